@@ -1,0 +1,73 @@
+import javascript from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import globals from "globals";
+import typescript from "typescript-eslint";
+
+/** The siblings that each package may import. Imports point one way, down this list. */
+const allowedImports = {
+  daybook: ["core", "storage", "transports", "dict", "config", "server", "cli"],
+  cli: ["core", "storage", "transports", "dict", "config", "server"],
+  server: ["core", "storage", "transports", "dict"],
+  config: ["core", "storage", "transports"],
+  dict: ["core", "transports"],
+  transports: ["core"],
+  storage: ["core"],
+  core: [],
+};
+
+const importDirection = Object.entries(allowedImports).map(([name, allowed]) => ({
+  files: [`packages/${name}/src/**/*.ts`],
+  ignores: ["**/*.test.ts"],
+  rules: {
+    "no-restricted-imports": [
+      "error",
+      {
+        patterns: [
+          {
+            regex: `^(daybook(/|$)|@daybook/(?!(${allowed.join("|")})(/|$)))`,
+            message: `${name} may import ${allowed.join(", ") || "no sibling"}.`,
+          },
+          { regex: "^\\.\\./.*/src/", message: "Import a sibling by its package name." },
+        ],
+      },
+    ],
+  },
+}));
+
+export default defineConfig(
+  { ignores: ["**/dist/", "**/node_modules/", "**/.daybook/"] },
+  javascript.configs.recommended,
+  typescript.configs.recommended,
+  {
+    languageOptions: { globals: { ...globals.node, ...globals.browser } },
+    rules: {
+      eqeqeq: ["error", "smart"],
+      "no-eval": "error",
+      "no-new-func": "error",
+      "@typescript-eslint/no-unused-vars": [
+        "error",
+        { argsIgnorePattern: "^_", ignoreRestSiblings: true },
+      ],
+    },
+  },
+  {
+    files: ["packages/*/src/**/*.ts"],
+    ignores: ["**/*.test.ts"],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+  },
+  {
+    files: ["**/*.test.ts"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector:
+            "MemberExpression[object.name=/^(describe|it|test)$/][property.name=/^(skip|skipIf|runIf|only|todo)$/]",
+          message: "Nothing is skipped in CI. For an outside program, use describeWith.",
+        },
+      ],
+    },
+  },
+  importDirection,
+);

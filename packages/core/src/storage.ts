@@ -1,0 +1,93 @@
+/** A driver that keeps named append-only logs. Several tabs or processes may use it at once. */
+export interface LogStorage {
+  /** Whether the logs outlive this page or process. */
+  readonly persistent: boolean;
+  /** About how many characters fit, on a driver so small that its users must drop history. */
+  readonly capacity?: number;
+  /** A handle on a log. Any non-empty name will do. Nothing is created before the first append. */
+  open(name: string): StoredLog;
+  /** The names of the logs that exist. */
+  list(): Promise<string[]>;
+  /** Removes a log and its checkpoints, and wakes its watchers. A missing log is no error. */
+  remove(name: string): Promise<void>;
+}
+
+/**
+ * One log. A line is non-empty, well-formed text without line breaks. Its position is the number
+ * of lines appended before it, and stays the same when earlier ones are dropped.
+ */
+export interface StoredLog {
+  /**
+   * Adds the lines together, in order, and resolves once they are durable: with the new extent,
+   * or with `undefined`, having written nothing, if the condition does not hold. A crash before
+   * that may keep the batch's first lines, but never part of a line.
+   */
+  append(lines: readonly string[], condition?: AppendCondition): Promise<LogExtent | undefined>;
+  /** An unconditional `append` for a process that is exiting, on drivers that can block. */
+  appendSync?(lines: readonly string[]): void;
+  /**
+   * Lines from `from`, or from the log's start if that is later. A page may hold fewer than
+   * `limit`, but never none while there are more. A limit of 0 reads the extent alone.
+   */
+  read(from: number, limit?: number): Promise<LogPage>;
+  /** Keeps a summary of the lines before a position, unless a later one is kept already. */
+  saveCheckpoint(checkpoint: Checkpoint): Promise<void>;
+  /**
+   * `base` is the summary that the last `drop` stored; `latest` is the later of that and the saved
+   * checkpoint. A driver may lose a saved checkpoint, which only saves time, but never the base.
+   */
+  readCheckpoint(which: "latest" | "base"): Promise<Checkpoint | undefined>;
+  /**
+   * Drops exactly the lines before `position`, and in the same atomic step keeps `text` as the
+   * base. It does nothing if the log has another id, or already starts there or later.
+   */
+  drop(base: Omit<Checkpoint, "text"> & { readonly text?: string }): Promise<void>;
+  /**
+   * Calls `listener` soon after another handle appends to the log or removes it, at any time from
+   * this call on. Calls may be merged or spurious. Watching keeps no process alive.
+   */
+  watch(listener: () => void): () => void;
+  /**
+   * Elects one handle to do a job, such as sending, or resolves with `undefined` if another has
+   * it. It blocks no reads or writes, and ends when its holder closes, dies or is frozen.
+   */
+  tryLock(): Promise<LogLock | undefined>;
+  /** Where a line is kept, such as `file:line`, for error messages. */
+  locate?(position: number): string;
+  /** Waits for this handle's work, then releases its watchers, lock and other resources. */
+  close(): Promise<void>;
+}
+
+export interface LogExtent {
+  /** Random, and new whenever the log is created again; empty while it does not exist. */
+  readonly id: string;
+  /** The position of the first line still kept. */
+  readonly start: number;
+  /** The position that the next line will get. */
+  readonly end: number;
+}
+
+export interface LogPage extends LogExtent {
+  /** The first of these has the position `Math.max(from, start)`. */
+  readonly lines: readonly string[];
+}
+
+/** Append only if the log still has this id, or still ends here, or both. */
+export interface AppendCondition {
+  readonly id?: string;
+  readonly end?: number;
+}
+
+export interface Checkpoint {
+  /** The log that it summarises. A checkpoint for any other is ignored. */
+  readonly id: string;
+  readonly position: number;
+  /** One line, of any length. */
+  readonly text: string;
+}
+
+export interface LogLock {
+  /** Aborted once the lock is released or lost. */
+  readonly signal: AbortSignal;
+  release(): Promise<void>;
+}

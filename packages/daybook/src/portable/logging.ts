@@ -1,0 +1,1 @@
+export type { Filter, Handler, HandlerOptions, Json, LogRecord, RecordQuery } from "@daybook/core";

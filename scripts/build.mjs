@@ -1,0 +1,49 @@
+// Builds dist/. `--if-stale` does nothing when the sources are unchanged; `--no-types` is quicker.
+import { createHash } from "node:crypto";
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname, join } from "node:path";
+import { root } from "./project.mjs";
+
+process.chdir(root);
+const withTypes = !process.argv.includes("--no-types");
+const stampFile = "node_modules/.cache/daybook/build";
+
+function fingerprintSources() {
+  const sources = readdirSync("packages", { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile() && !entry.name.endsWith(".test.ts"))
+    .map((entry) => join(entry.parentPath, entry.name));
+  const hash = createHash("sha256");
+  for (const file of ["package.json", "rollup.config.mjs", "tsconfig.json", ...sources.sort()]) {
+    hash.update(file).update(readFileSync(file));
+  }
+  return hash.digest("hex");
+}
+
+function isFresh(fingerprint) {
+  if (!existsSync(stampFile) || !existsSync(withTypes ? "dist/types" : "dist")) return false;
+  return readFileSync(stampFile, "utf8") === fingerprint;
+}
+
+const fingerprint = fingerprintSources();
+if (!(process.argv.includes("--if-stale") && isFresh(fingerprint))) {
+  const { rollup } = await import("rollup");
+  const { code, types } = await import("../rollup.config.mjs");
+  rmSync(stampFile, { force: true });
+  rmSync("dist", { recursive: true, force: true });
+  for (const options of withTypes ? [...code, types] : code) {
+    const bundle = await rollup(options);
+    await bundle.write(options.output);
+    await bundle.close();
+  }
+  chmodSync("dist/node/cli.js", 0o755);
+  mkdirSync(dirname(stampFile), { recursive: true });
+  writeFileSync(stampFile, fingerprint);
+}

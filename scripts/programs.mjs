@@ -1,0 +1,60 @@
+// The outside programs that tests start, and how to find each.
+import { existsSync, realpathSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+
+function onPath(...names) {
+  // Debian keeps daemons in sbin, which is not on an ordinary user's PATH.
+  const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin"];
+  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+}
+
+function datastoreEmulatorJar() {
+  const gcloud = onPath("gcloud");
+  if (!gcloud || !onPath("java")) return undefined;
+  const platform = join(dirname(dirname(realpathSync(gcloud))), "platform");
+  return [join(platform, "cloud-firestore-emulator", "cloud-firestore-emulator.jar")].find(
+    existsSync,
+  );
+}
+
+export const programs = {
+  chromium: {
+    setting: "DAYBOOK_CHROMIUM",
+    debianPackage: "chromium",
+    search: () => onPath("chromium", "chromium-browser", "google-chrome"),
+    suites: "browser storage, tabs, offline delivery, the inspector and the example apps",
+  },
+  redis: {
+    setting: "DAYBOOK_REDIS_SERVER",
+    debianPackage: "redis-server",
+    search: () => onPath("redis-server"),
+    suites: "Redis storage, and sync on Redis and Redis Cluster",
+  },
+  rsyslog: {
+    setting: "DAYBOOK_RSYSLOGD",
+    debianPackage: "rsyslog",
+    search: () => onPath("rsyslogd"),
+    suites: "syslog",
+  },
+  datastore: {
+    setting: "DAYBOOK_DATASTORE_JAR",
+    advice: "install Java 17 or later and run `gcloud components install cloud-firestore-emulator`",
+    search: datastoreEmulatorJar,
+    suites: "Google Datastore on its emulator",
+  },
+};
+
+/** The program's path, from its setting or else from PATH; undefined if it is missing. */
+export function findProgram(name) {
+  const { setting, search } = programs[name];
+  const chosen = process.env[setting];
+  if (!chosen) return search();
+  if (!existsSync(chosen)) throw new Error(`${setting} names ${chosen}, which does not exist.`);
+  return chosen;
+}
+
+export function describeMissing(name) {
+  const { setting, debianPackage, advice, suites } = programs[name];
+  const remedy = advice ?? `install ${debianPackage} (Debian: apt-get install ${debianPackage})`;
+  return `${name} is missing. It runs these suites: ${suites}. To get it, ${remedy}, or set ${setting} to its path.`;
+}

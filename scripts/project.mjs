@@ -1,0 +1,30 @@
+// Gets a clone ready to run. It uses Node's own modules only, since nothing is installed yet.
+import { spawnSync } from "node:child_process";
+import { existsSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const root = fileURLToPath(new URL("..", import.meta.url));
+
+/** Runs a command in the project's root, and ends this process if it fails. */
+export function run(command, parameters, options = {}) {
+  // On Windows, npm is a batch file, which only a shell can start.
+  const shell = command === "npm" && process.platform === "win32";
+  const result = spawnSync(command, parameters, { cwd: root, stdio: "inherit", shell, ...options });
+  if (result.error) console.error(`Could not run ${command}: ${result.error.message}`);
+  if (result.status !== 0) process.exit(result.status ?? 1);
+}
+
+/** Installs a folder's locked dependencies, unless they are newer than its lock file. */
+export function ensureInstalled(folder = root) {
+  const marker = join(folder, "node_modules", ".package-lock.json");
+  const lockedAt = statSync(join(folder, "package-lock.json")).mtimeMs;
+  if (existsSync(marker) && statSync(marker).mtimeMs >= lockedAt) return;
+  console.error("Installing dependencies…");
+  run("npm", ["ci", "--include=dev", "--no-audit", "--no-fund"], { cwd: folder });
+}
+
+export function ensureBuilt() {
+  ensureInstalled();
+  run(process.execPath, ["scripts/build.mjs", "--if-stale"]);
+}

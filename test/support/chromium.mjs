@@ -1,0 +1,72 @@
+import { build } from "esbuild";
+import { chromium } from "playwright-core";
+import { onTestFinished } from "vitest";
+import { findProgram } from "../../scripts/programs.mjs";
+import { root } from "../../scripts/project.mjs";
+import { listenWithFetch } from "./http.mjs";
+import { scratchFolder } from "./scratch.mjs";
+
+/** A real browser on a profile folder. Launch again on the same folder to restart it. */
+export async function launchProfile(folder = scratchFolder(), options = {}) {
+  const context = await chromium.launchPersistentContext(folder, {
+    executablePath: findProgram("chromium"),
+    ...options,
+    args: [
+      "--disable-gpu",
+      "--disable-quic",
+      "--no-first-run",
+      "--disable-background-networking",
+      "--disable-component-update",
+      "--disable-sync",
+      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+      ...(options.args ?? []),
+    ],
+  });
+  onTestFinished(() => context.close());
+  return context;
+}
+
+/** Bundles a module's text for browsers, with `daybook` resolved to the built package. */
+export async function bundleForBrowser(source, options = {}) {
+  const result = await build({
+    stdin: { contents: source, resolveDir: root },
+    bundle: true,
+    format: "esm",
+    platform: "browser",
+    write: false,
+    ...options,
+  });
+  return result.outputFiles[0].text;
+}
+
+/**
+ * Serves a page that runs `source` under a strict Content-Security-Policy; by default it puts the
+ * package on `window.daybook`. Every other path goes to `fallback`, a `fetch` handler.
+ */
+export async function servePage({
+  source = 'import * as daybook from "daybook"; globalThis.daybook = daybook;',
+  fallback = () => new Response("Not found", { status: 404 }),
+} = {}) {
+  const files = {
+    "/": [
+      "text/html",
+      '<!doctype html><title>Test</title><script type="module" src="/page.js"></script>',
+    ],
+    "/page.js": ["text/javascript", await bundleForBrowser(source)],
+  };
+  return listenWithFetch((request) => {
+    const file = files[new URL(request.url).pathname];
+    if (!file) return fallback(request);
+    const headers = {
+      "content-type": `${file[0]}; charset=utf-8`,
+      "content-security-policy": "script-src 'self'",
+    };
+    return new Response(file[1], { headers });
+  });
+}
+
+export async function openTab(context, url) {
+  const page = await context.newPage();
+  await page.goto(url);
+  return page;
+}

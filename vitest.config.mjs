@@ -1,0 +1,14 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["packages/*/src/**/*.test.ts", "test/**/*.test.ts"],
+    // Tests wait on conditions, not on the clock: these limits only end one that hangs.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    expect: { requireAssertions: true, poll: { timeout: 30_000, interval: 20 } },
+    maxWorkers: 2,
+    // The built package runs as users get it, untransformed.
+    server: { deps: { external: [/\/dist\/node\//] } },
+  },
+});
