@@ -1,0 +1,23 @@
+import { Command } from "commander";
+import { printableLines } from "./terminal/printable.js";
+
+/**
+ * Each command's `command.ts` only declares its options, and imports the code that does the work
+ * when it runs, so that no command pays for loading another.
+ */
+export function createProgram(version: string): Command {
+  // Commands inherit these settings, so they come before the first command is added.
+  const program = new Command("daybook")
+    .description("Read logs, check configurations, look into dicts and run the sync server.")
+    .version(version, "-v, --version", "print the version")
+    .helpOption("-h, --help", "print this help")
+    .helpCommand("help [command]", "print a command's help")
+    .showHelpAfterError("Add --help to see how it is used.")
+    .configureOutput({
+      outputError: (text, write) => write(printableLines(text.replace(/^error:/, "daybook:"))),
+    })
+    .exitOverride()
+    .addHelpText("after", "\nExit codes: 0 success, 1 failure, 2 wrong usage.");
+
+  return program;
+}

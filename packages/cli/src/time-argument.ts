@@ -1,0 +1,38 @@
+import { InvalidArgumentError } from "commander";
+
+const unitMilliseconds: Record<string, number> = {
+  ms: 1,
+  s: 1000,
+  m: 60_000,
+  h: 3_600_000,
+  d: 86_400_000,
+  w: 604_800_000,
+};
+const durationPart = /(\d+(?:\.\d+)?) ?(ms|[smhdw]) ?/g;
+const isoTime = /^(\d{4}-\d\d-\d\d)(?:[t ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(z|[+-]\d\d:?\d\d)?)?$/;
+
+/** Parses an option's time: how long ago, such as `1h30m`, or ISO 8601, local if it has no zone. */
+export function parseTime(argument: string): Date {
+  const text = argument.trim().toLowerCase();
+  const time = new Date(text === "now" ? Date.now() : (parseAgo(text) ?? parseIsoTime(text)));
+  if (!Number.isNaN(time.getTime())) return time;
+  throw new InvalidArgumentError(
+    "Give how long ago, such as 90s, 15m, 1h or 2d, or a time such as 2025-03-01T12:00.",
+  );
+}
+
+function parseAgo(text: string): number | undefined {
+  let ago = 0;
+  const rest = text.replace(durationPart, (_part, amount: string, unit: string) => {
+    ago += Number(amount) * (unitMilliseconds[unit] ?? NaN);
+    return "";
+  });
+  return text !== "" && rest === "" ? Date.now() - ago : undefined;
+}
+
+function parseIsoTime(text: string): number {
+  const [, day, clock = "00:00", zone = ""] = isoTime.exec(text) ?? [];
+  // Date.parse takes 30 February as a day in March.
+  if (!day || !new Date(day).toJSON()?.startsWith(day)) return NaN;
+  return Date.parse(`${day}T${clock}${zone.toUpperCase()}`);
+}

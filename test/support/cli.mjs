@@ -1,0 +1,19 @@
+import { join } from "node:path";
+import { root } from "../../scripts/project.mjs";
+import { startProcess } from "./processes.mjs";
+
+/** Starts the built `daybook` command, in UTC and with no colour settings. */
+export function startDaybook(parameters, { env, ...options } = {}) {
+  return startProcess(process.execPath, [join(root, "dist/node/cli.js"), ...parameters], {
+    env: { TZ: "UTC", NO_COLOR: undefined, FORCE_COLOR: undefined, ...env },
+    ...options,
+  });
+}
+
+/** Runs it to its end, with `input` as standard input: `{ code, stdout, stderr }`. */
+export function runDaybook(parameters, { input = "", ...options } = {}) {
+  const { child, ended } = startDaybook(parameters, options);
+  // A command that reads no input may end before it is written.
+  child.stdin.on("error", () => {}).end(input);
+  return ended;
+}
