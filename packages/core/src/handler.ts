@@ -8,12 +8,14 @@ export interface HandlerOptions {
   readonly level?: string | number;
   /** A record is taken only if every filter passes it. */
   readonly filters?: readonly Filter[];
+  /** Asks for `topic`, `lookup` and `stacktrace`, which cost a stack capture per record. */
+  readonly needsStack?: boolean;
 }
 
 /** Takes records to a destination. Only `handle` is required. */
 export interface Handler extends HandlerOptions {
-  /** Asks for `topic`, `lookup` and `stacktrace`, which cost a stack capture per record. */
-  readonly needsStack?: boolean;
+  /** Called when a configuration or `addHandler` takes the handler on, perhaps more than once. */
+  open?(): void;
   /** A throw or a rejection is reported, and never reaches the code that logged. */
   handle(record: LogRecord): void | Promise<void>;
   /** Sees the records that reach the handler but are below its own level, as context. */
@@ -24,6 +26,12 @@ export interface Handler extends HandlerOptions {
   close?(): void | Promise<void>;
   read?(query?: RecordQuery): Promise<LogRecord[]>;
   scan?(query?: RecordQuery): AsyncIterable<LogRecord>;
+}
+
+/** A handler whose records can be read back. */
+export interface ReadableHandler extends Handler {
+  read(query?: RecordQuery): Promise<LogRecord[]>;
+  scan(query?: RecordQuery): AsyncIterable<LogRecord>;
 }
 
 export interface RecordQuery {

@@ -2,3 +2,53 @@ export type * from "./handler.js";
 export type * from "./json.js";
 export type * from "./record.js";
 export type * from "./storage.js";
+export { consoleHandler } from "#platform";
+export type { Configuration, NamespaceConfiguration } from "./configuration.js";
+export { withContext } from "./context.js";
+export { escapeControls, escapeText, unescapeText } from "./formats/escape.js";
+export type { FormatOptions, Formatter } from "./formats/formatter.js";
+export { jsonFormatter, type JsonFormatterOptions } from "./formats/json.js";
+export {
+  recordFromJson,
+  recordFromLine,
+  recordToJson,
+  recordToLine,
+} from "./formats/record-json.js";
+export {
+  defaultFormat,
+  needsStack,
+  parseTemplate,
+  readField,
+  type Template,
+} from "./formats/template.js";
+export { chooseFormatter, textFormatter } from "./formats/text.js";
+export { bufferingHandler, type BufferingHandlerOptions } from "./handlers/buffering.js";
+export type { Color, ConsoleHandlerOptions } from "./handlers/console-options.js";
+export { memoryHandler, type MemoryHandler, type MemoryHandlerOptions } from "./handlers/memory.js";
+export { handlerBasics } from "./handlers/options.js";
+export {
+  findLevel,
+  levels,
+  nameLevel,
+  resolveLevel,
+  type Level,
+  type LevelTable,
+} from "./levels.js";
+export { Logger } from "./logger.js";
+export type { RecordFactory } from "./make-record.js";
+export {
+  configure,
+  flush,
+  getHandler,
+  getLogger,
+  getNamespace,
+  replaceConfiguration,
+  type Namespace,
+} from "./namespace.js";
+export { compileQuery } from "./query.js";
+export { createRedactor, redactedMarker, redactJson, type Redactor } from "./redaction.js";
+export type { ErrorListener } from "./registry.js";
+export { reportError } from "./report.js";
+export type { LoggerSettings } from "./settings.js";
+export { cutText, isError, snapshot } from "./snapshot.js";
+export { describeFrame } from "./stack.js";

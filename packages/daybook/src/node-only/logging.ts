@@ -1,1 +1,6 @@
-export {};
+export { fileHandler, rollingFileHandler, streamHandler } from "@daybook/core/node";
+export type {
+  FileHandlerOptions,
+  RollingFileHandlerOptions,
+  StreamHandlerOptions,
+} from "@daybook/core/node";

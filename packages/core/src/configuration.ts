@@ -1,0 +1,54 @@
+import { consoleHandler } from "#platform";
+import type { Handler } from "./handler.js";
+import { assignSettings, change, type LoggerSettings } from "./settings.js";
+import { getNode, rootName, type LoggerTree } from "./tree.js";
+
+/** A namespace's whole configuration. */
+export interface NamespaceConfiguration {
+  /** Settings by logger name. The root is named `root`. */
+  readonly loggers?: Readonly<Record<string, LoggerSettings>>;
+  /** Handlers that `getHandler` finds by name. */
+  readonly stores?: Readonly<Record<string, Handler>>;
+  /** The logger that stands as the root. */
+  readonly default?: string;
+}
+
+/** The root's settings, and those of any other loggers. */
+export interface Configuration extends LoggerSettings, Pick<NamespaceConfiguration, "loggers"> {
+  /** The console's format, used when no `handlers` are given. */
+  readonly format?: string;
+  /** Also clears what was set on loggers by hand, such as with `setLevel` and `addHandler`. */
+  readonly reset?: boolean;
+}
+
+export function configureTree(
+  tree: LoggerTree,
+  { format, loggers, reset, ...root }: Configuration = {},
+): void {
+  root.level ??= "info";
+  root.handlers ??= { console: consoleHandler({ format }) };
+  replaceTree(
+    tree,
+    { loggers: { ...loggers, [rootName]: { ...root, ...loggers?.[rootName] } } },
+    reset,
+  );
+}
+
+/** Clears the loggers that the last configuration or this one names, or all, and applies this one. */
+export function replaceTree(
+  tree: LoggerTree,
+  { loggers = {}, stores = {}, default: top }: NamespaceConfiguration,
+  clearAll?: boolean,
+): void {
+  change(tree, () => {
+    const declared = Object.keys(loggers);
+    for (const name of clearAll ? tree.nodes.keys() : [...tree.declared, ...declared]) {
+      const node = getNode(tree, name);
+      // The program's calls and formats depend on these two, whatever the configuration.
+      const { levels, record } = node.settings;
+      node.settings = { levels, record };
+    }
+    for (const name of declared) assignSettings(getNode(tree, name), loggers[name]!);
+    Object.assign(tree, { declared, stores, top: top || rootName });
+  });
+}

@@ -1,0 +1,4 @@
+export { isExiting, onExit } from "./exit.js";
+export { fileHandler, rollingFileHandler } from "./file-handler.js";
+export type { FileHandlerOptions, RollingFileHandlerOptions } from "./file-handler.js";
+export { streamHandler, type StreamHandlerOptions } from "./stream-handler.js";

@@ -1,0 +1,128 @@
+import type { FormatOptions, Formatter } from "../formats/formatter.js";
+import { jsonFormatter } from "../formats/json.js";
+import { chooseFormatter } from "../formats/text.js";
+import type { Handler, HandlerOptions } from "../handler.js";
+import { handlerBasics } from "../handlers/options.js";
+import { reportError } from "../report.js";
+import { writeWaiting, type Output } from "./descriptor.js";
+import { outputHandler } from "./output-handler.js";
+
+/** The part of a Node Writable that the handler uses. */
+export interface TextStream {
+  write(text: string, done?: (error?: Error | null) => void): unknown;
+  readonly writableLength?: number;
+  on?(event: "error", listener: (error: Error) => void): unknown;
+  off?(event: "error", listener: (error: Error) => void): unknown;
+}
+
+export interface StreamHandlerOptions extends HandlerOptions, FormatOptions {
+  /** How much a stalled stream may hold before lines are dropped and counted: 64 MiB by default. */
+  readonly maxBacklog?: number;
+}
+
+/**
+ * Writes records to a stream or a file descriptor, as JSON lines unless told otherwise, and never
+ * ends it. Standard output, standard error and descriptors make the caller wait, and lose nothing.
+ */
+export function streamHandler(
+  stream: TextStream | number,
+  options: StreamHandlerOptions = {},
+): Handler {
+  const formatter = chooseFormatter(options) ?? jsonFormatter();
+  if (typeof stream === "number") {
+    const output = { write: (bytes: Buffer) => writeWaiting(stream, bytes) };
+    return outputHandler(output, {
+      ...options,
+      formatter,
+      name: `descriptor ${stream}`,
+      buffered: true,
+    });
+  }
+  if (typeof stream?.write !== "function") {
+    throw new TypeError("streamHandler needs a writable stream or a file descriptor.");
+  }
+  const name = (["stdout", "stderr"] as const).find((name) => stream === process[name]);
+  return name
+    ? standardHandler(name, formatter, options)
+    : writableHandler(stream, formatter, options);
+}
+
+/** Unbuffered, so that its lines keep their place among those of `console.log`. */
+export function standardHandler(
+  name: "stdout" | "stderr",
+  formatter: Formatter,
+  options: HandlerOptions,
+): Handler {
+  const output: Output = {
+    write(bytes) {
+      const stream = process[name];
+      // The stream itself would lose what it has queued on `process.exit()`. But a worker's has no
+      // descriptor, and process managers and test runners collect output by replacing `write`.
+      if (stream.fd !== undefined && !Object.hasOwn(stream, "write"))
+        return writeWaiting(stream.fd, bytes);
+      stream.write(bytes.toString());
+      return bytes.length;
+    },
+  };
+  return outputHandler(output, { ...options, formatter, name, buffered: false });
+}
+
+function writableHandler(
+  stream: TextStream,
+  formatter: Formatter,
+  options: StreamHandlerOptions,
+): Handler {
+  const { maxBacklog = 64 * 1024 * 1024 } = options;
+  // Only a real stream can be trusted to call back.
+  const callsBack = stream.writableLength !== undefined;
+  const waiting: { readonly until: number; readonly resolve: () => void }[] = [];
+  let started = 0;
+  let finished = 0;
+  let dropped = 0;
+  let failing = false;
+
+  function fail(error: Error): void {
+    if (!failing) reportError(error, handler);
+    failing = true;
+  }
+
+  function afterWrite(error?: Error | null): void {
+    if (error) fail(error);
+    finished++;
+    while (waiting[0] && waiting[0].until <= finished) waiting.shift()!.resolve();
+    if (error || finished < started) return;
+    failing = false;
+    if (dropped > 0)
+      reportError(new Error(`${dropped} lines were lost while a stream was stalled.`), handler);
+    dropped = 0;
+  }
+
+  const flush = () =>
+    new Promise<void>((resolve) => {
+      if (finished < started) waiting.push({ until: started, resolve });
+      else resolve();
+    });
+
+  const handler: Handler = {
+    ...handlerBasics(options, formatter),
+    open() {
+      stream.off?.("error", fail);
+      stream.on?.("error", fail);
+    },
+    handle(record) {
+      if ((stream.writableLength ?? 0) > maxBacklog) {
+        dropped++;
+        return fail(new Error("A stream is stalled, so its log lines are being dropped."));
+      }
+      stream.write(`${formatter(record)}\n`, callsBack ? afterWrite : undefined);
+      if (callsBack) started++;
+    },
+    flush,
+    async close() {
+      await flush();
+      // A stream that has failed may have yet to emit the error, which is fatal with no listener.
+      if (!failing) stream.off?.("error", fail);
+    },
+  };
+  return handler;
+}

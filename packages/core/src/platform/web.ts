@@ -1,0 +1,44 @@
+// Browsers, workers and edge runtimes. Any global may be missing.
+import type { StackFrame } from "../record.js";
+import type { ContextStore } from "../registry.js";
+
+export { consoleHandler } from "../handlers/web-console.js";
+
+export function hostname(): string {
+  return globalThis.location?.hostname ?? "";
+}
+
+export function pid(): number {
+  return 0;
+}
+
+export function readLevelSetting(): string | null | undefined {
+  try {
+    return localStorage.getItem("DAYBOOK_LEVEL");
+  } catch {
+    // It is missing in workers, and merely touching it throws in a sandboxed frame.
+    return undefined;
+  }
+}
+
+/** A bundle mixes Daybook with the app, so only the log call's own two frames can be told apart. */
+export function withoutOwnFrames(frames: StackFrame[]): StackFrame[] {
+  return frames.slice(2);
+}
+
+/** Browsers cannot follow asynchronous calls, and a guess would tag other work's records. */
+export function createContextStore<Value>(): ContextStore<Value> {
+  let current: Value | undefined;
+  return {
+    getStore: () => current,
+    run(value, callback) {
+      const outer = current;
+      current = value;
+      try {
+        return callback();
+      } finally {
+        current = outer;
+      }
+    },
+  };
+}
