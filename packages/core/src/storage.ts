@@ -19,18 +19,27 @@ export interface LogStorage {
 export interface StoredLog {
   /**
    * Adds the lines together, in order, and resolves once they are durable: with the new extent,
-   * or with `undefined`, having written nothing, if the condition does not hold. A crash before
-   * that may keep the batch's first lines, but never part of a line.
+   * or with `undefined`, having written nothing, if the condition does not hold. A crash or a
+   * rejection may keep the batch's first lines, or all, but never part of a line: another handle
+   * may have read them, and what was read is never taken back. So a retry can repeat lines.
+   * An empty batch only tests the condition, and creates nothing.
    */
   append(lines: readonly string[], condition?: AppendCondition): Promise<LogExtent | undefined>;
-  /** An unconditional `append` for a process that is exiting, on drivers that can block. */
+  /**
+   * An `append` for a process that is exiting, on drivers that can block. Its lines follow those
+   * of this handle's unfinished appends. It writes nothing if the log that this handle last saw
+   * has been removed.
+   */
   appendSync?(lines: readonly string[]): void;
   /**
    * Lines from `from`, or from the log's start if that is later. A page may hold fewer than
    * `limit`, but never none while there are more. A limit of 0 reads the extent alone.
    */
   read(from: number, limit?: number): Promise<LogPage>;
-  /** Keeps a summary of the lines before a position, unless a later one is kept already. */
+  /**
+   * Keeps a summary of the lines before a position, unless a later one is kept already or the
+   * position is outside the log.
+   */
   saveCheckpoint(checkpoint: Checkpoint): Promise<void>;
   /**
    * `base` is the summary that the last `drop` stored; `latest` is the later of that and the saved
@@ -39,7 +48,8 @@ export interface StoredLog {
   readCheckpoint(which: "latest" | "base"): Promise<Checkpoint | undefined>;
   /**
    * Drops exactly the lines before `position`, and in the same atomic step keeps `text` as the
-   * base. It does nothing if the log has another id, or already starts there or later.
+   * base; without `text` there is then no base. It does nothing if the log has another id,
+   * already starts there or later, or ends earlier. It may cost as much as the lines that stay.
    */
   drop(base: Omit<Checkpoint, "text"> & { readonly text?: string }): Promise<void>;
   /**
@@ -72,7 +82,7 @@ export interface LogPage extends LogExtent {
   readonly lines: readonly string[];
 }
 
-/** Append only if the log still has this id, or still ends here, or both. */
+/** Append only if the log still has this id, or ends here, or both. A missing log ends at 0. */
 export interface AppendCondition {
   readonly id?: string;
   readonly end?: number;

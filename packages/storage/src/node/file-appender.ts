@@ -1,0 +1,130 @@
+import fs from "node:fs";
+import type { AppendCondition, LogExtent } from "@daybook/core";
+import { extentOf, holds, joinLines, missingLog, randomId } from "../rules.js";
+import { syncDirectory, writeAll } from "./durability.js";
+import { formatHeader } from "./file-header.js";
+import { LineFile, newline } from "./line-file.js";
+import type { LineIndex } from "./line-index.js";
+import type { LogFile } from "./log-file.js";
+import { ifPossible } from "./system-errors.js";
+import { Busy, tryExclusively, whenFree, whenFreeSync } from "./write-lock.js";
+
+interface Batch {
+  readonly bytes: Buffer;
+  readonly count: number;
+  readonly condition?: AppendCondition;
+}
+
+/** A batch that is in the file, which is still open, but is not yet durable. */
+interface Written {
+  readonly file: LineFile;
+  readonly index?: LineIndex;
+  readonly extent: LogExtent;
+}
+
+interface Waiting extends Batch {
+  resolve(outcome: Promise<LogExtent> | undefined): void;
+  reject(error: unknown): void;
+}
+
+function encode(lines: readonly string[]): Pick<Batch, "bytes" | "count"> {
+  const text = joinLines(lines);
+  const bytes = Buffer.allocUnsafe(Buffer.byteLength(text) + 1);
+  bytes[bytes.write(text)] = newline;
+  return { bytes, count: lines.length };
+}
+
+/** Writes one handle's batches in order: at once if the lock is free, and syncs after freeing it. */
+export class FileAppender {
+  /** The log that this handle's user last saw, into which alone `appendSync` may write. */
+  seenId = "";
+  readonly #log: LogFile;
+  readonly #waiting: Waiting[] = [];
+
+  constructor(log: LogFile) {
+    this.#log = log;
+  }
+
+  append(lines: readonly string[], condition?: AppendCondition): Promise<LogExtent | undefined> {
+    return new Promise((resolve, reject) => {
+      if (this.#waiting.push({ ...encode(lines), condition, resolve, reject }) > 1) return;
+      whenFree(() => this.#writeWaiting()).catch((error) => {
+        for (const batch of this.#waiting.splice(0)) batch.reject(error);
+      });
+    });
+  }
+
+  appendSync(lines: readonly string[]): void {
+    if (lines.length === 0) return;
+    const batch = encode(lines);
+    const written = whenFreeSync(
+      () =>
+        this.#writeWaiting() ??
+        this.#tryWrite({ ...batch, condition: { id: this.seenId || undefined } }),
+    );
+    try {
+      if (written) fs.fdatasyncSync(written.file.descriptor);
+    } finally {
+      written?.file.close();
+    }
+  }
+
+  #writeWaiting(): Busy | undefined {
+    for (let batch; (batch = this.#waiting[0]); this.#waiting.shift()) {
+      try {
+        const written = this.#tryWrite(batch);
+        if (written instanceof Busy) return written;
+        batch.resolve(written && this.#commit(written));
+      } catch (error) {
+        batch.reject(error);
+      }
+    }
+    return undefined;
+  }
+
+  async #commit({ file, index, extent }: Written): Promise<LogExtent> {
+    const committed = this.#log.commit(file, index, extent.end);
+    // The new lines are indexed while the disk works. A failure here would recur at the next read.
+    ifPossible(() => this.#log.extent());
+    await committed;
+    return extent;
+  }
+
+  #tryWrite(batch: Batch): Written | Busy | undefined {
+    // A first look without the lock keeps a long scan outside it, and a refusal from creating files.
+    if (!holds(this.#log.extent(), batch.condition)) return undefined;
+    return tryExclusively(this.#log.claims, () => {
+      const { O_APPEND, O_CREAT, O_RDWR } = fs.constants;
+      const mayCreate = holds(missingLog, batch.condition);
+      const file = LineFile.open(
+        this.#log.paths.log,
+        O_RDWR | O_APPEND | (mayCreate ? O_CREAT : 0),
+      );
+      let written: Written | undefined;
+      try {
+        return (written = file && this.#write(file, batch));
+      } finally {
+        if (!written) file?.close();
+      }
+    });
+  }
+
+  /** A write that fails is not undone: a reader may have seen its complete lines already. */
+  #write(file: LineFile, { bytes, count, condition }: Batch): Written | undefined {
+    const { name, paths } = this.#log;
+    const index = this.#log.indexOf(file);
+    if (!holds(index ?? missingLog, condition)) return undefined;
+    const { id, start, end } = index ? extentOf(index) : { ...missingLog, id: randomId() };
+
+    // Whoever created or replaced the file may have died before syncing its name.
+    if (!index?.named) syncDirectory(paths.directory);
+    if (index) index.named = true;
+
+    if (file.complete < file.stats.size) fs.truncateSync(paths.log, file.complete);
+    if (file.complete > file.stats.size) writeAll(file.descriptor, Buffer.of(newline));
+    if (!index) writeAll(file.descriptor, Buffer.from(formatHeader({ id, start, name })));
+    writeAll(file.descriptor, bytes);
+    this.seenId = id;
+    return { file, index, extent: { id, start, end: end + count } };
+  }
+}

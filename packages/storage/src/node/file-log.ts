@@ -1,0 +1,113 @@
+import type { Checkpoint, LogLock, LogPage, StoredLog } from "@daybook/core";
+import { extentOf, holds, missingLog } from "../rules.js";
+import { UnfinishedWork } from "../unfinished-work.js";
+import type { Watchers } from "../watchers.js";
+import { readSavedCheckpoint } from "./checkpoint-file.js";
+import { cannotSync } from "./durability.js";
+import { FileAppender } from "./file-appender.js";
+import { elect } from "./file-election.js";
+import { readWholeHeader } from "./file-header.js";
+import { dropLines, saveCheckpoint } from "./file-rewrites.js";
+import type { LogFile } from "./log-file.js";
+import { ifPossible, withPath } from "./system-errors.js";
+
+async function readPage(log: LogFile, from: number, limit: number): Promise<LogPage> {
+  const open = log.open();
+  if (!open) return { ...missingLog, lines: [] };
+  const { file, index } = open;
+  let page: LogPage;
+  try {
+    const first = Math.max(from, index.start);
+    page = {
+      ...extentOf(index),
+      lines: index.lines(file, first, Math.min(first + limit, index.end)),
+    };
+  } catch (error) {
+    file.close();
+    throw error;
+  }
+  if (index.durable >= page.end) {
+    file.close();
+    return page;
+  }
+  // Their writer may not have synced these lines yet, and a power cut must not take them back.
+  await log.commit(file, index, page.end).catch((error) => {
+    if (!cannotSync(error)) throw error;
+  });
+  return page;
+}
+
+function readCheckpoint(log: LogFile, which: "latest" | "base"): Checkpoint | undefined {
+  return log.inspect(({ file, index }) => {
+    const saved = which === "latest" && readSavedCheckpoint(log.paths.checkpoint, file, index);
+    if (saved) return saved;
+    const { id, start, base } = readWholeHeader(file, log.paths.log);
+    return base === undefined ? undefined : { id, position: start, text: base };
+  });
+}
+
+export function openFileLog(log: LogFile, watchers: Watchers): StoredLog {
+  const own = watchers.forHandle(log.name);
+  const appender = new FileAppender(log);
+  const work = new UnfinishedWork();
+  let lock: LogLock | undefined;
+
+  async function explained<Result>(operation: () => Result | Promise<Result>): Promise<Result> {
+    try {
+      return await operation();
+    } catch (error) {
+      throw withPath(error, log.paths.log);
+    }
+  }
+  const run = <Result>(operation: () => Result | Promise<Result>) => work.add(explained(operation));
+
+  return {
+    append: (lines, condition) =>
+      run(async () => {
+        if (lines.length === 0) {
+          const extent = extentOf(await readPage(log, 0, 0));
+          return holds(extent, condition) ? extent : undefined;
+        }
+        const extent = await appender.append(lines, condition);
+        if (extent) own.wakeOthers();
+        return extent;
+      }),
+    appendSync(lines) {
+      try {
+        appender.appendSync(lines);
+      } catch (error) {
+        throw withPath(error, log.paths.log);
+      }
+    },
+    read: (from, limit = Infinity) =>
+      run(async () => {
+        const page = await readPage(log, from, limit);
+        appender.seenId = page.id || appender.seenId;
+        return page;
+      }),
+    saveCheckpoint: (checkpoint) => run(() => saveCheckpoint(log, checkpoint)),
+    readCheckpoint: (which) => run(() => readCheckpoint(log, which)),
+    drop: (base) => run(() => dropLines(log, base)),
+    watch: own.watch,
+    tryLock: () =>
+      run(async () => {
+        const won = await elect(log.claims);
+        lock = won ?? lock;
+        return won;
+      }),
+    locate(position) {
+      const line = ifPossible(() =>
+        log.inspect(({ file, index }) =>
+          position < index.start ? 1 : index.seek(file, position + 1).line,
+        ),
+      );
+      return line ? `${log.paths.log}:${line}` : log.paths.log;
+    },
+    async close() {
+      own.stop();
+      await work.settled();
+      await lock?.release();
+      log.claims.tidy();
+    },
+  };
+}

@@ -1,0 +1,75 @@
+import fs from "node:fs";
+import { join, resolve } from "node:path";
+import { setImmediate as yieldToOthers } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+import type { LogStorage } from "@daybook/core";
+import { checkName } from "../rules.js";
+import { Watchers } from "../watchers.js";
+import { followDirectory } from "./directory-watch.js";
+import { syncDirectory } from "./durability.js";
+import { HeaderError, readHeader } from "./file-header.js";
+import { openFileLog } from "./file-log.js";
+import { fileStem, logExtension } from "./file-names.js";
+import { LineFile } from "./line-file.js";
+import { LogFile } from "./log-file.js";
+import { unlessMissing } from "./system-errors.js";
+
+/**
+ * Keeps each log as a JSON Lines file in a directory, which is created at the first write. Any
+ * number of processes and threads on one machine may share it.
+ */
+export function fileStorage(directory: string | URL): LogStorage {
+  if (!directory) throw new TypeError("fileStorage needs the path of a directory.");
+  const root = resolve(directory instanceof URL ? fileURLToPath(directory) : directory);
+  const watchers = new Watchers(followDirectory(root));
+
+  function logFile(name: string): LogFile {
+    checkName(name);
+    return new LogFile(root, name);
+  }
+
+  return {
+    persistent: true,
+    open: (name) => openFileLog(logFile(name), watchers),
+
+    async list() {
+      const names: string[] = [];
+      for (const entry of unlessMissing(() => fs.readdirSync(root, { withFileTypes: true })) ??
+        []) {
+        if (entry.isDirectory() || !entry.name.endsWith(logExtension)) continue;
+        const name = nameOfLog(root, entry.name);
+        if (name !== undefined && names.push(name) % 256 === 0) await yieldToOthers();
+      }
+      return names;
+    },
+
+    async remove(name) {
+      const log = logFile(name);
+      const { paths } = log;
+      if (!fs.existsSync(paths.log) && !fs.existsSync(paths.checkpoint)) return;
+      await log.exclusively(() => {
+        unlessMissing(() => fs.unlinkSync(paths.checkpoint));
+        unlessMissing(() => fs.unlinkSync(paths.log));
+        syncDirectory(root);
+      });
+      log.claims.tidy();
+      watchers.wake(name);
+    },
+  };
+}
+
+/** The name that opens this file, unless the file is not a log. */
+function nameOfLog(directory: string, fileName: string): string | undefined {
+  const path = join(directory, fileName);
+  const stem = fileName.slice(0, -logExtension.length);
+  const file = LineFile.open(path);
+  try {
+    const header = file && readHeader(file, path);
+    return header && [stem, header.name].find((name) => fileStem(name) === stem);
+  } catch (error) {
+    if (error instanceof HeaderError) return undefined;
+    throw error;
+  } finally {
+    file?.close();
+  }
+}

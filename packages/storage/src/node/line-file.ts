@@ -1,0 +1,105 @@
+import fs from "node:fs";
+import { ifPossible, unlessMissing } from "./system-errors.js";
+
+export const newline = 0x0a;
+const chunkSize = 256 * 1024;
+
+/**
+ * An open file's complete lines, as they were when it was opened. Writers only ever cut off what
+ * follows the last line break, so the bytes before one are final, and reading them needs no lock.
+ */
+export class LineFile {
+  readonly descriptor: number;
+  readonly stats: fs.Stats;
+  /** The offset after the last complete line: one past the end, if only its break is missing. */
+  readonly complete: number;
+  #closed = false;
+
+  private constructor(descriptor: number) {
+    this.descriptor = descriptor;
+    this.stats = fs.fstatSync(descriptor);
+    this.complete = this.#findCompleteLength();
+  }
+
+  static open(path: string, flags: string | number = "r"): LineFile | undefined {
+    const descriptor = unlessMissing(() => fs.openSync(path, flags));
+    if (descriptor === undefined) return undefined;
+    try {
+      return new LineFile(descriptor);
+    } catch (error) {
+      ifPossible(() => fs.closeSync(descriptor));
+      throw error;
+    }
+  }
+
+  /** Bytes of complete lines, with the last line's break even if the file lacks it. */
+  bytes(from: number, to: number): Buffer {
+    const bytes = Buffer.allocUnsafe(to - from);
+    const stored = Math.max(Math.min(to, this.stats.size) - from, 0);
+    if (this.#fill(bytes.subarray(0, stored), from) < stored) {
+      throw new Error("Another program shortened a log file while it was being read.");
+    }
+    return bytes.fill(newline, stored);
+  }
+
+  /** The same, a piece at a time. The pieces grow, so that stopping early is cheap. */
+  *chunks(from: number, to = this.complete): Generator<Buffer> {
+    for (let size = 4096; from < to; from += size, size = Math.min(size * 4, chunkSize)) {
+      yield this.bytes(from, Math.min(from + size, to));
+    }
+  }
+
+  firstLine(): string {
+    const pieces: Buffer[] = [];
+    for (const chunk of this.chunks(0)) {
+      const end = chunk.indexOf(newline);
+      pieces.push(end < 0 ? chunk : chunk.subarray(0, end));
+      if (end >= 0) break;
+    }
+    return Buffer.concat(pieces).toString();
+  }
+
+  /** Whatever is there now, complete or not. */
+  peek(from: number, to: number): Buffer {
+    const bytes = Buffer.allocUnsafe(to - from);
+    return bytes.subarray(0, this.#fill(bytes, from));
+  }
+
+  close(): void {
+    if (!this.#closed) ifPossible(() => fs.closeSync(this.descriptor));
+    this.#closed = true;
+  }
+
+  #fill(bytes: Buffer, from: number): number {
+    let filled = 0;
+    while (filled < bytes.length) {
+      const read = fs.readSync(
+        this.descriptor,
+        bytes,
+        filled,
+        bytes.length - filled,
+        from + filled,
+      );
+      if (read === 0) break;
+      filled += read;
+    }
+    return filled;
+  }
+
+  #findCompleteLength(): number {
+    const { size } = this.stats;
+    let afterBreak = 0;
+    for (let to = size, step = 64; to > 0 && !afterBreak; to -= step, step = chunkSize) {
+      const from = Math.max(to - step, 0);
+      const index = this.peek(from, to).lastIndexOf(newline);
+      if (index >= 0) afterBreak = from + index + 1;
+    }
+    return afterBreak < size && isWholeJson(this.peek(afterBreak, size)) ? size + 1 : afterBreak;
+  }
+}
+
+/** Some editors strip the final line break. No torn JSON object or array parses, so this is whole. */
+function isWholeJson(tail: Buffer): boolean {
+  if (!/[\]}]\r?$/.test(tail.toString("latin1", Math.max(tail.length - 2, 0)))) return false;
+  return ifPossible(() => JSON.parse(tail.toString().trim()) as unknown) !== undefined;
+}

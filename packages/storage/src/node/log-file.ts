@@ -1,0 +1,82 @@
+import type { LogExtent } from "@daybook/core";
+import { missingLog } from "../rules.js";
+import { readSavedMarks } from "./checkpoint-file.js";
+import { Claims } from "./claims.js";
+import { GroupCommit } from "./durability.js";
+import { readHeader } from "./file-header.js";
+import { logPaths, type LogPaths } from "./file-names.js";
+import { LineFile } from "./line-file.js";
+import { LineIndex } from "./line-index.js";
+import { tryExclusively, whenFree } from "./write-lock.js";
+
+export interface OpenLog {
+  readonly file: LineFile;
+  readonly index: LineIndex;
+}
+
+/**
+ * What one handle knows of a log's file. Every operation opens the file anew, which costs
+ * microseconds: so it always meets the current file, and an idle handle holds no descriptor.
+ */
+export class LogFile {
+  readonly name: string;
+  readonly paths: LogPaths;
+  readonly claims: Claims;
+  readonly #commits = new GroupCommit();
+  #index?: LineIndex;
+
+  constructor(directory: string, name: string) {
+    this.name = name;
+    this.paths = logPaths(directory, name);
+    this.claims = new Claims(this.paths);
+  }
+
+  /** The file and its up-to-date index, if the log exists. The caller closes the file. */
+  open(): OpenLog | undefined {
+    const file = LineFile.open(this.paths.log);
+    let index: LineIndex | undefined;
+    try {
+      index = file && this.indexOf(file);
+    } finally {
+      if (!index) file?.close();
+    }
+    return file && index && { file, index };
+  }
+
+  inspect<Result>(look: (log: OpenLog) => Result): Result | undefined {
+    const log = this.open();
+    try {
+      return log && look(log);
+    } finally {
+      log?.file.close();
+    }
+  }
+
+  extent(): LogExtent {
+    return this.inspect(({ index }) => index) ?? missingLog;
+  }
+
+  indexOf(file: LineFile): LineIndex | undefined {
+    const header = readHeader(file, this.paths.log);
+    if (!header) return undefined;
+    if (!this.#index?.describes(file, header)) {
+      this.#index = new LineIndex(
+        file,
+        header,
+        readSavedMarks(this.paths.checkpoint, file, header),
+      );
+    }
+    this.#index.catchUp(file);
+    return this.#index;
+  }
+
+  /** Makes the lines before `end` durable, and closes the file. */
+  async commit(file: LineFile, index: LineIndex | undefined, end: number): Promise<void> {
+    await this.#commits.commit(file);
+    if (index) index.durable = Math.max(index.durable, end);
+  }
+
+  exclusively<Result>(step: () => Result): Promise<Result> {
+    return whenFree(() => tryExclusively(this.claims, step));
+  }
+}
