@@ -3,10 +3,11 @@ import { fileURLToPath } from "node:url";
 import type { FormatOptions } from "../formats/formatter.js";
 import { jsonFormatter } from "../formats/json.js";
 import { chooseFormatter } from "../formats/text.js";
-import type { Handler, HandlerOptions } from "../handler.js";
+import type { HandlerOptions } from "../handler.js";
 import type { Output } from "./descriptor.js";
 import { LogFile } from "./log-file.js";
 import { outputHandler } from "./output-handler.js";
+import { fileReadBack, type FileHandler } from "./read-back/file-read-back.js";
 import { RollingFiles } from "./rolling-files.js";
 
 interface FileOptions extends HandlerOptions, FormatOptions {
@@ -29,30 +30,34 @@ export interface RollingFileHandlerOptions extends FileOptions {
 }
 
 /** Appends records to a file, as JSON lines unless told otherwise. It creates missing folders. */
-export function fileHandler(path: string | URL, options: FileHandlerOptions = {}): Handler {
+export function fileHandler(path: string | URL, options: FileHandlerOptions = {}): FileHandler {
   const file = new LogFile(
     toPath(path instanceof URL ? fileURLToPath(path) : path),
     options.truncate,
   );
-  return filesHandler(file, file.path, options);
+  return filesHandler(file, file.path, () => [file.path], options);
 }
 
 /** Like `fileHandler`, over the files `prefix.0001`, `prefix.0002` and so on. */
-export function rollingFileHandler(prefix: string, options?: RollingFileHandlerOptions): Handler;
+export function rollingFileHandler(
+  prefix: string,
+  options?: RollingFileHandlerOptions,
+): FileHandler;
 export function rollingFileHandler(
   options: RollingFileHandlerOptions & { readonly prefix: string },
-): Handler;
+): FileHandler;
 export function rollingFileHandler(
   first: string | (RollingFileHandlerOptions & { readonly prefix: string }),
   second?: RollingFileHandlerOptions,
-): Handler {
+): FileHandler {
   const options = typeof first === "string" ? { ...second, prefix: first } : first;
   const { prefix, directory, maxSize = 5 * 1024 * 1024, maxFiles = Infinity } = options;
   for (const [name, limit] of Object.entries({ maxSize, maxFiles })) {
     if (!(limit >= 1)) throw new RangeError(`${name} must be a number, 1 or more, not ${limit}.`);
   }
   const path = toPath(prefix, directory);
-  return filesHandler(new RollingFiles(path, maxSize, maxFiles), `${path}.*`, options);
+  const files = new RollingFiles(path, maxSize, maxFiles);
+  return filesHandler(files, `${path}.*`, () => files.paths(), options);
 }
 
 /** Absolute, so that a later change of the working directory does not move the log. */
@@ -61,7 +66,17 @@ function toPath(path: string, directory = "."): string {
   return resolve(directory, path);
 }
 
-function filesHandler(output: Output, name: string, options: FileOptions): Handler {
+function filesHandler(
+  output: Output,
+  name: string,
+  paths: () => string[],
+  options: FileOptions,
+): FileHandler {
   const formatter = chooseFormatter(options) ?? jsonFormatter();
-  return outputHandler(output, { ...options, name, formatter, buffered: options.buffered ?? true });
+  const buffered = options.buffered ?? true;
+  const handler = outputHandler(output, { ...options, name, formatter, buffered });
+  return Object.assign(
+    handler,
+    fileReadBack({ paths, format: formatter, flush: () => handler.flush() }),
+  );
 }

@@ -4,3 +4,4 @@ export type {
   RollingFileHandlerOptions,
   StreamHandlerOptions,
 } from "@daybook/core/node";
+export type { FileHandler } from "@daybook/core/node";
