@@ -1,1 +1,2 @@
-export {};
+export { syslogHandler } from "@daybook/transports/node";
+export type { SyslogFacility, SyslogHandlerOptions } from "@daybook/transports/node";
