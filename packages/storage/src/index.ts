@@ -1,1 +1,2 @@
 export { memoryStorage } from "./memory-storage.js";
+export { indexedDbStorage } from "./browser/indexed-db-storage.js";

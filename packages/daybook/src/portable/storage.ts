@@ -7,4 +7,4 @@ export type {
   LogStorage,
   StoredLog,
 } from "@daybook/core";
-export { memoryStorage } from "@daybook/storage";
+export { indexedDbStorage, memoryStorage } from "@daybook/storage";

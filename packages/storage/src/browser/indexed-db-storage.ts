@@ -1,0 +1,136 @@
+import type { Checkpoint, LogExtent, LogLock, LogStorage, StoredLog } from "@daybook/core";
+import { checkName, contains, extentOf, holds, joinLines, missingLog } from "../rules.js";
+import { connectDatabase } from "./database.js";
+import {
+  addAtKnownEnd,
+  appendLines,
+  clearLog,
+  dropLines,
+  pieceSize,
+  readLog,
+  readPage,
+} from "./indexed-db-records.js";
+import { tabChannel } from "./tab-channel.js";
+import { tryTabLock } from "./tab-lock.js";
+
+/** Keeps logs in an IndexedDB database of their own, shared by the origin's tabs and workers. */
+export function indexedDbStorage(databaseName = "daybook"): LogStorage {
+  const scope = `daybook:${databaseName}`;
+  const transact = connectDatabase(databaseName, announce);
+
+  /** Wakes the watchers of one log, or of all. */
+  function announce(name = ""): void {
+    const channel = tabChannel(scope);
+    channel.postMessage(name);
+    channel.close();
+  }
+
+  function open(name: string): StoredLog {
+    checkName(name);
+    /** Where the log once ended. It is safe to be out of date. */
+    let known: LogExtent = missingLog;
+    let unfinished = Promise.resolve();
+    let lock: Promise<LogLock | undefined> | undefined;
+    let channel: BroadcastChannel | undefined;
+    const ownChannel = () => (channel ??= tabChannel(scope));
+
+    function track<Result>(operation: Promise<Result>): Promise<Result> {
+      unfinished = Promise.allSettled([unfinished, operation]).then(() => {});
+      return operation;
+    }
+
+    async function appendQuickly(text: string, count: number): Promise<LogExtent | undefined> {
+      const at = known;
+      try {
+        const head = await transact((store) => {
+          const added = addAtKnownEnd(store, name, at, text);
+          // The page may not live to see the transaction complete.
+          ownChannel().postMessage(name);
+          return added;
+        });
+        if (head) return { id: head.id, start: head.start, end: at.end + count };
+        await transact((store) => store.delete([name, at.id, at.end]));
+      } catch (error) {
+        if ((error as Error).name !== "ConstraintError") throw error;
+      }
+      return undefined;
+    }
+
+    return {
+      // Each append waits for the last, so they keep their order even when one is made again.
+      append: (lines, condition) =>
+        track(unfinished.then(async () => {
+          const text = joinLines(lines);
+          const quick = text && text.length < pieceSize && known.id && holds(known, condition);
+          const extent =
+            (quick && (await appendQuickly(text, lines.length))) ||
+            (await transact((store) => appendLines(store, name, lines, condition)));
+          known = extent ?? missingLog;
+          if (extent) ownChannel().postMessage(name);
+          return extent;
+        })),
+
+      async read(from, limit = Infinity) {
+        const page = await transact((store) => readPage(store, name, from, limit), "readonly");
+        known = extentOf(page);
+        return page;
+      },
+
+      saveCheckpoint: ({ id, position, text }) =>
+        track(transact(async (store) => {
+          const log = await readLog(store, name);
+          if (!contains(log, { id, position }) || position < log.saved!) return;
+          await store.put({ id, position, text }, [name, "saved"]);
+          await store.put({ id, start: log.start, saved: position }, name);
+        })),
+
+      readCheckpoint: (which) =>
+        transact(
+          async (store) =>
+            ((which === "latest" && (await store.get([name, "saved"]))) ||
+              (await store.get([name, "base"]))) as Checkpoint | undefined,
+          "readonly",
+        ),
+
+      drop: (base) => track(transact((store) => dropLines(store, name, base))),
+
+      watch(listener) {
+        const watched = ownChannel();
+        const onMessage = ({ data }: MessageEvent) => (!data || data === name) && listener();
+        watched.addEventListener("message", onMessage);
+        return () => watched.removeEventListener("message", onMessage);
+      },
+
+      tryLock() {
+        const before = lock;
+        const attempt = tryTabLock(`${scope}:${JSON.stringify(name)}`);
+        lock = attempt.then(
+          (won) => won ?? before,
+          () => before,
+        );
+        return attempt;
+      },
+
+      async close() {
+        await unfinished;
+        channel = void channel?.close();
+        await (await lock)?.release();
+      },
+    };
+  }
+
+  return {
+    persistent: true,
+    open,
+    // Heads have text keys, which sort before all arrays.
+    list: () =>
+      transact(
+        (store) => store.getAllKeys(IDBKeyRange.upperBound([])) as Promise<string[]>,
+        "readonly",
+      ),
+    async remove(name) {
+      await transact((store) => clearLog(store, name));
+      announce(name);
+    },
+  };
+}

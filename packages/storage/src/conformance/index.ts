@@ -1,0 +1,1 @@
+export { storageConformance, type ConformanceCase } from "./suite.js";
