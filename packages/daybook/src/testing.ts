@@ -1,1 +1,1 @@
-export {};
+export { storageConformance, type ConformanceCase } from "@daybook/storage/conformance";

@@ -59,16 +59,18 @@ export function indexedDbStorage(databaseName = "daybook"): LogStorage {
     return {
       // Each append waits for the last, so they keep their order even when one is made again.
       append: (lines, condition) =>
-        track(unfinished.then(async () => {
-          const text = joinLines(lines);
-          const quick = text && text.length < pieceSize && known.id && holds(known, condition);
-          const extent =
-            (quick && (await appendQuickly(text, lines.length))) ||
-            (await transact((store) => appendLines(store, name, lines, condition)));
-          known = extent ?? missingLog;
-          if (extent) ownChannel().postMessage(name);
-          return extent;
-        })),
+        track(
+          unfinished.then(async () => {
+            const text = joinLines(lines);
+            const quick = text && text.length < pieceSize && known.id && holds(known, condition);
+            const extent =
+              (quick && (await appendQuickly(text, lines.length))) ||
+              (await transact((store) => appendLines(store, name, lines, condition)));
+            known = extent ?? missingLog;
+            if (extent) ownChannel().postMessage(name);
+            return extent;
+          }),
+        ),
 
       async read(from, limit = Infinity) {
         const page = await transact((store) => readPage(store, name, from, limit), "readonly");
@@ -77,12 +79,14 @@ export function indexedDbStorage(databaseName = "daybook"): LogStorage {
       },
 
       saveCheckpoint: ({ id, position, text }) =>
-        track(transact(async (store) => {
-          const log = await readLog(store, name);
-          if (!contains(log, { id, position }) || position < log.saved!) return;
-          await store.put({ id, position, text }, [name, "saved"]);
-          await store.put({ id, start: log.start, saved: position }, name);
-        })),
+        track(
+          transact(async (store) => {
+            const log = await readLog(store, name);
+            if (!contains(log, { id, position }) || position < log.saved!) return;
+            await store.put({ id, position, text }, [name, "saved"]);
+            await store.put({ id, start: log.start, saved: position }, name);
+          }),
+        ),
 
       readCheckpoint: (which) =>
         transact(

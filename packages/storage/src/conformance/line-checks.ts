@@ -117,7 +117,8 @@ export const lineChecks: Checks = {
     const names = ["a", "A", "a/b", "../x", "..", "CON", "a.", "a:0", "{a}", "*", "__proto__"];
     names.push("é", "e\u0301", "\ud800", "\ud801", '"\n', "n".repeat(2000), "n".repeat(2001));
     for (const [index, name] of names.entries()) await add(open(name), `${index}`);
-    for (const [index, name] of names.entries()) same(name, await readAll(open(name)), [`${index}`]);
+    for (const [index, name] of names.entries())
+      same(name, await readAll(open(name)), [`${index}`]);
     same("The names", (await storage.list()).sort(), [...names].sort());
     await storage.remove("a");
     same("The names after a removal", (await storage.list()).sort(), names.slice(1).sort());

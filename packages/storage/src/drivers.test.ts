@@ -1,0 +1,20 @@
+import "fake-indexeddb/auto";
+import { randomUUID } from "node:crypto";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { scratchFolder } from "../../../test/support/scratch.mjs";
+import { storageConformance } from "./conformance/index.js";
+import { indexedDbStorage, memoryStorage } from "./index.js";
+import { fileStorage } from "./node/index.js";
+
+const drivers = {
+  memory: memoryStorage,
+  files: () => fileStorage(join(scratchFolder(), "not", "yet")),
+  "IndexedDB without Web Locks": () => indexedDbStorage(randomUUID()),
+};
+
+describe.each(Object.entries(drivers))("%s", (_, create) => {
+  for (const { name, run } of storageConformance(create)) {
+    test(name, () => expect(run()).resolves.toBeUndefined());
+  }
+});
