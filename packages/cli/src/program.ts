@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { addLogsCommand } from "./commands/logs/command.js";
 import { printableLines } from "./terminal/printable.js";
 
 /**
@@ -19,5 +20,6 @@ export function createProgram(version: string): Command {
     .exitOverride()
     .addHelpText("after", "\nExit codes: 0 success, 1 failure, 2 wrong usage.");
 
+  addLogsCommand(program);
   return program;
 }

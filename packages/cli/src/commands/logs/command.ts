@@ -1,0 +1,35 @@
+import type { Command } from "commander";
+import { parseTime } from "../../time-argument.js";
+import { addCondition, addNames, parseLevel, type LogsOptions } from "./options.js";
+
+const examples = `
+A time is how long ago (90s, 15m, 1h, 2d) or ISO 8601, local if it has no zone.
+
+Examples:
+  daybook logs app.log --level warn --since 1h
+  daybook logs logs/app --follow             the rolled files app.0001, app.0002…
+  daybook logs app.log --where user.id=7 --json | jq .message
+  node server.js | daybook logs --name app.db`;
+
+export function addLogsCommand(program: Command): void {
+  program
+    .command("logs")
+    .summary("print log files or standard input readably")
+    .description("Print Daybook's and pino's logs readably. Other lines are passed through.")
+    .argument("[file...]", "files, or rolled files' prefixes; with none or -, standard input")
+    .option("-l, --level <level>", "only this level and above", parseLevel)
+    .option("-n, --name <logger>", "only this logger and its descendants; repeatable", addNames)
+    .option("-w, --where <key=value>", "only with this field or tag; repeatable", addCondition)
+    .option("--since <time>", "only from this time on", parseTime)
+    .option("--until <time>", "only up to this time", parseTime)
+    .option("-f, --follow", "keep printing new lines, across rotation")
+    .option("--format <template>", "the text format that the log was written with")
+    .option("--records-only", "leave out lines that are not records")
+    .option("--json", "print records alone, as JSON lines")
+    .option("--color", "use colours even when piped")
+    .option("--no-color", "use no colours")
+    .addHelpText("after", examples)
+    .action(async (files: string[], options: LogsOptions) => {
+      await (await import("./run.js")).runLogs(files, options);
+    });
+}

@@ -1,0 +1,57 @@
+import { levels, type Json, type JsonObject, type LogRecord } from "@daybook/core";
+import { printable, printableLines } from "../../terminal/printable.js";
+import type { Paint, Style } from "../../terminal/style.js";
+
+export function styleOfLevel(levelnum: number): Style {
+  if (levelnum < levels.info) return "dim";
+  if (levelnum < levels.notice) return "green";
+  if (levelnum < levels.warn) return "cyan";
+  if (levelnum < levels.error) return "yellow";
+  return levelnum < levels.critical ? "red" : "magenta";
+}
+
+/** A record for people. Lines after its first are indented, so none can pass for another record. */
+export function renderRecord(record: LogRecord, paint: Paint): string {
+  const { timestamp, level, levelnum, name, pid, hostname, message, error, tags, ...rest } = record;
+  const { lookup, stacktrace, verbatim, ...attributes } = rest;
+  const heading = [
+    paint("dim", localTime(timestamp)),
+    paint(styleOfLevel(levelnum), printable(level).toUpperCase().padEnd(5)),
+    name && paint("blue", `${printable(name)}:`),
+    printableLines(message).replaceAll("\n", "\n    "),
+  ];
+  const fields = [...Object.entries(attributes), ...Object.entries(tags)].map(
+    ([key, data]) => paint("dim", `${renderData(key)}=`) + renderData(data),
+  );
+  const firstLine = [...heading, ...fields].filter(Boolean).join(" ");
+  return [firstLine, ...errorLines(error as Json | undefined)].join("\n    ");
+}
+
+function errorLines(error: Json | undefined, label = ""): string[] {
+  if (error === undefined) return [];
+  const { type, message, stack, cause, errors = [], ...own } = Object(error) as JsonObject;
+  if (typeof message !== "string") return [label + renderData(error)];
+  const hasHeading = typeof stack === "string" && stack.includes(message);
+  const heading = hasHeading ? "" : `${renderData(type ?? "Error")}: ${message}`;
+  const text = [heading, typeof stack === "string" && stack].filter(Boolean).join("\n");
+  const [first, ...frames] = printableLines(text).split("\n");
+  const fields = Object.entries(own).map((entry) => entry.map(renderData).join("="));
+  return [
+    [label + first!, ...fields].join(" "),
+    ...frames,
+    ...errorLines(cause, "caused by "),
+    ...[errors].flat().flatMap((member) => errorLines(member, "including ")),
+  ];
+}
+
+/** A word stands bare, unless it could be taken for a number or another piece of JSON. */
+function renderData(data: Json): string {
+  const isWord =
+    typeof data === "string" && /^(?!(true|false|null)$)[\p{L}_/][^\s"=]*$/u.test(data);
+  return printable(isWord ? data : JSON.stringify(data));
+}
+
+function localTime(time: Date): string {
+  const shifted = new Date(time.getTime() - time.getTimezoneOffset() * 60_000);
+  return shifted.toISOString().replace("T", " ").slice(0, -1);
+}
