@@ -1,1 +1,5 @@
-export {};
+export {
+  redisStorage,
+  type RedisConnection,
+  type RedisStorageOptions,
+} from "@daybook/storage/redis";

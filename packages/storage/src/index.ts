@@ -1,2 +1,4 @@
 export { memoryStorage } from "./memory-storage.js";
 export { indexedDbStorage } from "./browser/indexed-db-storage.js";
+export { webStorage } from "./browser/web-storage.js";
+export { storageHandler, type StorageHandlerOptions } from "./storage-handler.js";

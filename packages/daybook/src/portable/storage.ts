@@ -7,4 +7,10 @@ export type {
   LogStorage,
   StoredLog,
 } from "@daybook/core";
-export { indexedDbStorage, memoryStorage } from "@daybook/storage";
+export {
+  indexedDbStorage,
+  memoryStorage,
+  storageHandler,
+  webStorage,
+  type StorageHandlerOptions,
+} from "@daybook/storage";

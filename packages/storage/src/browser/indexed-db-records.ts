@@ -4,6 +4,7 @@
 //   [name, "base"]         the base, and [name, "saved"], the saved checkpoint
 import type { AppendCondition, LogExtent, LogPage } from "@daybook/core";
 import { unwrap } from "idb";
+import { cutIntoPieces } from "../pieces.js";
 import { canDrop, extentOf, holds, missingLog, pageSize, randomId, type Base } from "../rules.js";
 import type { Store } from "./database.js";
 
@@ -11,9 +12,6 @@ interface Head extends Omit<LogExtent, "end"> {
   /** The saved checkpoint's position. */
   readonly saved?: number;
 }
-
-/** Chromium moves a value of over 64 KB into a file of its own, which is slower. */
-export const pieceSize = 60_000;
 
 const between = (lower: IDBValidKey, upper: IDBValidKey) => IDBKeyRange.bound(lower, upper);
 
@@ -51,12 +49,10 @@ export async function appendLines(
     await clearLog(store, name);
     await store.put({ id: (id = randomId()), start }, name);
   }
-  for (let next = 0; next < lines.length;) {
-    const first = next;
-    for (let size = 0; size < pieceSize && next < lines.length;) size += lines[next++]!.length + 1;
+  for (const piece of cutIntoPieces(lines)) {
     // Unwrapped, a request makes no promise: its failure aborts the transaction, which is reported.
-    unwrap(store).add(lines.slice(first, next).join("\n"), [name, id, end]);
-    end += next - first;
+    unwrap(store).add(piece.join("\n"), [name, id, end]);
+    end += piece.length;
   }
   return { id, start, end };
 }

@@ -1,4 +1,5 @@
 import type { Checkpoint, LogExtent, LogLock, LogStorage, StoredLog } from "@daybook/core";
+import { pieceSize } from "../pieces.js";
 import { checkName, contains, extentOf, holds, joinLines, missingLog } from "../rules.js";
 import { connectDatabase } from "./database.js";
 import {
@@ -6,7 +7,6 @@ import {
   appendLines,
   clearLog,
   dropLines,
-  pieceSize,
   readLog,
   readPage,
 } from "./indexed-db-records.js";

@@ -1,0 +1,42 @@
+// A page that is unloading cannot wait for its turn. It parks a batch under a key that no other
+// tab writes, and whoever next has the turn appends it.
+import type { AppendCondition } from "@daybook/core";
+import { randomId } from "../rules.js";
+import { keysStartingWith, parseItem } from "./storage-area.js";
+import type { LogItems } from "./web-storage-items.js";
+
+export interface Batch {
+  readonly lines: readonly string[];
+  readonly condition?: AppendCondition;
+}
+
+let lastParkedAt = 0;
+
+/** The batch's key, or `undefined` if there is no room for it. */
+export function park(area: Storage, log: LogItems, batch: Batch): string | undefined {
+  lastParkedAt = Math.max(Date.now(), lastParkedAt + 1);
+  const key = `${log.key}:parked:${lastParkedAt}:${randomId()}`;
+  try {
+    area.setItem(key, JSON.stringify(batch));
+    return key;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Appends the parked batches, oldest first, up to `own` if that is given. Says if there were any. */
+export function adoptParked(area: Storage, log: LogItems, own?: string): boolean {
+  const keys = keysStartingWith(area, `${log.key}:parked:`).filter((key) => !own || key < own);
+  for (const key of keys.sort()) {
+    const batch = parseItem<Batch>(area, key);
+    // Removing it first leaves room for its lines.
+    area.removeItem(key);
+    try {
+      if (batch) log.append(batch.lines, batch.condition);
+    } catch {
+      area.setItem(key, JSON.stringify(batch));
+      break;
+    }
+  }
+  return keys.length > 0;
+}

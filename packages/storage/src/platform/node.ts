@@ -1,0 +1,1 @@
+export { isExiting, onExit } from "@daybook/core/node";

@@ -1,0 +1,2 @@
+export type { RedisConnection } from "./connection.js";
+export { redisStorage, type RedisStorageOptions } from "./redis-storage.js";

@@ -1,0 +1,75 @@
+import type { LogStorage } from "@daybook/core";
+import { checkName, randomId } from "../rules.js";
+import { Watchers } from "../watchers.js";
+import { Connection, type RedisConnection } from "./connection.js";
+import { openRedisLog } from "./redis-log.js";
+import { remove } from "./scripts.js";
+import { Subscriber } from "./subscriber.js";
+
+export interface RedisStorageOptions {
+  /** What every key starts with: by default the client's `keyPrefix`, if any, and `daybook:`. */
+  readonly prefix?: string;
+}
+
+/** Escaping by UTF-16 unit keeps all names apart, and braces out of the hash tag. */
+const escapeName = (name: string) =>
+  name.replace(/[^\w.-]/g, (unit) => `%${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+const unescapeName = (tag: string) =>
+  tag.replace(/%(.{4})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
+
+/** A client adds its `keyPrefix` to no raw command. A cluster keeps its options under `_options`. */
+function clientPrefix(client: object): string {
+  const { options, _options } = client as Record<string, { keyPrefix?: string } | undefined>;
+  return String((options ?? _options)?.keyPrefix ?? "");
+}
+
+/**
+ * Keeps each log in a Redis stream, on one server (7.0 or later) or a cluster. The client stays
+ * yours to connect and to close.
+ */
+export function redisStorage(
+  client: RedisConnection,
+  options: RedisStorageOptions = {},
+): LogStorage {
+  if (typeof client?.sendCommand !== "function" || !("isOpen" in client)) {
+    throw new TypeError('redisStorage needs a client from the "redis" package.');
+  }
+  const { prefix = `${clientPrefix(client)}daybook:` } = options;
+  const connection = new Connection(client);
+  const sender = randomId();
+  const subscriber = new Subscriber(connection, sender);
+  const watchers = new Watchers((name, wake) => subscriber.follow(keysOf(name)[0]!, wake));
+
+  function keysOf(name: string): string[] {
+    checkName(name);
+    return ["head", "lines", "lock"].map((part) => `${prefix}{${escapeName(name)}}:${part}`);
+  }
+
+  return {
+    persistent: true,
+    open: (name) => openRedisLog(connection, keysOf(name), sender, watchers.forHandle(name)),
+
+    async list() {
+      const pattern = `${prefix.replace(/[\\*?[\]]/g, "\\$&")}{*}:head`;
+      const names = new Set<string>();
+      for (const master of await connection.masters()) {
+        let cursor = "0";
+        do {
+          const command = ["SCAN", cursor, "MATCH", pattern, "COUNT", "1000"];
+          const reply = await connection.persist<[string, string[]]>(true, (options) =>
+            master.sendCommand(command, options),
+          );
+          cursor = reply[0];
+          for (const key of reply[1]) {
+            names.add(unescapeName(key.slice(prefix.length + 1, -"}:head".length)));
+          }
+        } while (cursor !== "0");
+      }
+      return [...names];
+    },
+
+    async remove(name) {
+      await connection.run(remove, keysOf(name), []);
+    },
+  };
+}
