@@ -1,6 +1,8 @@
 /** A request that failed. It never holds the URL or a credential, so it is safe to log. */
 export class HttpError extends Error {
   override name = "HttpError";
+  /** The time-out that ran out, in milliseconds, if that is what happened. */
+  declare timeout?: number;
 
   constructor(
     message: string,

@@ -2,7 +2,7 @@ import type { HttpError } from "./http-error.js";
 
 export interface RetryOptions {
   /** The longest first wait, in milliseconds. It doubles with each failure. 500 by default. */
-  readonly minDelay?: number;
+  readonly minDelay?: number | ((error: unknown) => number);
   /** Where the doubling stops. 30 seconds by default. */
   readonly maxDelay?: number;
 }
@@ -45,7 +45,8 @@ export function createRetryLoop(): RetryLoop {
             signal?.throwIfAborted();
             onFailure?.(error, failures);
             const asked = Math.min((error as HttpError | null)?.retryAfter ?? 0, maxRetryAfter);
-            const ceiling = Math.min(minDelay * 2 ** (failures - 1), maxDelay);
+            const first = typeof minDelay === "number" ? minDelay : minDelay(error);
+            const ceiling = Math.min(first * 2 ** (failures - 1), maxDelay);
             await pause(asked, signal);
             await pause((ceiling * (1 + Math.random())) / 2 - asked, hurried.signal);
           }

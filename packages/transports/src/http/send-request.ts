@@ -44,7 +44,9 @@ export function sendRequest(request: HttpRequest): Promise<HttpReply> {
       controller.abort();
     };
     const abort = () => fail(signal?.reason as Error);
-    const timer = setTimeout(() => fail(new HttpError(`timed out after ${timeout} ms`)), timeout);
+    const timer = setTimeout(() => {
+      fail(Object.assign(new HttpError(`timed out after ${timeout} ms`), { timeout }));
+    }, timeout);
     const release = () => {
       clearTimeout(timer);
       signal?.removeEventListener("abort", abort);

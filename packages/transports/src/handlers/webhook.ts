@@ -1,0 +1,107 @@
+import { needsStack, readField, recordToJson, type LogRecord } from "@daybook/core";
+import { resolveUrl } from "../http/endpoint.js";
+import { inBatches } from "../queue/batches.js";
+import { deliveryHandler, type DeliveryHandler } from "../queue/delivery-handler.js";
+import type { DeliveryOptions } from "../queue/options.js";
+import { fitJson } from "../records/fit.js";
+import { toOutgoing } from "../records/outgoing.js";
+import { escapeForSlack, slackHeaders, slackInterval } from "../slack/rules.js";
+
+export interface WebhookHandlerOptions extends DeliveryOptions {
+  /** POST by default. */
+  readonly method?: "POST" | "PUT" | "PATCH";
+  /** Body keys, each with the record field or tag that fills it. With none, the whole record. */
+  readonly keyMap?: Readonly<Record<string, string>>;
+  /** Whether the body has the tags, never over another key. True by default. */
+  readonly useTags?: boolean;
+  /** Fixed fields of every body. They are added on sending, and never stored in the outbox. */
+  readonly data?: Readonly<Record<string, unknown>>;
+  /**
+   * Makes the body in place of `keyMap`: a string is sent as it is, and anything else as JSON. An
+   * object here means the same as `data`.
+   */
+  readonly body?: ((record: LogRecord) => unknown) | Readonly<Record<string, unknown>>;
+  /** Sends a JSON array of up to this many bodies at a time: 100 for `true`. */
+  readonly batch?: boolean | number;
+  readonly gzip?: boolean;
+  /** The size to which records are cut and batches split. 1 MB by default; a 413 lowers it. */
+  readonly maxBytes?: number;
+}
+
+const maxSlackText = 4000;
+
+/** Posts each record to a URL, as JSON. */
+export function webhookHandler(options: WebhookHandlerOptions): DeliveryHandler {
+  const { keyMap, body, maxBytes = 1_000_000 } = options;
+  const name = "webhookHandler";
+  const toSlack = /^hooks\.slack(-gov)?\.com$/.test(resolveUrl(options.url, name).hostname);
+  // Slack takes neither arrays nor compression.
+  const batch = !toSlack && options.batch;
+  const maxBatch = batch === true ? 100 : batch || 1;
+  if (!(maxBatch >= 1)) throw new RangeError("`batch` must be true, or 1 or more.");
+  if (!(maxBytes >= 512)) throw new RangeError("`maxBytes` must be 512 or more.");
+  const fixed = { ...options.data, ...(typeof body === "object" && body) };
+  const fixedText = JSON.stringify(fixed);
+
+  function encode(original: LogRecord): string {
+    const record = toOutgoing(original, options);
+    const escape = <Data>(data: Data) => (toSlack ? escapeAll(data) : data);
+    // A custom body gets escaped text, and may add Slack's own markup to it.
+    const made =
+      typeof body === "function"
+        ? body({ ...escape(record), timestamp: record.timestamp })
+        : escape(mapRecord(record, options));
+    if (made === undefined || made instanceof Promise) {
+      throw new TypeError("webhookHandler's `body` must return the body, and not a promise.");
+    }
+    return fitJson(made, maxBytes - fixedText.length - 2);
+  }
+
+  function complete(line: string): string {
+    if (line[0] === '"' && !batch) return JSON.parse(line) as string;
+    if (line[0] !== "{" || fixedText === "{}") return line;
+    return JSON.stringify({ ...fixed, ...(JSON.parse(line) as object) });
+  }
+
+  function mapRecord(record: LogRecord, { useTags = true }: WebhookHandlerOptions): object {
+    if (!keyMap || Object.keys(keyMap).length === 0) {
+      return { ...recordToJson(record), tags: useTags ? record.tags : undefined };
+    }
+    const mapped = Object.entries(keyMap).map(([key, field]) => [
+      key,
+      readField(record, field) ?? null,
+    ]);
+    const tags = Object.entries(useTags ? record.tags : {}).filter(
+      ([key]) =>
+        !Object.hasOwn(keyMap, key) &&
+        !Object.hasOwn(fixed, key) &&
+        !(toSlack && slackControls.test(key)),
+    );
+    return Object.fromEntries([...mapped, ...tags]) as object;
+  }
+
+  return deliveryHandler(
+    { needsStack: needsStack(Object.values(keyMap ?? {})), ...options },
+    {
+      name,
+      interval: toSlack ? slackInterval : 0,
+      encode,
+      ...inBatches({
+        maxBatch,
+        maxBytes,
+        gzip: !toSlack && options.gzip,
+        headers: toSlack ? slackHeaders() : undefined,
+        toBody: (lines) => (batch ? `[${lines.map(complete).join()}]` : complete(lines[0]!)),
+      }),
+    },
+  );
+}
+
+/** Body keys that tell Slack what to do, which a tag must not. */
+const slackControls = /^(blocks|attachments|channel|link_names|parse|thread_ts|username|icon_\w+)$/;
+
+function escapeAll<Data>(data: Data): Data {
+  const escape = (_key: string, value: unknown) =>
+    typeof value === "string" ? escapeForSlack(value, maxSlackText) : value;
+  return JSON.parse(JSON.stringify(data, escape)) as Data;
+}

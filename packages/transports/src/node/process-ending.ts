@@ -1,0 +1,61 @@
+import { isExiting, onExit } from "@daybook/core/node";
+import { refusesEndpoint } from "../http/endpoint.js";
+import { watchPage, type EndingQueue, type EndWatch } from "../queue/ending.js";
+
+/** How long a process with nothing else to do waits for a delivery that makes no progress. */
+const patience = 3000;
+
+/** All queues share one listener for each of the process's events. */
+const queues = new Set<{ lastChance(): void; reportLoss(): void }>();
+const giveLastChances = () => queues.forEach((queue) => queue.lastChance());
+const reportLosses = () => queues.forEach((queue) => queue.reportLoss());
+
+/** Lets a queue finish when its process runs out of work, and saves it when the process exits. */
+export function watchProcess(queue: EndingQueue): EndWatch {
+  const { backlog, log, sender } = queue;
+  let waitedFor = 0;
+
+  function lastChance(): void {
+    queue.release?.();
+    // The event comes again after each wait.
+    if (waitedFor === backlog.end()) return;
+    waitedFor = backlog.end();
+    const failure = queue.failure();
+    if (refusesEndpoint(failure) || (failure?.timeout ?? 0) >= patience) return;
+    // What this leaves undelivered is reported on exit.
+    queue.flush(patience).catch(() => {});
+  }
+
+  function saveNow(): void {
+    const held = backlog.peek();
+    if (!held.lines.length || !log?.appendSync) return;
+    log.appendSync([...held.lines, ...sender.notice(held.lost)]);
+    void held.settle(held.lines.length);
+  }
+
+  function reportLoss(): void {
+    const count = backlog.end() - backlog.start();
+    const reason = queue.failure()?.message ?? "await flush() before exiting";
+    if (count) sender.report(`the process ended with ${count} undelivered (${reason}).`);
+  }
+
+  // This also runs on a signal that the app goes on to handle, so it is no place to report a loss.
+  const cancelExit = onExit(() => {
+    queue.release?.();
+    saveNow();
+  });
+  const watched = { lastChance, reportLoss };
+  if (!queues.size) process.on("beforeExit", giveLastChances).on("exit", reportLosses);
+  queues.add(watched);
+  // Electron and test environments have a page as well.
+  const page = watchPage(queue);
+  return {
+    added: () => void (isExiting() && saveNow()),
+    stop() {
+      page.stop();
+      cancelExit();
+      queues.delete(watched);
+      if (!queues.size) process.off("beforeExit", giveLastChances).off("exit", reportLosses);
+    },
+  };
+}

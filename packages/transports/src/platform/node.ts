@@ -1,0 +1,2 @@
+export { captureProcessErrors as captureUncaught } from "../node/process-errors.js";
+export { watchProcess as watchEnd } from "../node/process-ending.js";

@@ -1,0 +1,63 @@
+import { handlerBasics, type Handler, type LogRecord } from "@daybook/core";
+import { resolveUrl } from "../http/endpoint.js";
+import type { Destination } from "./destination.js";
+import type { DeliveryOptions } from "./options.js";
+import { createQueue, type Queue } from "./queue.js";
+import { createSender, isReporting } from "./sender.js";
+
+/** A handler that sends records over the network. */
+export interface DeliveryHandler extends Handler {
+  handle(record: LogRecord): void;
+  /**
+   * Resolves once what was logged before the call is delivered, or safe in a persistent outbox.
+   * Rejects if it is neither, after `flushTimeout` without progress.
+   */
+  flush(): Promise<void>;
+  /** Flushes, then stops sending. What is left in the outbox waits there. */
+  close(): Promise<void>;
+  /** @internal Resolves once what is held is in the outbox, if any, and waits for no delivery. */
+  save(): Promise<void>;
+}
+
+/** Stands between a handler and its queue, and may hold records back. */
+export type Gate = (add: (line: string) => void) => {
+  readonly handle: (record: LogRecord) => void;
+  readonly observe?: (record: LogRecord) => void;
+  /** Adds whatever is held back. */
+  readonly release?: () => void;
+};
+
+export function deliveryHandler(
+  given: DeliveryOptions,
+  destination: Destination,
+  createGate: Gate = (add) => ({ handle: (record) => add(destination.encode(record)) }),
+): DeliveryHandler {
+  const url = resolveUrl(given.url, destination.name).href;
+  const options = { ...given, url };
+  for (const option of ["maxRecords", "timeout", "flushTimeout", "maxBackoff"] as const) {
+    if (!((options[option] ?? 1) >= 1)) throw new RangeError(`\`${option}\` must be 1 or more.`);
+  }
+  let queue: Queue | undefined;
+  const gate = createGate((line) => getQueue().add(line));
+  const getQueue = () => (queue ??= createQueue(options, sender, gate.release));
+
+  const handler: DeliveryHandler = {
+    ...handlerBasics(options),
+    observe: gate.observe,
+    open: () => void getQueue().save(),
+    handle(record) {
+      // An app that logs its failed requests would answer each refusal with a new record.
+      const isEcho = isReporting() || (sender.isRefused() && record.message.includes(url));
+      if (!isEcho) gate.handle(record);
+    },
+    save: () => getQueue().save(),
+    flush: () => getQueue().flush(),
+    async close() {
+      const closed = queue?.close();
+      queue = undefined;
+      await closed;
+    },
+  };
+  const sender = createSender(options, destination, handler);
+  return handler;
+}

@@ -1,0 +1,27 @@
+import type { HandlerOptions, LogStorage } from "@daybook/core";
+import type { Authenticator } from "../authenticator.js";
+import type { Fetch } from "../http/send-request.js";
+
+/** What every handler that sends records over HTTP accepts. Times are in milliseconds. */
+export interface DeliveryOptions extends HandlerOptions {
+  /** In a page, it may be relative. */
+  readonly url: string | URL;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly authenticator?: Authenticator;
+  /** Keeps records until they are delivered, through reloads and crashes. By default, memory. */
+  readonly outbox?: LogStorage;
+  /** Names the outbox in place of the URL: for a URL that changes, or that two handlers share. */
+  readonly outboxName?: string;
+  /** How many records may wait before the oldest are dropped. 50,000; fewer in localStorage. */
+  readonly maxRecords?: number;
+  /** For one attempt. By default 5 seconds, doubling to 40 for an endpoint that needs longer. */
+  readonly timeout?: number;
+  /** How long `flush` waits without progress before it rejects. 10 seconds by default. */
+  readonly flushTimeout?: number;
+  /** The longest wait between attempts, unless the endpoint asks for more. 30 seconds. */
+  readonly maxBackoff?: number;
+  /** `false` sends common secrets and page URLs as they were logged. */
+  readonly redact?: boolean;
+  /** Used in place of the global `fetch`. */
+  readonly fetch?: Fetch;
+}

@@ -1,0 +1,139 @@
+import { expect, test } from "vitest";
+import { attach } from "../../../../test/support/attach.mjs";
+import { startEndpoint } from "../../../../test/support/endpoint.mjs";
+import { bearerAuth, collectorHandler, webhookHandler } from "../index.js";
+
+async function start(answer, options) {
+  const endpoint = await startEndpoint(answer);
+  const url = `${endpoint.url}/hooks/s3cret`;
+  const handler = webhookHandler({ url, ...options });
+  return { endpoint, url, handler, ...attach(handler) };
+}
+
+test("503, then 429 with Retry-After, then 200: three requests and one message", async () => {
+  const replies = [503, [429, { "retry-after": "2" }], 200];
+  const { endpoint, handler, log, reports } = await start((_, number) => replies[number - 1]);
+  log.info("once");
+  await handler.flush();
+  expect([endpoint.requests.length, endpoint.messages(), reports]).toEqual([3, ["once"], []]);
+  expect(endpoint.requests[2].time - endpoint.requests[1].time).toBeGreaterThan(1990);
+});
+
+test("400 for one record: one request and one report, and later records go on", async () => {
+  const answer = ({ json }) => (json.message === "bad" ? [400, {}, "invalid_payload"] : 200);
+  const { endpoint, handler, log, reports } = await start(answer);
+  for (const message of ["a", "bad", "b"]) log.info(message);
+  await handler.flush();
+  expect([endpoint.requests.length, endpoint.messages()]).toEqual([3, ["a", "b"]]);
+  expect(reports).toEqual([expect.stringMatching(/1 record.*HTTP 400 invalid_payload/)]);
+});
+
+test.each([401, 403, 404, 405, 410, 302])(
+  "%i keeps the records, with one report",
+  async (status) => {
+    const { endpoint, handler, log, reports } = await start(() => status, { maxBackoff: 10 });
+    log.info("a");
+    log.info("b");
+    await expect.poll(() => endpoint.requests.length).toBeGreaterThan(5);
+    endpoint.answer = () => 200;
+    await handler.flush();
+    expect(endpoint.messages()).toEqual(["a", "b"]);
+    expect(reports).toEqual([expect.stringContaining(`HTTP ${status}`)]);
+    expect(reports[0]).not.toMatch(/s3cret|127\.0/);
+  },
+);
+
+test("after a refusal of the endpoint, new records do not cause new requests", async () => {
+  const { endpoint, handler, log, reports } = await start(() => 410);
+  log.info("a");
+  await expect.poll(() => reports.length).toBe(1);
+  log.info("b");
+  await new Promise((resolve) => setTimeout(resolve, 700));
+  expect(endpoint.requests.length).toBe(1);
+  endpoint.answer = () => 200;
+  await handler.flush();
+  expect(endpoint.messages()).toEqual(["a", "b"]);
+});
+
+test("a 401 has the authenticator refresh", async () => {
+  const authenticator = bearerAuth(({ refresh }) => (refresh ? "new" : "old"));
+  const answer = ({ headers }) => (headers.authorization === "Bearer new" ? 200 : 401);
+  const { endpoint, handler, log, reports } = await start(answer, { authenticator });
+  log.info("a");
+  await handler.flush();
+  expect([endpoint.requests.length, endpoint.messages(), reports]).toEqual([2, ["a"], []]);
+});
+
+test.each(["hang", "reset"])("an endpoint that does a %s is tried again", async (fault) => {
+  const answer = (_, number) => (number === 1 ? fault : 200);
+  const { endpoint, handler, log } = await start(answer, { timeout: 1000 });
+  log.info("a");
+  await handler.flush();
+  expect(endpoint.messages().at(-1)).toBe("a");
+});
+
+test("flush rejects when records are neither delivered nor safe, and keeps them", async () => {
+  const { endpoint, handler, log } = await start(() => 503, { flushTimeout: 1000 });
+  log.info("a");
+  await expect(handler.flush()).rejects.toThrow(/not delivered in 1000 ms: HTTP 503/);
+  endpoint.answer = () => 200;
+  await expect.poll(endpoint.messages).toEqual(["a"]);
+});
+
+test("flush does not wait for records logged after it", async () => {
+  const { endpoint, handler, log } = await start(() => void log.info("more"));
+  log.info("first");
+  await handler.flush();
+  endpoint.answer = () => 200;
+  expect(endpoint.messages()[0]).toBe("first");
+});
+
+test("a full queue drops the oldest, and a record says how many", async () => {
+  const { endpoint, handler, log } = await start(() => 503, { maxRecords: 3 });
+  for (let number = 0; number < 1000; number++) log.info(`${number}`);
+  await expect.poll(() => endpoint.requests.length).toBeGreaterThan(0);
+  log.info("1000");
+  endpoint.answer = () => 200;
+  await handler.flush();
+  expect(endpoint.messages()).toEqual([
+    expect.stringContaining("Dropped 998 "),
+    "998",
+    "999",
+    "1000",
+  ]);
+  expect(endpoint.accepted()[0].tags).toEqual({ dropped: 998 });
+});
+
+test("logging a report, or the failed request, causes no loop", async () => {
+  const logged = async (url, init) => {
+    const response = await fetch(url, init);
+    log.error(`POST ${url} gave ${response.status}`);
+    return response;
+  };
+  const { endpoint, handler, log } = await start(() => 400, { fetch: logged });
+  const stop = log.on("error", (error) => log.error(error));
+  log.error("first");
+  for (let round = 0; round < 10; round++) await handler.flush();
+  stop();
+  expect(endpoint.requests.length).toBe(3);
+});
+
+test("a handler that was closed works again if it is reused", async () => {
+  const { endpoint, handler, log } = await start();
+  log.info("a");
+  await handler.close();
+  log.info("b");
+  await handler.flush();
+  expect(endpoint.messages()).toEqual(["a", "b"]);
+});
+
+test("the collector's handler resends the same ids after a portal's HTML", async () => {
+  const portal = [200, { "content-type": "text/html" }, "<html>Sign in"];
+  const endpoint = await startEndpoint((_, number) => (number === 1 ? portal : 200));
+  const handler = collectorHandler({ url: `${endpoint.url}/api/` });
+  attach(handler).log.info("a");
+  await handler.flush();
+  const [first, second] = endpoint.requests;
+  expect(first.json).toMatchObject({ version: 1, records: [{ id: expect.any(String) }] });
+  expect([second.url, second.text]).toEqual(["/api/logs", first.text]);
+});
