@@ -52,6 +52,6 @@ export { reportError } from "./report.js";
 export type { LoggerSettings } from "./settings.js";
 export { cutText, isError, snapshot } from "./snapshot.js";
 export { describeFrame } from "./stack.js";
-export { createLineDecoder } from "./read-back/line-decoder.js";
+export { createLineDecoder, detectEncoding } from "./read-back/line-decoder.js";
 export { lineParser, type LineFormat, type LineParser } from "./read-back/line-parser.js";
 export type { TimeReader } from "./read-back/text-line.js";

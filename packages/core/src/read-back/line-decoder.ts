@@ -13,7 +13,7 @@ export interface LineDecoder {
 }
 
 /** A log's first character is ASCII, so a zero byte gives away UTF-16 that has no mark. */
-function detectEncoding([first, second]: Uint8Array): string {
+export function detectEncoding([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return "utf-16be";
   return "utf-8";

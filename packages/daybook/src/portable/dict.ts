@@ -1,1 +1,27 @@
-export {};
+export {
+  DictDataError,
+  HistoryError,
+  httpSync,
+  PathError,
+  registerClass,
+  replayDict,
+  SyncError,
+  ValueError,
+  type ClassOptions,
+  type DeepReadonly,
+  type DictChange,
+  type DictEntry,
+  type DictOperation,
+  type DictOptions,
+  type DictSchema,
+  type DictSync,
+  type FailedEntry,
+  type HistoryEntry,
+  type HistoryQuery,
+  type HttpSyncOptions,
+  type LoggedDict,
+  type Path,
+  type Retention,
+  type SyncStatus,
+} from "@daybook/dict";
+export { openDict } from "../open-dict.js";

@@ -1,0 +1,23 @@
+import {
+  openDictIn,
+  type AnyState,
+  type DictOptions,
+  type DictSchema,
+  type LoggedDict,
+  type StateOf,
+} from "@daybook/dict";
+import { defaultStorage, onExit } from "#platform";
+
+/** Opens a dict whose paths and values are typed, and checked, by a schema. */
+export function openDict<Schema extends DictSchema>(
+  name: string,
+  options: DictOptions<NoInfer<StateOf<Schema>>> & { readonly schema: Schema },
+): Promise<LoggedDict<StateOf<Schema> & object>>;
+/** Opens a dict, or creates it: in IndexedDB in a browser, and in `./.daybook` on Node. */
+export function openDict<State extends object = AnyState>(
+  name: string,
+  options?: DictOptions<NoInfer<State>>,
+): Promise<LoggedDict<State>>;
+export async function openDict(name: string, options: DictOptions = {}): Promise<LoggedDict> {
+  return openDictIn(options.storage ?? defaultStorage(), name, options, onExit);
+}

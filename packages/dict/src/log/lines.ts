@@ -1,0 +1,121 @@
+// The lines of a dict's log: format version 1, as docs/dict-format.md describes it.
+import type { Operation } from "../state/operation.js";
+import type { Snapshot } from "../state/snapshot.js";
+import { isList, isObject } from "../values/encoded.js";
+
+export const formatVersion = 1;
+
+export interface Header {
+  readonly format: string;
+  readonly version: number;
+}
+
+export const header: Header = { format: "daybook-dict", version: formatVersion };
+
+/** One write, or one transaction. */
+export interface Entry {
+  readonly writer: string;
+  /** Counts up from 1 for each writer. */
+  readonly number: number;
+  readonly time: number;
+  readonly ops: readonly Operation[];
+  /** The writer's earlier entries will never come, so a gap in the numbers is no fault. */
+  readonly resumes?: boolean;
+  /** Set by a server: who pushed it. */
+  readonly user?: string;
+  /** Set by a server: why it was not accepted. */
+  readonly rejected?: string;
+}
+
+/** How much of a server's log a copy holds. */
+export interface Cursor {
+  readonly epoch: string;
+  readonly position: number;
+  /** The hash of the line before that position. */
+  readonly last: number;
+}
+
+/** Why an entry had no effect, kept for a writer that will learn of it only from a checkpoint. */
+export type Outcome = readonly [id: string, reason: string, isRejected: boolean];
+
+/** The state at one position of a log, with all that replay needs to go on from there. */
+export interface Summary extends Header {
+  /** How many entries it covers, and the latest of their times. */
+  readonly count: number;
+  readonly time: number;
+  /** The hash of the last line that it covers. */
+  readonly last: number;
+  readonly writers: readonly (readonly [string, number])[];
+  readonly outcomes: readonly Outcome[];
+  readonly link?: LinkSummary;
+  readonly state: Snapshot;
+}
+
+/** What only a synced copy has. */
+export interface LinkSummary {
+  readonly cursor?: Cursor;
+  readonly user?: string;
+  readonly seen: readonly (readonly [string, number])[];
+  readonly pending: readonly Entry[];
+  readonly rejected: readonly Entry[];
+}
+
+/** What a server sent, from position `from` of its log up to `cursor`. */
+export interface PulledLine {
+  readonly kind: "pulled";
+  readonly from: number;
+  readonly cursor: Cursor;
+  readonly user?: string;
+  readonly snapshot?: Summary;
+  /** One that was pending in this log stands here without its `ops`. */
+  readonly entries: readonly (Omit<Entry, "ops"> & Partial<Entry>)[];
+}
+
+/** From here on the copy is synced: its state is a server's, with these entries pending. */
+export interface RestartLine {
+  readonly kind: "restart";
+  readonly entries: readonly Entry[];
+}
+
+export interface DismissLine {
+  readonly kind: "dismiss";
+  readonly ids: readonly string[];
+}
+
+export type SyncLine = PulledLine | RestartLine | DismissLine;
+
+export function entryId({ writer, number }: Pick<Entry, "writer" | "number">): string {
+  return `${writer}:${number}`;
+}
+
+export function isEntry(json: unknown): json is Entry {
+  return (
+    isObject(json) &&
+    typeof json.writer === "string" &&
+    typeof json.number === "number" &&
+    typeof json.time === "number" &&
+    isList(json.ops) &&
+    json.ops.every((operation) => isObject(operation) && isList(operation.path))
+  );
+}
+
+/** Not damage: a repair must leave such data alone. */
+export class NewerFormatError extends Error {}
+
+export function checkFormat(json: unknown, format = header.format): void {
+  if (!isObject(json) || json.format !== format)
+    throw new Error(`it is not in the ${format} format`);
+  if (json.version !== formatVersion) {
+    throw new NewerFormatError(
+      `it has format version ${JSON.stringify(json.version)}, which needs a newer Daybook`,
+    );
+  }
+}
+
+/** 72 random bits, as 12 characters that need no escaping anywhere. */
+export function randomId(): string {
+  const bytes = crypto.getRandomValues(new Uint8Array(9));
+  return btoa(String.fromCharCode(...bytes))
+    .replace(/\+/g, "-")
+    .replace(/\//g, "_");
+}

@@ -1,0 +1,157 @@
+// Finds the damaged lines of a stored dict, and rebuilds its log from the rest.
+import type { Checkpoint, LogExtent, LogStorage, StoredLog } from "@daybook/core";
+import { DictDataError, messageOf } from "../errors.js";
+import { reservedPrefix } from "../options.js";
+import { header, isEntry, NewerFormatError, type Summary } from "./lines.js";
+import { Replica } from "./replica.js";
+
+export interface Damage {
+  readonly position: number;
+  /** Such as `file:line`. */
+  readonly place: string;
+  readonly reason: string;
+}
+
+export interface Verdict {
+  /** How many entries make up the state that can be read, those compacted away included. */
+  readonly entries: number;
+  readonly damage: readonly Damage[];
+}
+
+type OnProgress = (done: number, total: number) => void;
+
+/** Reads a whole log and changes nothing. */
+export function verifyDict(
+  storage: LogStorage,
+  name: string,
+  onProgress?: OnProgress,
+): Promise<Verdict> {
+  return withLog(storage, name, async (stored) =>
+    verdictOf(await salvage(stored, await stored.readCheckpoint("base"), onProgress)),
+  );
+}
+
+/**
+ * Leaves out what is damaged, after copying the log as it was to `backup`. A crash at any point
+ * leaves the old log or the new one. No program should have the dict open.
+ */
+export function repairDict(
+  storage: LogStorage,
+  name: string,
+  onProgress?: OnProgress,
+): Promise<Verdict & { readonly backup?: string }> {
+  return withLog(storage, name, async (stored) => {
+    const base = await stored.readCheckpoint("base");
+    let found = await salvage(stored, base, onProgress);
+    const { damage } = found;
+    if (damage.length === 0) return verdictOf(found);
+    // A checkpoint from before the damage was done still holds what the damaged lines said.
+    const latest = await stored.readCheckpoint("latest");
+    if (latest && latest.position > damage[0]!.position) found = await salvage(stored, latest);
+
+    const backupName = `${reservedPrefix}damaged:${name}:${Date.now()}`;
+    const backup = await withLog(storage, backupName, (copy) => copyLog(stored, base, copy));
+    // Entries can be appended again, since replay ignores repeats. What a server sent cannot.
+    const { replica, extent } = found;
+    const [start, lines] = replica.link ? [replica.summarize(), []] : [found.start, found.kept];
+    const { id, end } = extent;
+    if (!(await stored.append([JSON.stringify(header), ...lines], { id, end }))) {
+      throw new DictDataError(`Dict "${name}" is being written to. Close it, and repair it again.`);
+    }
+    await stored.drop({ id, position: end + 1, text: JSON.stringify(start) });
+    return { ...verdictOf(found), damage, backup: backup ?? backupName };
+  });
+}
+
+interface Salvage {
+  readonly replica: Replica;
+  readonly start: Summary;
+  readonly kept: string[];
+  readonly damage: Damage[];
+  extent: LogExtent;
+}
+
+function verdictOf({ replica, damage }: Salvage): Verdict {
+  return { entries: replica.count + replica.logged.size, damage };
+}
+
+async function salvage(
+  stored: StoredLog,
+  checkpoint: Checkpoint | undefined,
+  onProgress?: OnProgress,
+): Promise<Salvage> {
+  const extent = await stored.read(0, 0);
+  if (!extent.id) throw new DictDataError("There is no such dict.");
+  const damage: Damage[] = [];
+  const attempt = (position: number, step: () => void): boolean => {
+    try {
+      step();
+      return true;
+    } catch (error) {
+      const place = stored.locate?.(position) ?? `line ${position + 1}`;
+      if (error instanceof NewerFormatError) throw new DictDataError(`${place}: ${error.message}.`);
+      damage.push({ position, place, reason: messageOf(error) });
+      return false;
+    }
+  };
+
+  let replica = new Replica();
+  let position = checkpoint?.position ?? extent.start;
+  const restore = () => replica.restore(JSON.parse(checkpoint?.text ?? "null") as Summary);
+  if (position > 0 && !attempt(extent.start - 1, restore)) replica = new Replica();
+  const found: Salvage = { replica, start: replica.summarize(), kept: [], damage, extent };
+
+  while (position < found.extent.end) {
+    const page = await stored.read(position);
+    if (page.id !== extent.id || page.start > position) {
+      throw new DictDataError("The dict was compacted or removed meanwhile. Try again.");
+    }
+    found.extent = page;
+    for (let line of page.lines) {
+      const { count } = replica;
+      if (!attempt(position++, () => replica.take(line))) {
+        const resumed = resumeAfterGap(line);
+        if (!resumed) continue;
+        // The gap that a damaged line leaves is not a second fault.
+        if (damage.length > 1) damage.pop();
+        replica.take((line = resumed));
+      }
+      if (replica.count > count && !replica.link) found.kept.push(line);
+    }
+    onProgress?.(position - extent.start, page.end - extent.start);
+  }
+  return found;
+}
+
+function resumeAfterGap(line: string): string | undefined {
+  try {
+    const entry = JSON.parse(line) as unknown;
+    return isEntry(entry) ? JSON.stringify({ ...entry, resumes: true }) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Resolves with where the copy is kept. Its first line is the base, if there is one. */
+async function copyLog(from: StoredLog, base: Checkpoint | undefined, to: StoredLog) {
+  await to.append([base?.text || JSON.stringify(header)]);
+  for (let position = 0; ;) {
+    const { start, lines } = await from.read(position);
+    if (lines.length === 0) return to.locate?.(0).replace(/:\d+$/, "");
+    await to.append(lines);
+    position = Math.max(position, start) + lines.length;
+  }
+}
+
+async function withLog<Result>(
+  storage: LogStorage,
+  name: string,
+  use: (stored: StoredLog) => Promise<Result>,
+): Promise<Result> {
+  const stored = storage.open(name);
+  try {
+    return await use(stored);
+  } finally {
+    await stored.close();
+  }
+}

@@ -1,0 +1,5 @@
+import type { Entry } from "./lines.js";
+
+export function serializeEntry(entry: Entry): string {
+  return JSON.stringify(entry);
+}

@@ -1,0 +1,102 @@
+import type { Json, JsonObject } from "@daybook/core";
+import { DictDataError } from "../errors.js";
+import { formatVersion, type Entry } from "../log/lines.js";
+import { applyEntry, unapplied, type Applied } from "../log/replica.js";
+import type { AnyState } from "../path-types.js";
+import { revert } from "../state/changes.js";
+import type { Snapshot } from "../state/snapshot.js";
+import { Tree } from "../state/tree.js";
+import { fingerprint } from "../values/compare.js";
+import { decodeValue } from "../values/decode.js";
+import { isObject } from "../values/encoded.js";
+
+interface Step {
+  readonly stream: string;
+  readonly step: number;
+  readonly version: number;
+  readonly redacted?: boolean;
+  readonly base?: Snapshot;
+  readonly entry?: Entry;
+  readonly rollback?: boolean;
+  readonly closed?: boolean;
+}
+
+/** What one open instance logged, replayed so far. */
+class Stream {
+  tree = new Tree();
+  /** Why the tree cannot be trusted. A new base clears it. */
+  fault: string | undefined;
+  #applied: Applied[] = [];
+  #step = 0;
+
+  take(step: Step, isIntact: boolean, place: string): void {
+    // Two handlers can write the same record to one file.
+    if (isIntact && step.step <= this.#step) return;
+    if (step.base) this.fault = undefined;
+    else if (step.step !== this.#step + 1) this.fault ??= `an entry is missing before ${place}`;
+    this.#step = step.step;
+    if (step.version !== formatVersion) this.fault ??= `${place} needs a newer Daybook`;
+    if (!isIntact || step.redacted) this.fault ??= `${place} was cut, changed or redacted`;
+    if (this.fault) return;
+
+    if (step.base) [this.tree, this.#applied] = [new Tree(step.base), []];
+    if (step.rollback) revert(this.#applied.pop()?.changes ?? []);
+    if (step.closed) this.#applied = [];
+    if (step.entry) {
+      const applied = unapplied(step.entry);
+      applyEntry(this.tree, applied);
+      this.#applied.push(applied);
+      if (applied.failure) this.fault = `${place} does not apply (${applied.failure})`;
+    }
+  }
+}
+
+/**
+ * Rebuilds a dict's state from the JSON output of the logger that it was opened with. Lines from
+ * other sources are passed over. It rejects, rather than return a wrong state, if any of the dict's
+ * own are missing or altered.
+ */
+export async function replayDict<State extends object = AnyState>(
+  name: string,
+  lines: string | Iterable<string | object> | AsyncIterable<string | object>,
+): Promise<State> {
+  const streams = new Map<string, Stream>();
+  const mention = `"topic":${JSON.stringify(name)}`;
+  let latest: Stream | undefined;
+  let lineNumber = 0;
+  for await (const line of typeof lines === "string" ? lines.split("\n") : lines) {
+    const place = `line ${++lineNumber}`;
+    const record = typeof line === "string" ? parseLine(line) : line;
+    const value = isObject(record) ? record.value : undefined;
+    if (!isObject(value) || value.dict !== name || typeof value.stream !== "string") {
+      const isCutShort =
+        !record &&
+        typeof line === "string" &&
+        (line.includes(mention) || line.includes(messageStart(name)));
+      if (latest && isCutShort) latest.fault ??= `${place} was cut`;
+      continue;
+    }
+    const { check, ...body } = value;
+    const stream = streams.get(value.stream) ?? new Stream();
+    streams.set(value.stream, stream);
+    stream.take(body as unknown as Step, check === fingerprint(body as JsonObject), place);
+    // An instance that only closes later has nothing newer to say.
+    if (!body.closed || stream.fault || !latest) latest = stream;
+  }
+  if (!latest) throw new DictDataError(`These lines hold no JSON records of dict "${name}".`);
+  if (latest.fault) throw new DictDataError(`Cannot replay dict "${name}": ${latest.fault}.`);
+  return decodeValue(latest.tree.root.toJson()) as State;
+}
+
+function messageStart(name: string): string {
+  return `":${JSON.stringify(`${name}: `).slice(0, -1)}`;
+}
+
+function parseLine(line: string): Json | undefined {
+  try {
+    // Trimming also removes a byte-order mark.
+    return JSON.parse(line.trim()) as Json;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,50 @@
+import { randomUUID } from "node:crypto";
+import { open, readFile, realpath, rename, rm, stat } from "node:fs/promises";
+import { dirname } from "node:path";
+import { fileURLToPath } from "node:url";
+import { detectEncoding } from "@daybook/core";
+import { DictDataError, messageOf } from "../errors.js";
+import { parseExport } from "../export-format.js";
+
+const toPath = (file: string | URL) => (file instanceof URL ? fileURLToPath(file) : file);
+
+/** Replaces a file durably and in one step: a crash leaves the old content or the new. */
+export async function writeExportFile(file: string | URL, text: string): Promise<void> {
+  // Through a symbolic link, so that the link stays one.
+  const path = await realpath(file).catch(() => toPath(file));
+  const existing = await stat(path).catch(() => undefined);
+  const draftPath = `${dirname(path)}/.daybook-${randomUUID()}.tmp`;
+  try {
+    const draft = await open(draftPath, "wx", existing?.mode);
+    try {
+      await draft.writeFile(`${text}\n`);
+      await draft.sync();
+    } finally {
+      await draft.close();
+    }
+    await rename(draftPath, path);
+  } catch (cause) {
+    await rm(draftPath, { force: true }).catch(() => {});
+    const { code } = cause as { code?: string };
+    const message = `Cannot write ${path}: ${messageOf(cause).replace(draftPath, path)}`;
+    throw Object.assign(new Error(message, { cause }), { code });
+  }
+  // Windows cannot open a directory, and needs no such step.
+  const directory = await open(dirname(path)).catch(() => undefined);
+  await directory?.sync().catch(() => {});
+  await directory?.close();
+}
+
+/** Reads an export, or any JSON object, from UTF-8 or UTF-16. */
+export async function readExportFile(file: string | URL): Promise<ReturnType<typeof parseExport>> {
+  const path = toPath(file);
+  const bytes = await readFile(path);
+  const encoding = detectEncoding(bytes);
+  let text: string;
+  try {
+    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch (cause) {
+    throw new DictDataError(`Cannot import ${path}: it is not valid ${encoding}.`, { cause });
+  }
+  return parseExport(text, path);
+}

@@ -1,0 +1,1 @@
+export { readExportFile, writeExportFile } from "./export-file.js";

@@ -1,0 +1,26 @@
+import type { LogStorage } from "@daybook/core";
+import { Instance, type ExitHook } from "./instance.js";
+import { LoggedDict } from "./logged-dict.js";
+import { isDictName, reservedPrefix, type DictOptions } from "./options.js";
+
+/** Opens a dict on a given storage. The public `openDict` adds the platform's defaults. */
+export async function openDictIn(
+  storage: LogStorage,
+  name: string,
+  options: DictOptions = {},
+  onExit?: ExitHook,
+): Promise<LoggedDict> {
+  if (!isDictName(name)) {
+    throw new TypeError(
+      `A dict's name must be text that is not empty and does not start with "${reservedPrefix}".`,
+    );
+  }
+  const instance = new Instance(name, storage, options);
+  try {
+    await instance.open(options, onExit);
+  } catch (error) {
+    await instance.close(false).catch(() => {});
+    throw error;
+  }
+  return new LoggedDict(instance);
+}

@@ -1,0 +1,30 @@
+import type { Json } from "@daybook/core";
+import { PathError } from "./errors.js";
+import { maximumDepth } from "./limits.js";
+import { encodeValue } from "./values/encode.js";
+
+/** A key, or a list of keys. A string is always one key, whatever it holds. */
+export type Path = string | number | readonly unknown[];
+
+export function encodePath(path: unknown): Json[] {
+  if (!Array.isArray(path)) return [encodeKey(path)];
+  if (path.length > maximumDepth) throw new PathError([], `a path may have ${maximumDepth} keys.`);
+  return Array.from(path, encodeKey);
+}
+
+export function encodeKey(key: unknown): Json {
+  // Adding 0 turns -0 into 0, as arrays and Maps do.
+  return typeof key === "string" ? key : encodeValue(typeof key === "number" ? key + 0 : key);
+}
+
+/** Whether one path leads through the other. An object's key 1 is also its key "1". */
+export function overlaps(left: readonly Json[], right: readonly Json[]): boolean {
+  return left.every(
+    (key, index) => index >= right.length || keyText(key) === keyText(right[index]!),
+  );
+}
+
+export function keyText(key: Json): string {
+  // All of a Map's object keys share one text. It only picks candidates, so that is harmless.
+  return typeof key === "object" ? "{}" : String(key);
+}

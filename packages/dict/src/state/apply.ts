@@ -1,0 +1,191 @@
+// The meaning of each operation. Every replica runs this, so it depends on the tree and the
+// operation alone. An operation that throws has changed nothing.
+import type { Json } from "@daybook/core";
+import { PathError } from "../errors.js";
+import { maximumSize } from "../limits.js";
+import { fingerprint } from "../values/compare.js";
+import { decodeValue } from "../values/decode.js";
+import { encodeValue } from "../values/encode.js";
+import { assign, isList, tagOf } from "../values/encoded.js";
+import {
+  Branch,
+  KeyedBranch,
+  ListBranch,
+  openBranch,
+  toJson,
+  toObjectKey,
+  type TreeNode,
+} from "./branch.js";
+import { ListSplice, Membership, Replacement, TextSplice, type Change } from "./changes.js";
+import type { Operation } from "./operation.js";
+import { restoreIds } from "./snapshot.js";
+import { isSet, type Place, type Tree } from "./tree.js";
+
+/** Returns the change made, if any. `isNew` marks a write being made here: see `Tree.locate`. */
+export function applyOperation(
+  tree: Tree,
+  operation: Operation,
+  isNew = false,
+): Change | undefined {
+  const change = plan(tree.locate(operation, isNew), operation);
+  change?.toggle();
+  return change;
+}
+
+function plan(place: Place, operation: Operation): Change | undefined {
+  const { op, path, value = null } = operation;
+  const { node } = place;
+  const isReached = place.path.length === path.length;
+  if (!isReached && tagOf(node) === "graph") {
+    throw new PathError(place.path, "this value has a cycle, so it can only be replaced whole.");
+  }
+  if (op === "ensure" && node !== undefined) {
+    if (isReached) return undefined;
+    throw new PathError(place.path, "this is not a container.");
+  }
+  if (op === "set" || op === "ensure") return planSet(place, operation, isReached);
+  if (!isReached || node === undefined) throw missingError(path);
+  switch (op) {
+    case "delete":
+      return planDelete(place, operation);
+    case "increment":
+      return planIncrement(place, value);
+    case "splice":
+      return typeof node === "string"
+        ? planTextSplice(place, operation, node)
+        : planListSplice(place, operation);
+    case "push":
+    case "pop":
+      return planMembership(place, operation);
+    default:
+      throw new PathError(path, `there is no operation ${String(op)}.`);
+  }
+}
+
+export function missingError(path: readonly Json[]): PathError {
+  return new PathError(path, "there is no such value.");
+}
+
+function changedError(path: readonly Json[]): PathError {
+  return new PathError(path, "someone else has changed it.");
+}
+
+function checkExpected({ expect, path }: Operation, found: TreeNode | undefined): void {
+  if (expect === undefined) return;
+  if (expect !== fingerprint(found === undefined ? found : toJson(found))) throw changedError(path);
+}
+
+/** Wraps a value in one dict for each of the path's keys from `depth` on. */
+export function nest(path: readonly Json[], depth: number, value: Json): Json {
+  for (let index = path.length - 1; index >= depth; index--) {
+    const key = toObjectKey(path[index]!);
+    if (key === undefined)
+      throw new PathError(path, "a new dict's key must be a string or a number.");
+    const parent = {};
+    assign(parent, key, value);
+    value = parent;
+  }
+  return value;
+}
+
+function planSet(
+  { branch, key, node, path }: Place,
+  operation: Operation,
+  isReached: boolean,
+): Change {
+  if (!isReached && operation.expect !== undefined) throw changedError(operation.path);
+  checkExpected(operation, node);
+  const written = nest(operation.path, path.length, operation.value ?? null);
+  let placed: TreeNode = written;
+  if (operation.lists && isReached) {
+    placed = openBranch(written, branch) ?? written;
+    if (placed instanceof Branch) restoreIds(placed, operation.lists);
+  }
+  if (node !== undefined) return new Replacement(path, branch, key, placed, written);
+  if (!(branch instanceof KeyedBranch)) throw new PathError(path, "this is past the array's end.");
+  const slot = branch.newSlot(placed, path[path.length - 1]);
+  return new Membership(path, branch, key as string, slot, written);
+}
+
+function planDelete({ branch, key, node, path }: Place, operation: Operation): Change {
+  checkExpected(operation, node);
+  return branch instanceof ListBranch
+    ? new ListSplice(path.slice(0, -1), branch, key as number, 1, [], [], [])
+    : new Membership(path, branch as KeyedBranch, key as string, undefined);
+}
+
+function planIncrement({ branch, key, node, path }: Place, amount: Json): Change {
+  const current = decodeNumber(node!);
+  const by = decodeNumber(amount);
+  if (current === undefined || typeof current !== typeof by) {
+    throw new PathError(path, "increment needs two numbers, or two bigints.");
+  }
+  const sum = encodeValue((current as number) + (by as number));
+  return new Replacement(path, branch, key, sum, sum);
+}
+
+function decodeNumber(node: TreeNode): unknown {
+  if (typeof node === "number") return node;
+  const tag = tagOf(node);
+  return tag === "number" || tag === "bigint" ? decodeValue(node as Json) : undefined;
+}
+
+function planMembership(
+  { branch, key, node, path }: Place,
+  operation: Operation,
+): Change | undefined {
+  const { op, value = null, ids } = operation;
+  const target = branch.open(key);
+  if (op === "push" && target instanceof ListBranch && ids?.length === 1) {
+    const items = [value];
+    return new ListSplice(path, target, target.items.length, 0, items, ids, items);
+  }
+  if (!isSet(node)) throw new PathError(path, `${op} needs an array or a Set.`);
+  const set = target as KeyedBranch;
+  const memberKey = set.keyFor(value)!;
+  const isMember = set.get(memberKey) !== undefined;
+  if (op === "push") {
+    return isMember ? undefined : new Membership(path, set, memberKey, set.newSlot(value), value);
+  }
+  if (!isMember) throw new PathError(path, "there is no such member.");
+  return new Membership(path, set, memberKey, undefined);
+}
+
+function planListSplice({ branch, key, path }: Place, operation: Operation): Change {
+  const { value, ids = [], removes = [], after, lists } = operation;
+  const list = branch.open(key);
+  if (!(list instanceof ListBranch) || !isList(value) || value.length !== ids.length) {
+    throw new PathError(path, "splice needs an array or a string.");
+  }
+  let start = Math.min(operation.start ?? 0, list.ids.length);
+  if (removes.length > 0) {
+    start = list.find(removes[0], start);
+    if (removes.some((id, offset) => start < 0 || list.ids[start + offset] !== id))
+      throw changedError(path);
+  } else if (after !== undefined) {
+    // If the neighbour is gone, the old index is still a fair place, and no data is at risk.
+    start = list.find(after, start - 1) + 1 || start;
+  }
+  if (operation.expect !== undefined) {
+    checkExpected(operation, list.items.slice(start, start + removes.length).map(toJson));
+  }
+  const placed: TreeNode[] = [...value];
+  for (const [[index, ...keys], nestedIds] of lists ?? []) {
+    const item = placed[index as number]!;
+    const opened = item instanceof Branch ? item : openBranch(item, list);
+    if (opened) restoreIds((placed[index as number] = opened), [[keys, nestedIds]]);
+  }
+  return new ListSplice(path, list, start, removes.length, placed, ids, value);
+}
+
+function planTextSplice({ branch, key, path }: Place, operation: Operation, text: string): Change {
+  const { value, count = 0 } = operation;
+  if (typeof value !== "string")
+    throw new PathError(path, "only text can be spliced into a string.");
+  if (text.length + value.length > maximumSize)
+    throw new PathError(path, "the string would be too long.");
+  const start = Math.min(operation.start ?? 0, text.length);
+  if (start + count > text.length) throw changedError(path);
+  if (operation.expect !== undefined) checkExpected(operation, text.slice(start, start + count));
+  return new TextSplice(path, branch, key, start, count, value);
+}

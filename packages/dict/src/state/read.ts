@@ -1,0 +1,34 @@
+import type { Json } from "@daybook/core";
+import { decodeValue } from "../values/decode.js";
+import { tagOf } from "../values/encoded.js";
+import { viewOf } from "../values/view.js";
+import type { Tree } from "./tree.js";
+
+export const absent = /* @__PURE__ */ Symbol("absent");
+
+/** The read-only value at a path, or `absent`. */
+export function readValue(tree: Tree, path: readonly Json[]): unknown {
+  const json = tree.read(path);
+  if (json !== undefined) return viewOf(json);
+  const depth = cycleDepth(tree, path);
+  if (depth < 0) return absent;
+  return path.slice(depth).reduce(childOf, readValue(tree, path.slice(0, depth)));
+}
+
+/** The JSON that decides the value at a path. Inside a value with a cycle, that is all of it. */
+export function readSource(tree: Tree, path: readonly Json[]): Json | undefined {
+  const json = tree.read(path);
+  const depth = json === undefined ? cycleDepth(tree, path) : -1;
+  return depth < 0 ? json : tree.read(path.slice(0, depth));
+}
+
+function cycleDepth(tree: Tree, path: readonly Json[]): number {
+  return path.findIndex((_, depth) => tagOf(tree.find(path.slice(0, depth))) === "graph");
+}
+
+function childOf(parent: unknown, segment: Json): unknown {
+  const key = decodeValue(segment) as string;
+  if (parent instanceof Map) return parent.has(key) ? parent.get(key) : absent;
+  const hasKey = typeof parent === "object" && parent && {}.propertyIsEnumerable.call(parent, key);
+  return hasKey ? (parent as Record<string, unknown>)[key] : absent;
+}

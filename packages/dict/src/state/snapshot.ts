@@ -1,0 +1,44 @@
+import type { Json } from "@daybook/core";
+import { Branch, KeyedBranch, ListBranch, type TreeNode } from "./branch.js";
+
+/** The item ids of each array that was written to, with the stored keys that lead to it. */
+export type ListIds = readonly (readonly [
+  keys: readonly (string | number)[],
+  ids: readonly number[],
+])[];
+
+/** A value, with all that later entries need in order to apply to it as they would have. */
+export interface Snapshot {
+  readonly value: Json;
+  readonly lists?: ListIds;
+}
+
+export function capture(root: TreeNode): Snapshot {
+  const lists: [(string | number)[], number[]][] = [];
+  const keys: (string | number)[] = [];
+  function convert(node: TreeNode): Json {
+    if (!(node instanceof Branch)) return node;
+    if (node instanceof ListBranch) lists.push([[...keys], [...node.ids]]);
+    return node.build((child, key) => {
+      if (!(child instanceof Branch)) return child;
+      keys.push(key as string | number);
+      const json = convert(child);
+      keys.pop();
+      return json;
+    });
+  }
+  const value = convert(root);
+  return lists.length > 0 ? { value, lists } : { value };
+}
+
+/** Gives the arrays below `root` their ids back. */
+export function restoreIds(root: Branch | undefined, lists: ListIds = []): void {
+  for (const [keys, ids] of lists) {
+    let branch = root;
+    for (const key of keys) {
+      const fits = typeof key === (branch instanceof KeyedBranch ? "string" : "number");
+      branch = fits ? branch?.open(key) : undefined;
+    }
+    if (branch instanceof ListBranch && branch.ids.length === ids.length) branch.ids = [...ids];
+  }
+}

@@ -1,0 +1,213 @@
+import type { Json, JsonObject } from "@daybook/core";
+import { ValueError } from "../errors.js";
+import { maximumDepth, maximumSize } from "../limits.js";
+import { bytesOf, toBase64 } from "./binary.js";
+import { classesByPrototype, standIns } from "./classes.js";
+import { assign, escapeKey } from "./encoded.js";
+
+export const builtInError = /^(Eval|Range|Reference|Syntax|Type|URI|Aggregate)?Error$/;
+const cycleFound = /* @__PURE__ */ new Error("cycle");
+
+/** Checks a value and copies it into its encoded form, in one walk. */
+export class Encoder {
+  /** A running estimate of the JSON's length, over every value that this encoder has seen. */
+  size = 0;
+  #path: readonly Json[] = [];
+  readonly #keys: Json[] = [];
+  readonly #ancestors: object[] = [];
+  /** Only for a value with a cycle: each of its objects, with its place in the flat table. */
+  #table: Map<object, number> | undefined;
+
+  /** `path` is where the value will go, which counts toward its depth and names it in errors. */
+  encode(value: unknown, path: readonly Json[]): Json {
+    const size = this.size;
+    this.#path = path;
+    try {
+      return this.#value(value);
+    } catch (error) {
+      this.size = size;
+      this.#keys.length = this.#ancestors.length = 0;
+      if (error !== cycleFound) throw error;
+      return this.#graph(value as object);
+    }
+  }
+
+  #graph(root: object): Json {
+    const table = (this.#table = new Map([[root, 0]]));
+    const nodes: Json[] = [];
+    try {
+      // The table grows while it is read, until it holds every object that the root reaches.
+      for (const object of table.keys()) nodes.push(this.#object(object));
+      return { $: "graph", value: nodes };
+    } finally {
+      this.#table = undefined;
+      this.#keys.length = 0;
+    }
+  }
+
+  #refuse(reason: string): never {
+    throw new ValueError([...this.#path, ...this.#keys], reason);
+  }
+
+  #count(characters: number): void {
+    this.size += characters;
+    if (this.size > maximumSize)
+      this.#refuse(`a write may hold ${maximumSize} characters of JSON.`);
+  }
+
+  #value(value: unknown): Json {
+    this.#count(typeof value === "string" ? value.length + 3 : 8);
+    switch (typeof value) {
+      case "string":
+      case "boolean":
+        return value;
+      case "number":
+        if (Object.is(value, -0)) return { $: "number", value: "-0" };
+        return Number.isFinite(value) ? value : { $: "number", value: String(value) };
+      case "undefined":
+        return { $: "undefined" };
+      case "bigint":
+        return { $: "bigint", value: this.#value(String(value)) };
+      case "object":
+        return value && this.#nested(value);
+      default:
+        return this.#refuse(`it is a ${typeof value}.`);
+    }
+  }
+
+  #nested(value: object): Json {
+    const table = this.#table;
+    if (table) {
+      if (!table.has(value)) table.set(value, table.size);
+      return { $: "ref", value: table.get(value)! };
+    }
+    const ancestors = this.#ancestors;
+    if (ancestors.includes(value)) throw cycleFound;
+    if (ancestors.push(value) + this.#path.length > maximumDepth) {
+      this.#refuse(`it is nested more than ${maximumDepth} levels deep.`);
+    }
+    const encoded = this.#object(value);
+    ancestors.pop();
+    return encoded;
+  }
+
+  #child(key: Json, value: unknown): Json {
+    this.#keys.push(key);
+    const encoded = this.#value(value);
+    this.#keys.pop();
+    return encoded;
+  }
+
+  #fields(value: object, keys = Object.keys(value)): JsonObject {
+    const copy = {};
+    for (const key of keys) {
+      this.size += key.length + 4;
+      assign(copy, escapeKey(key), this.#child(key, (value as Record<string, unknown>)[key]));
+    }
+    return copy;
+  }
+
+  #items(items: readonly unknown[]): Json[] {
+    return items.map((item, index) => this.#child(index, item));
+  }
+
+  #object(value: object): Json {
+    const prototype = Object.getPrototypeOf(value) as object | null;
+    if (prototype !== Object.prototype && prototype !== Array.prototype) {
+      return this.#instance(value, prototype);
+    }
+    return this.#plain(value);
+  }
+
+  #plain(value: object): Json {
+    for (const symbol of Object.getOwnPropertySymbols(value)) {
+      if ({}.propertyIsEnumerable.call(value, symbol)) this.#refuse("it has a symbol as a key.");
+    }
+    if (!Array.isArray(value)) return this.#fields(value);
+    this.#count(value.length);
+    const keys = Object.keys(value);
+    // Named keys come after the indexes, so a hole and a name cannot hide each other.
+    if (keys.length !== value.length || Number(keys.at(-1) ?? -1) !== value.length - 1) {
+      this.#refuse("it is an array with holes or named properties.");
+    }
+    return this.#items(value);
+  }
+
+  #instance(value: object, prototype: object | null): Json {
+    if (!prototype) return { $: "bare", value: this.#plain(value) };
+    if (standIns.has(value)) return standIns.get(value) as Json;
+
+    // Names, unlike instanceof, also recognise the built-in types of another realm.
+    const kind = {}.toString.call(value).slice(8, -1);
+    const registered = classesByPrototype.get(prototype);
+    const name =
+      registered?.name ?? (Object.hasOwn(prototype, "constructor") && prototype.constructor.name);
+    if (registered?.encode) return this.#custom(registered.name, registered.encode(value));
+    if (kind === "Error" && name && (registered || builtInError.test(name))) {
+      const shown = Object.keys(value);
+      const all = new Set(["stack", ...Object.getOwnPropertyNames(value)]);
+      const hidden = [...all].filter((key) => !shown.includes(key) && key in value);
+      return { $: "Error", name, hidden: this.#fields(value, hidden), value: this.#fields(value) };
+    }
+    if (registered && kind === "Object") return { $: "instance", name, value: this.#plain(value) };
+    const isBuiltIn = name === kind || (name === "Buffer" && kind === "Uint8Array");
+    return (
+      (isBuiltIn ? this.#builtIn(value, name) : undefined) ??
+      this.#refuse(`it is an instance of ${name || "a class"}; see registerClass.`)
+    );
+  }
+
+  /** What a class's own `encode` returned is a tree of its own, even inside a cyclic value. */
+  #custom(name: string, stored: unknown): Json {
+    if (!this.#table) return { $: "custom", name, value: this.#value(stored) };
+    const table = this.#table;
+    this.#table = undefined;
+    try {
+      return this.#custom(name, stored);
+    } catch (error) {
+      this.#ancestors.length = 0;
+      if (error === cycleFound) this.#refuse(`a cycle runs through what ${name} encodes.`);
+      throw error;
+    } finally {
+      this.#table = table;
+    }
+  }
+
+  #builtIn(value: object, name: string): Json | undefined {
+    if (name === "Object" || name === "Array") return this.#plain(value);
+    if (name === "ArrayBuffer" || ArrayBuffer.isView(value)) {
+      const bytes = bytesOf(value as ArrayBuffer);
+      this.#count((bytes.length * 4) / 3);
+      return { $: "binary", name, value: toBase64(bytes) };
+    }
+    const content = this.#content(value, name);
+    if (content === undefined) return undefined;
+    if (Object.keys(value).length > 0) this.#refuse(`it is a ${name} with added properties.`);
+    return { $: name, value: content };
+  }
+
+  #content(value: object, name: string): Json | undefined {
+    switch (name) {
+      case "Date":
+        return Number.isNaN(Number(value)) ? null : (value as Date).toISOString();
+      case "URL":
+        return this.#value((value as URL).href);
+      case "RegExp": {
+        const { source, flags, lastIndex } = value as RegExp;
+        return this.#items([source, flags, Number(lastIndex) || 0]);
+      }
+      case "Set":
+        return this.#items([...(value as Set<unknown>)]);
+      case "Map":
+        return [...(value as Map<unknown, unknown>)].map(([key, item]) => {
+          const encodedKey = this.#value(key);
+          return [encodedKey, this.#child(encodedKey, item)];
+        });
+    }
+    return undefined;
+  }
+}
+
+export function encodeValue(value: unknown, path: readonly Json[] = []): Json {
+  return new Encoder().encode(value, path);
+}

@@ -1,0 +1,40 @@
+// A dict holds its values as JSON, in memory as on disk. What JSON lacks is an object with a `$`
+// tag, such as {"$":"Set","value":[1]}. So replay, compaction and sync never need to decode a value,
+// and a class that this program has not registered passes through them untouched.
+import type { Json, JsonObject } from "@daybook/core";
+
+export interface Tagged extends JsonObject {
+  readonly $: string;
+  readonly value: Json;
+}
+
+export const isList = Array.isArray as (json: unknown) => json is readonly Json[];
+
+export function isObject(json: unknown): json is JsonObject {
+  return typeof json === "object" && json !== null && !isList(json);
+}
+
+export function tagOf(json: unknown): string | undefined {
+  return isObject(json) ? (json.$ as string | undefined) : undefined;
+}
+
+const onlyDollars = /^\$+$/;
+
+/** A user's key `$` is stored as `$$`, `$$` as `$$$`, and so on, which leaves `$` for tags. */
+export function escapeKey(key: string): string {
+  return key[0] === "$" && onlyDollars.test(key) ? `$${key}` : key;
+}
+
+export function unescapeKey(key: string): string {
+  return key[0] === "$" && onlyDollars.test(key) ? key.slice(1) : key;
+}
+
+/** Assigns an own property. Plain assignment to `__proto__` would change the prototype. */
+export function assign(target: object, key: string, value: unknown): void {
+  if (key === "__proto__") define(target, key, value, true);
+  else (target as Record<string, unknown>)[key] = value;
+}
+
+export function define(target: object, key: string, value: unknown, enumerable: boolean): void {
+  Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
+}

@@ -1,0 +1,75 @@
+// What `get` hands out. Plain data is frozen where it lies, which costs writes nothing. Anything
+// else is a cached copy, which is checked before it is handed out again.
+import type { Json, JsonObject } from "@daybook/core";
+import { bytesOf } from "./binary.js";
+import { decodeValue, revive } from "./decode.js";
+import { encodeValue } from "./encode.js";
+import { isList, tagOf } from "./encoded.js";
+
+type Check = () => boolean;
+
+interface View {
+  readonly value: unknown;
+  /** One for each part that freezing cannot protect: whether it is still as it was made. */
+  readonly checks: readonly Check[];
+}
+
+const views = /* @__PURE__ */ new WeakMap<object, View>();
+
+/** The same read-only value for as long as `json` is the same object. */
+export function viewOf(json: Json, parentChecks?: Check[]): unknown {
+  if (typeof json !== "object" || !json) return json;
+  let view = views.get(json);
+  if (!view && Object.isFrozen(json)) return json;
+  if (!view?.checks.every((check) => check())) view = makeView(json);
+  if (parentChecks) for (const check of view.checks) parentChecks.push(check);
+  return view.value;
+}
+
+function makeView(json: JsonObject | readonly Json[]): View {
+  const tag = tagOf(json);
+  const checks: Check[] = [];
+  let value: unknown = json;
+  if (tag === undefined) {
+    const children = Object.values(json);
+    const isPlain =
+      (isList(json) || !Object.keys(json).some((key) => key[0] === "$")) &&
+      children.every((child) => viewOf(child) === child);
+    if (!isPlain) value = revive(json, (child) => viewOf(child, checks));
+    Object.freeze(value);
+    // Being frozen is mark enough, except on a large object, where asking walks every key.
+    if (isPlain && children.length < 64) return { value, checks };
+  } else {
+    value = tag === "graph" ? decodeValue(json) : revive(json, (child) => viewOf(child, checks));
+    if (typeof value === "object" && value) checks.push(watchForChanges(value, tag));
+  }
+  const view = { value, checks };
+  views.set(json, view);
+  return view;
+}
+
+function watchForChanges(copy: object, tag: string): Check {
+  if (tag === "Date" || tag === "Set" || tag === "Map") Object.freeze(copy);
+  const original = contentOf(copy, tag).slice();
+  return () => {
+    const current = contentOf(copy, tag);
+    if (current.length !== original.length) return false;
+    for (let index = 0; index < current.length; index++) {
+      if (!Object.is(current[index], original[index])) return false;
+    }
+    return true;
+  };
+}
+
+function contentOf(copy: object, tag: string): unknown[] | Uint8Array {
+  if (tag === "Date") return [(copy as Date).getTime()];
+  if (tag === "Set") return [...(copy as Set<unknown>)];
+  if (copy instanceof Map && tag === "Map") return [...copy.keys(), ...copy.values()] as unknown[];
+  try {
+    if (tag === "binary") return bytesOf(copy as ArrayBuffer);
+    return [JSON.stringify(encodeValue(copy))];
+  } catch {
+    // It was given something that cannot be stored, or its buffer was transferred away.
+    return [];
+  }
+}
