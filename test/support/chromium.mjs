@@ -6,8 +6,14 @@ import { root } from "../../scripts/project.mjs";
 import { listenWithFetch } from "./http.mjs";
 import { scratchFolder } from "./scratch.mjs";
 
-/** A real browser on a profile folder. Launch again on the same folder to restart it. */
-export async function launchProfile(folder = scratchFolder(), options = {}) {
+/**
+ * A real browser on a profile folder. Launch again on the same folder to restart it. It ends with
+ * the current test, unless `onEnd` is given to collect its clean-up.
+ */
+export async function launchProfile(
+  folder = scratchFolder(),
+  { onEnd = onTestFinished, ...options } = {},
+) {
   const context = await chromium.launchPersistentContext(folder, {
     executablePath: findProgram("chromium"),
     ...options,
@@ -22,7 +28,7 @@ export async function launchProfile(folder = scratchFolder(), options = {}) {
       ...(options.args ?? []),
     ],
   });
-  onTestFinished(() => context.close());
+  onEnd(() => context.close());
   return context;
 }
 

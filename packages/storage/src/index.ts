@@ -1,4 +1,8 @@
 export { memoryStorage } from "./memory-storage.js";
 export { indexedDbStorage } from "./browser/indexed-db-storage.js";
 export { webStorage } from "./browser/web-storage.js";
-export { storageHandler, type StorageHandlerOptions } from "./storage-handler.js";
+export {
+  storageHandler,
+  type StorageHandler,
+  type StorageHandlerOptions,
+} from "./storage-handler.js";

@@ -16,16 +16,23 @@ import { checkName } from "./rules.js";
 export interface StorageHandlerOptions extends HandlerOptions {
   /** How many of the newest records to keep: 10,000 by default. `Infinity` keeps all. */
   readonly maxRecords?: number;
-  /** The log that holds them: `daybook.records` by default. */
+  /** The log that holds them: `daybook:records` by default. */
   readonly name?: string;
+}
+
+export interface StorageHandler extends ReadableHandler {
+  /** The kept records as JSON Lines, to attach to a bug report. `daybook logs` reads them. */
+  export(query?: RecordQuery): Promise<string>;
+  flush(): Promise<void>;
+  close(): Promise<void>;
 }
 
 /** Keeps the newest records in a storage, from which `read` and `scan` get them back. */
 export function storageHandler(
   storage: LogStorage,
   options: StorageHandlerOptions = {},
-): ReadableHandler & { flush(): Promise<void>; close(): Promise<void> } {
-  const { maxRecords = 10_000, name = "daybook.records" } = options;
+): StorageHandler {
+  const { maxRecords = 10_000, name = "daybook:records" } = options;
   if (typeof storage?.open !== "function") {
     throw new TypeError("storageHandler needs a storage, such as indexedDbStorage().");
   }
@@ -54,17 +61,20 @@ export function storageHandler(
     }
   }
 
-  const handler = {
+  async function read(query?: RecordQuery): Promise<LogRecord[]> {
+    const records: LogRecord[] = [];
+    for await (const record of scan(query)) records.push(record);
+    return records;
+  }
+
+  const handler: StorageHandler = {
     ...handlerBasics(options),
-    handle: (record: LogRecord) => queue.add(recordToLine(record)),
+    handle: (record) => queue.add(recordToLine(record)),
     flush: () => queue.flush(),
     close: () => queue.close(),
     scan,
-    async read(query?: RecordQuery) {
-      const records: LogRecord[] = [];
-      for await (const record of scan(query)) records.push(record);
-      return records;
-    },
+    read,
+    export: async (query) => (await read(query)).map((item) => `${recordToLine(item)}\n`).join(""),
   };
   return handler;
 }

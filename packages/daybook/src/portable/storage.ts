@@ -12,5 +12,6 @@ export {
   memoryStorage,
   storageHandler,
   webStorage,
+  type StorageHandler,
   type StorageHandlerOptions,
 } from "@daybook/storage";
