@@ -45,6 +45,7 @@ export {
   replaceConfiguration,
   type Namespace,
 } from "./namespace.js";
+export { nearestLogger } from "./nearest-logger.js";
 export { compileQuery } from "./query.js";
 export { createRedactor, redactedMarker, redactJson, type Redactor } from "./redaction.js";
 export type { ErrorListener } from "./registry.js";

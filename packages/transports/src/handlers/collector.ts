@@ -1,13 +1,12 @@
 import { recordToJson } from "@daybook/core";
 import { resolveUrl } from "../http/endpoint.js";
 import { HttpError } from "../http/http-error.js";
-import { parseReply } from "../http/parse-reply.js";
 import { inBatches } from "../queue/batches.js";
 import { deliveryHandler, type DeliveryHandler } from "../queue/delivery-handler.js";
 import type { DeliveryOptions } from "../queue/options.js";
 import { fitJson } from "../records/fit.js";
 import { toOutgoing } from "../records/outgoing.js";
-import { nextRecordId } from "../records/record-id.js";
+import { createRecordIds } from "../records/record-id.js";
 
 /** What a collector takes: the protocol's version, and its limits. */
 export const collectorProtocol = { version: 1, maxBatch: 500, maxBodyBytes: 1_048_576 } as const;
@@ -20,6 +19,7 @@ export function collectorHandler(options: DeliveryOptions): DeliveryHandler {
   const name = "collectorHandler";
   const url = resolveUrl(options.url, name);
   url.pathname = url.pathname.replace(/(\/logs)?\/*$/, "/logs");
+  const nextRecordId = createRecordIds();
 
   return deliveryHandler(
     { ...options, url },
@@ -31,12 +31,11 @@ export function collectorHandler(options: DeliveryOptions): DeliveryHandler {
         maxBatch: collectorProtocol.maxBatch,
         maxBytes,
         toBody: (lines) => `{"version":${collectorProtocol.version},"records":[${lines.join()}]}`,
-        inspect(reply, { refused }) {
-          if (reply.status >= 300) return;
+        inspect({ status, text }) {
           // A captive portal, or a dev server's fallback page, has taken nothing.
-          if (/^\s*</.test(reply.text)) throw new HttpError("the reply is HTML, not a collector's");
-          const { invalid } = parseReply<{ invalid: number }>(reply);
-          if (invalid) refused("the collector found them invalid", invalid);
+          if (status < 300 && /^\s*</.test(text)) {
+            throw new HttpError("the reply is HTML, not a collector's");
+          }
         },
       }),
     },

@@ -1,11 +1,16 @@
-let session: string | undefined;
-let count = 0;
-
-/** Unique everywhere, and sorted as the records of one page or process were made. */
-export function nextRecordId(): string {
-  // Unlike `randomUUID`, this also works on an insecure origin.
-  session ??= Array.from(crypto.getRandomValues(new Uint32Array(3)), (part) =>
-    part.toString(36).padStart(7, "0"),
-  ).join("");
-  return `${session}-${(count++).toString(36).padStart(8, "0")}`;
+/**
+ * Gives ids that are unique everywhere, and that sort as they were made. They count without gaps,
+ * which lets a collector remember all of them as one range.
+ */
+export function createRecordIds(): () => string {
+  let session: string | undefined;
+  let count = 0;
+  return () => {
+    // Unlike `randomUUID`, this also works on an insecure origin. It is called late because edge
+    // runtimes give no random numbers while a module loads.
+    session ??= Array.from(crypto.getRandomValues(new Uint32Array(3)), (part) =>
+      part.toString(36).padStart(7, "0"),
+    ).join("");
+    return `${session}-${(count++).toString(36).padStart(8, "0")}`;
+  };
 }

@@ -1,0 +1,72 @@
+// What `collectorHandler` posts, and how each of its records becomes one of the server's.
+import { findLevel, type Json, type JsonObject, type LogRecord } from "@daybook/core";
+import { collectorProtocol } from "@daybook/transports";
+import { z } from "zod";
+import { splitId } from "./seen-ids.js";
+
+/** What the server knows of a batch's sender, as opposed to what the sender says. */
+export interface Client {
+  readonly user?: string;
+  readonly origin?: string;
+}
+
+// Users' data is passed on as it was parsed: a copy made by zod would lose a `__proto__` key.
+const isObject = (data: unknown): data is JsonObject =>
+  typeof data === "object" && data !== null && !Array.isArray(data);
+const isLoggedError = (data: unknown) =>
+  isObject(data) && typeof data.type === "string" && typeof data.message === "string";
+
+const frame = z.object({
+  function: z.string(),
+  file: z.string(),
+  line: z.number(),
+  column: z.number().default(0),
+});
+
+const sentRecord = z.looseObject({
+  id: z.string().min(1).max(64),
+  timestamp: z.string().max(64).pipe(z.coerce.date()),
+  level: z.string().min(1).max(64).toLowerCase(),
+  levelnum: z.number().optional(),
+  name: z.string().max(256),
+  message: z.string(),
+  topic: z.string().optional(),
+  value: z.custom<Json>().optional(),
+  error: z.custom<LogRecord["error"]>(isLoggedError, "Expected a type and a message").optional(),
+  tags: z.custom<JsonObject>(isObject, "Expected an object").optional(),
+  hostname: z.string().max(256).default(""),
+  pid: z.int().default(0),
+  page: z.string().optional(),
+  verbatim: z.boolean().optional(),
+  // A record is worth more than its call stack, which may have been cut to fit.
+  lookup: frame.optional().catch(undefined),
+  stacktrace: z.array(frame).optional().catch(undefined),
+});
+
+export type SentRecord = z.output<typeof sentRecord>;
+
+export const batchSchema = z.object({
+  version: z.literal(collectorProtocol.version),
+  // Counted first, so that a list of a million items is refused without a look at each.
+  records: z.array(z.unknown()).max(collectorProtocol.maxBatch).pipe(z.array(sentRecord)),
+});
+
+/** The record under `parent`'s name, with a `client` tag that only the server can write. */
+export function toClientRecord(sent: SentRecord, parent: string, client: Client): LogRecord {
+  const { id, name, level, levelnum, tags, ...rest } = sent;
+  const given = Object.entries(rest).filter(([, data]) => data !== undefined);
+  const isField = ([key]: [string, unknown]) => Object.hasOwn(sentRecord.shape, key);
+  const { user, origin } = client;
+  return {
+    ...(Object.fromEntries(given.filter(isField)) as typeof rest),
+    name: name === "root" || !name ? parent : `${parent}.${name}`,
+    level,
+    levelnum: findLevel(level) ?? levelnum ?? findLevel("info")!,
+    tags: {
+      // Beside the standard fields, a client's own attributes could pass for the server's.
+      ...(Object.fromEntries(given.filter((entry) => !isField(entry))) as JsonObject),
+      ...tags,
+      client: { session: splitId(id).session, ...(user && { user }), ...(origin && { origin }) },
+    },
+  };
+}

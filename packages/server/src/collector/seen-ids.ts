@@ -1,0 +1,53 @@
+// A sender numbers its records, so all that it has sent is usually one run of numbers. That makes
+// it cheap to remember a sender for weeks, as long as a closed tab may take to send its repeats.
+
+/** The first and last numbers of a run. */
+type Run = [number, number];
+/** Sessions and their runs, the least recently heard from first. */
+export type SeenList = [session: string, runs: Run[]][];
+
+/** Past either limit the oldest is forgotten, which can let a repeat through but loses nothing. */
+const defaultMaxSessions = 100_000;
+const maxRuns = 32;
+
+/** `collectorHandler`'s ids end in a count. Any other id is a session of one record. */
+export function splitId(id: string): { session: string; number: number } {
+  const [, session, count] = /^(.+)-([\da-z]{8})$/.exec(id) ?? [];
+  return session ? { session, number: parseInt(count!, 36) } : { session: id, number: -1 };
+}
+
+export type SeenIds = ReturnType<typeof createSeenIds>;
+
+export function createSeenIds(maxSessions = defaultMaxSessions) {
+  const sessions = new Map<string, Run[]>();
+  // One iterator for all evictions: a new one would pass over every deleted key again.
+  let oldest: Iterator<string, undefined> | undefined;
+
+  function addRuns(session: string, added: readonly Run[]): void {
+    const all = [...(sessions.get(session) ?? []), ...added].sort(([a], [b]) => a - b);
+    const runs: Run[] = [];
+    for (const [first, last] of all) {
+      const previous = runs.at(-1);
+      if (previous && first <= previous[1] + 1) previous[1] = Math.max(previous[1], last);
+      else runs.push([first, last]);
+    }
+    sessions.delete(session);
+    sessions.set(session, runs.slice(-maxRuns));
+    if (sessions.size > maxSessions) sessions.delete((oldest ??= sessions.keys()).next().value!);
+  }
+
+  return {
+    has(id: string): boolean {
+      const { session, number } = splitId(id);
+      return !!sessions.get(session)?.some(([first, last]) => number >= first && number <= last);
+    },
+    add(id: string): void {
+      const { session, number } = splitId(id);
+      addRuns(session, [[number, number]]);
+    },
+    merge(list: SeenList): void {
+      for (const [session, runs] of list) addRuns(session, runs);
+    },
+    list: (): SeenList => [...sessions],
+  };
+}
