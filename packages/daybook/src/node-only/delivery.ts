@@ -1,1 +1,1 @@
-export {};
+export { datastoreHandler, type DatastoreHandlerOptions } from "@daybook/transports/node";
