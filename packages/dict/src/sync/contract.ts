@@ -20,7 +20,6 @@ export interface DictSync {
   connect(host: SyncHost): Promise<SyncConnection>;
 }
 
-/** @internal */
 export interface SyncHost {
   readonly log: DictLog;
   readonly saver: Saver;
@@ -28,7 +27,6 @@ export interface SyncHost {
   readonly report: (error: unknown) => void;
 }
 
-/** @internal */
 export interface SyncConnection {
   status(): Omit<SyncStatus, "pending">;
   /** The log has moved. `isOwn` says whether this instance has written since the last call. */
