@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { addCheckCommand } from "./commands/check/command.js";
 import { addLogsCommand } from "./commands/logs/command.js";
 import { printableLines } from "./terminal/printable.js";
 
@@ -21,5 +22,6 @@ export function createProgram(version: string): Command {
     .addHelpText("after", "\nExit codes: 0 success, 1 failure, 2 wrong usage.");
 
   addLogsCommand(program);
+  addCheckCommand(program);
   return program;
 }

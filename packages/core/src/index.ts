@@ -16,6 +16,7 @@ export {
 } from "./formats/record-json.js";
 export {
   defaultFormat,
+  ioFormat,
   needsStack,
   parseTemplate,
   readField,
@@ -55,4 +56,8 @@ export { cutText, isError, snapshot } from "./snapshot.js";
 export { describeFrame } from "./stack.js";
 export { createLineDecoder, detectEncoding } from "./read-back/line-decoder.js";
 export { lineParser, type LineFormat, type LineParser } from "./read-back/line-parser.js";
-export type { TimeReader } from "./read-back/text-line.js";
+export { levelsInUse, type TimeReader } from "./read-back/text-line.js";
+export { callHandler } from "./report.js";
+export { getPlan } from "./routing.js";
+export { assignSettings } from "./settings.js";
+export { getNode, levelsOf, type LoggerTree } from "./tree.js";

@@ -1,1 +1,2 @@
-export {};
+export { applyConfig, ConfigError, registerAuthenticator, registerHandler } from "@daybook/config";
+export type { ConfigOptions, ConfigProblem, FactoryContext } from "@daybook/config";

@@ -1,6 +1,8 @@
 import type { LogRecord } from "../record.js";
 
 export const defaultFormat = "[{level} | {name}]: {msg}";
+/** The default of a YAML `io` store. */
+export const ioFormat = "$timestamp: $level: $name: $topic: $message";
 
 /** A format taken apart: a literal, a field, a literal, and so on, ending with a literal. */
 export interface Template {

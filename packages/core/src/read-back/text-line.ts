@@ -61,7 +61,7 @@ export function isTimeField(field: string): boolean {
 }
 
 /** Text holds a level's name alone, so an added one gets its number from this program's loggers. */
-function levelsInUse(): LevelTable {
+export function levelsInUse(): LevelTable {
   const nodes = [...getRegistry().trees.values()].flatMap((tree) => [...tree.nodes.values()]);
   return nodes.reduce<LevelTable>((table, node) => ({ ...node.settings.levels, ...table }), levels);
 }

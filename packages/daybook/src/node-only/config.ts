@@ -1,1 +1,1 @@
-export {};
+export { loadConfig } from "@daybook/config/node";

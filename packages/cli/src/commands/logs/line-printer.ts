@@ -1,4 +1,4 @@
-import { defaultFormat, lineParser, recordToLine, type LogRecord } from "@daybook/core";
+import { defaultFormat, ioFormat, lineParser, recordToLine, type LogRecord } from "@daybook/core";
 import { CommandError, exitCodes } from "../../command-error.js";
 import { printable } from "../../terminal/printable.js";
 import { createPaint } from "../../terminal/style.js";
@@ -7,7 +7,7 @@ import { renderRecord, styleOfLevel } from "./render.js";
 import { compileSelection } from "./selection.js";
 
 /** The console's format and an `io` store's are recognised without being asked for. */
-const usualFormats = [defaultFormat, "$timestamp: $level: $name: $topic: $message"];
+const usualFormats = [defaultFormat, ioFormat];
 
 /** Decides what is printed for each line of a log. */
 export class LinePrinter {

@@ -1,0 +1,115 @@
+// The kinds of value that settings have. An environment variable is always text, so each kind is
+// also read from text. No message quotes a value that might be a secret.
+import { findLevel, levels, type JsonObject, type Level } from "@daybook/core";
+import * as z from "zod/mini";
+import { describeUnknown, findSpelling } from "./nearest-name.js";
+import type { Field, Site } from "./site.js";
+import { isSettings } from "./variables.js";
+
+/** Converts text where it can, then checks the result. */
+function fromText<Value>(convert: (text: string) => unknown, schema: z.ZodMiniType<Value>) {
+  const prepare = (value: unknown) =>
+    typeof value === "string" ? convert(value.trim().toLowerCase()) : value;
+  return z.pipe(z.transform(prepare), schema);
+}
+
+/** YAML reads 0123 as 123, so a number is not taken for text. */
+export function text() {
+  return z.string({ error: "Expected text. If it looks like a number, put it in quotes." });
+}
+
+export function label() {
+  const schema = z.union([z.string(), z.number(), z.boolean()], { error: "Expected text." });
+  return z.pipe(schema, z.transform<string | number | boolean, string>(String));
+}
+
+/** Older YAML, which Journal.jl reads, also has yes, no, on and off. */
+export function flag() {
+  const convert = (word: string) =>
+    /^(true|yes|on|1)$/.test(word) || (/^(false|no|off|0)$/.test(word) ? false : word);
+  return fromText(convert, z.boolean({ error: "Expected true or false." }));
+}
+
+function quantity(units: Record<string, number>, least: number, error: string) {
+  function convert(given: string): number {
+    const [, amount, unit = ""] = /^(\d+(?:\.\d+)?) ?([a-z]*)$/.exec(given) ?? [];
+    return unit ? Math.round(Number(amount) * (units[unit] ?? NaN)) : Number(amount);
+  }
+  return fromText(convert, z.int({ error }).check(z.minimum(least, { error })));
+}
+
+export function count(least = 1) {
+  return quantity({}, least, `Expected a whole number, ${least} or more.`);
+}
+
+export function duration() {
+  const units = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
+  return quantity(units, 1, "Expected milliseconds, or a time such as 500ms, 5s or 2m.");
+}
+
+export function size() {
+  const [kb, mb, gb] = [2 ** 10, 2 ** 20, 2 ** 30];
+  const units = { b: 1, k: kb, kb, kib: kb, m: mb, mb, mib: mb, g: gb, gb, gib: gb };
+  return quantity(units, 1, "Expected bytes, or a size such as 500KB or 5MB.");
+}
+
+/** Only a configuration given as an object can hold one. */
+export function callback<Callback>() {
+  const error = "Expected a function, which only a configuration made in code can give.";
+  return z.custom<Callback>((value) => typeof value === "function", { error });
+}
+
+export function data() {
+  return z.custom<JsonObject>(isSettings, { error: "Expected a map of keys and values." });
+}
+
+/** One of some names, in any letter case. */
+export function choice<const Name extends string>(kind: string, names: readonly Name[]) {
+  return (site: Site): Name | undefined => {
+    const given = site.parse(label());
+    if (given === undefined) return undefined;
+    const found = findSpelling(given, names) as Name | undefined;
+    return found ?? site.complain(describeUnknown(kind, given, names));
+  };
+}
+
+export function list<Item>(item: Field<Item>) {
+  return (site: Site): Item[] => site.items().flatMap((each) => each.parse(item) ?? []);
+}
+
+export function mapOf<Item>(item: Field<Item>) {
+  return (site: Site) =>
+    Object.fromEntries(site.entries().map(([key, each]) => [key, each.parse(item) as Item]));
+}
+
+export function flagOr<Other>(other: Field<Other>) {
+  return (site: Site) => {
+    const isFlag =
+      typeof site.value === "boolean" || /^(true|false|yes|no)$/i.test(String(site.value));
+    return isFlag ? site.parse(flag()) : site.parse(other);
+  };
+}
+
+/** No record reaches this level. */
+export const levelOff = Number.MAX_SAFE_INTEGER;
+
+/** An added level becomes its number, which means the same on any logger or handler. */
+export function level(site: Site): Level | undefined {
+  const given = site.parse(label())?.trim();
+  if (given === undefined) return undefined;
+  const name = findSpelling(given, Object.keys(levels)) ?? given.toLowerCase();
+  if (Object.hasOwn(levels, name)) return name;
+  if (/^\d+(\.\d+)?$/.test(name)) return Number(name);
+  const added = findLevel(name, site.reading.levels);
+  // These three are Journal.jl's.
+  if (added !== undefined || name === "unset") return added;
+  if (name === "on" || name === "off") return name === "on" ? 1 : levelOff;
+  return site.complain(describeUnknown("level", given, Object.keys(site.reading.levels)));
+}
+
+/** A key that Journal.jl has and that nothing here needs. */
+export function ignored(reason: string) {
+  return ({ path, reading }: Site): undefined => {
+    reading.notes.push({ path, message: `Ignored: ${reason}.` });
+  };
+}

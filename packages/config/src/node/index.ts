@@ -1,0 +1,1 @@
+export { loadConfig, readConfigFile } from "./load-config.js";

@@ -1,0 +1,118 @@
+import {
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  visit,
+  type Document,
+  type YAMLError,
+} from "yaml";
+import { ConfigError, describePath, type ConfigProblem, type KeyPath } from "./config-error.js";
+import { findSpelling } from "./nearest-name.js";
+
+/** A configuration's data, and the way back from a part of it to where it was written. */
+export interface ConfigSource {
+  readonly data: unknown;
+  problemAt(path: KeyPath, message: string): ConfigProblem;
+}
+
+export const maxConfigLength = 1024 * 1024;
+export const tooLongMessage = "A configuration may hold at most 1 MB.";
+
+export function readSource(input: unknown, file: string | undefined): ConfigSource {
+  if (typeof input === "string") return readYaml(input, file);
+  return {
+    data: input,
+    problemAt: (path, message) => ({ message, path: describePath(path), file }),
+  };
+}
+
+function readYaml(original: string, file: string | undefined): ConfigSource {
+  if (original.length > maxConfigLength) {
+    throw new ConfigError([{ message: tooLongMessage, path: "", file }]);
+  }
+  const text = original.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
+  const lineCounter = new LineCounter();
+  // The library's own duplicate check takes quadratic time, and its errors quote lines, which may
+  // hold secrets.
+  const options = { lineCounter, merge: true, prettyErrors: false, uniqueKeys: false };
+  const document = parseDocument(text, { ...options, logLevel: "error" });
+
+  function problemAtOffset(offset: number, message: string, path: KeyPath = []): ConfigProblem {
+    const { line, col } = lineCounter.linePos(offset);
+    return { message, path: describePath(path), file, line, column: col };
+  }
+
+  // Whatever follows the first syntax error is usually its echo.
+  const [error] = document.errors;
+  const fault = error ? explain(error, text) : findFault(document);
+  if (fault) throw new ConfigError([problemAtOffset(fault.offset, fault.message)]);
+  try {
+    return {
+      data: document.toJS({ maxAliasCount: 10_000 }),
+      problemAt: (path, message) => problemAtOffset(offsetOf(document, path), message, path),
+    };
+  } catch (cause) {
+    throw new ConfigError([problemAtOffset(0, (cause as Error).message)], { cause });
+  }
+}
+
+interface Fault {
+  readonly offset: number;
+  readonly message: string;
+}
+
+function explain({ code, message, pos: [offset] }: YAMLError, text: string): Fault {
+  if (code === "MULTIPLE_DOCS") return { offset, message: "Keep to one YAML document a file." };
+  const isVariable = text.startsWith("${", offset - 1);
+  const advice = isVariable ? ' Inside { } or [ ], put a variable in quotes: "${NAME}".' : "";
+  return { offset, message: `Invalid YAML: ${message}.${advice}` };
+}
+
+/** The first repeated key, or alias with no anchor before it. */
+function findFault(document: Document): Fault | undefined {
+  let fault: Fault | undefined;
+  const anchors = new Set<string>();
+  visit(document, {
+    Node(_key, node) {
+      if (isAlias(node) && !anchors.has(node.source)) {
+        fault ??= { offset: startOf(node), message: `No anchor &${node.source} comes before it.` };
+      }
+      if (node.anchor) anchors.add(node.anchor);
+      if (!isMap(node)) return;
+      const seen = new Set<string>();
+      for (const { key } of node.items) {
+        const name = nameOf(key);
+        if (seen.has(name))
+          fault ??= { offset: startOf(key), message: `"${name}" is given twice.` };
+        seen.add(name);
+      }
+    },
+  });
+  return fault;
+}
+
+const nameOf = (key: unknown) => String(isScalar(key) ? key.value : key);
+const startOf = (node: unknown) => (isNode(node) ? (node.range?.[0] ?? 0) : 0);
+
+/** Where the path's last key or item is written, or else the nearest one above it. */
+function offsetOf(document: Document, path: KeyPath): number {
+  let node: unknown = document.contents;
+  let offset = startOf(node);
+  for (const step of path) {
+    if (isAlias(node)) node = node.resolve(document);
+    if (isMap(node)) {
+      const names = node.items.map(({ key }) => nameOf(key));
+      const pair = node.items[names.indexOf(findSpelling(String(step), names) ?? String(step))];
+      if (!pair) break;
+      [node, offset] = [pair.value, startOf(pair.key)];
+    } else if (isSeq(node) && typeof step === "number" && step < node.items.length) {
+      node = node.items[step];
+      offset = startOf(node);
+    } else break;
+  }
+  return offset;
+}
