@@ -24,10 +24,12 @@ const toLine = (id: string, record: unknown, maxBytes: number) =>
 const fromLine = (line: string) => JSON.parse(line) as [string, object];
 
 /** Saves records in Google Cloud Datastore, or Firestore in Datastore mode, and reads them back. */
-export function datastoreHandler(
-  options: DatastoreHandlerOptions = {},
-): DeliveryHandler & ReadableHandler {
-  const connection = connect(options);
+export function datastoreHandler({
+  // Kept apart, since `fetch` has an option of the same name.
+  credentials,
+  ...options
+}: DatastoreHandlerOptions = {}): DeliveryHandler & ReadableHandler {
+  const connection = connect({ ...options, credentials });
   const { projectUrl, partitionId, kind, authenticator } = connection;
   const nextRecordId = createRecordIds();
 
