@@ -19,6 +19,8 @@ export class DictLog {
   tailSize = 0;
   /** Called whenever the replica has moved, and is whole again. */
   onAdvance: (() => void) | undefined;
+  /** Called with each line read or appended, while `position` is still its own. */
+  onLine: ((line: string) => void) | undefined;
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -51,7 +53,7 @@ export class DictLog {
       let gathered = 0;
       // A rebase costs as much as is pending, so it takes at least as many lines to be worth one.
       while (!isAtEnd && gathered <= this.replica.pendingCount) {
-        const page = await this.#read(this.position + gathered);
+        const page = await this.read(this.position + gathered);
         if (page.start > this.position + gathered) {
           await this.#restore("latest", page.start);
           pages.length = gathered = 0;
@@ -73,7 +75,7 @@ export class DictLog {
   async replay(shouldGoOn = () => true): Promise<void> {
     await this.#restore("base");
     for (;;) {
-      const page = await this.#read(this.position);
+      const page = await this.read(this.position);
       // Another instance compacted the log meanwhile.
       if (page.start > this.position) {
         await this.#restore("base", page.start);
@@ -140,15 +142,19 @@ export class DictLog {
       const place = this.stored.locate?.(this.position) ?? `line ${this.position + 1} of its log`;
       throw this.#damageError(`${place}: ${messageOf(cause)}`, cause);
     }
+    this.onLine?.(line);
     this.position++;
     this.tailSize += line.length;
   }
 
-  async #read(from: number): Promise<LogPage> {
-    const page = await this.stored.read(from);
-    if (this.position > 0 && (page.id !== this.id || page.end < from)) throw this.#removedError();
-    this.id = page.id;
-    this.start = page.start;
+  /** A page of the stored log, if that is still the same log. It needs no turn in the queue. */
+  async read(from: number, limit?: number): Promise<LogPage> {
+    const known = this.position;
+    const page = await this.stored.read(from, limit);
+    if (known > 0 && (page.id !== this.id || page.end < Math.max(from, known)))
+      throw this.#removedError();
+    this.id = page.id || this.id;
+    this.start = Math.max(this.start, page.start);
     return page;
   }
 

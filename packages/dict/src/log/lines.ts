@@ -1,6 +1,8 @@
 // The lines of a dict's log: format version 1, as docs/dict-format.md describes it.
+import type { Json } from "@daybook/core";
 import type { Operation } from "../state/operation.js";
 import type { Snapshot } from "../state/snapshot.js";
+import { canonicalText } from "../values/compare.js";
 import { isList, isObject } from "../values/encoded.js";
 
 export const formatVersion = 1;
@@ -8,9 +10,16 @@ export const formatVersion = 1;
 export interface Header {
   readonly format: string;
   readonly version: number;
+  /** From here on the log is a server's own, and must never become a synced copy. */
+  readonly served?: true;
 }
 
 export const header: Header = { format: "daybook-dict", version: formatVersion };
+export const servedHeader: Header = {
+  format: "daybook-dict",
+  version: formatVersion,
+  served: true,
+};
 
 /** One write, or one transaction. */
 export interface Entry {
@@ -99,10 +108,21 @@ export function isEntry(json: unknown): json is Entry {
   );
 }
 
+/** Whether a server's entry is the one that was pushed, and not another writer's under its id. */
+export function isEcho(pulled: Entry, own: Entry): boolean {
+  const text = JSON.stringify(own.ops);
+  return (
+    pulled.rejected !== undefined ||
+    text === JSON.stringify(pulled.ops) ||
+    // A server in another language may have reordered the keys.
+    canonicalText(JSON.parse(text) as Json) === canonicalText(pulled.ops as unknown as Json)
+  );
+}
+
 /** Not damage: a repair must leave such data alone. */
 export class NewerFormatError extends Error {}
 
-export function checkFormat(json: unknown, format = header.format): void {
+export function checkFormat(json: unknown, format = header.format): asserts json is Header {
   if (!isObject(json) || json.format !== format)
     throw new Error(`it is not in the ${format} format`);
   if (json.version !== formatVersion) {

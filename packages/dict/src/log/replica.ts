@@ -6,7 +6,7 @@ import { revert, type Change } from "../state/changes.js";
 import { capture } from "../state/snapshot.js";
 import { Tree } from "../state/tree.js";
 import { hashText } from "../values/compare.js";
-import { checkFormat, entryId, header, isEntry } from "./lines.js";
+import { checkFormat, entryId, header, isEcho, isEntry, servedHeader } from "./lines.js";
 import type { Cursor, Entry, Outcome, PulledLine, Summary, SyncLine } from "./lines.js";
 
 /** An entry, with what it did when it was last applied. */
@@ -51,6 +51,7 @@ export class Replica {
   writers = new Map<string, number>();
   /** Present once the copy is synced. From then on only the server settles entries. */
   link: Link | undefined;
+  isServed = false;
   /** Entries in this log that the server has not confirmed, by id and in order. */
   logged = new Map<string, Applied>();
   /** This instance's entries that are not in the log yet. They lie on top of the logged ones. */
@@ -118,7 +119,7 @@ export class Replica {
     const { count, time, last, link } = this;
     const pending = [...this.logged.values()].map(({ entry }) => entry);
     return {
-      ...header,
+      ...(this.isServed ? servedHeader : header),
       count,
       time,
       last,
@@ -131,7 +132,7 @@ export class Replica {
 
   /** Jumps to a checkpoint of this log. */
   restore(summary: Summary): void {
-    checkFormat(summary);
+    this.#takeHeader(summary);
     const before = new Map(this.pending().map((applied) => [entryId(applied.entry), applied]));
     const { link } = summary;
     this.link = link && {
@@ -207,7 +208,12 @@ export class Replica {
     } else if (link && line.kind === "pulled") this.#takePulled(line, link);
     else if (link && line.kind === "dismiss") {
       link.rejected = link.rejected.filter((entry) => !line.ids.includes(entryId(entry)));
-    } else checkFormat(line);
+    } else this.#takeHeader(line);
+  }
+
+  #takeHeader(line: unknown): void {
+    checkFormat(line);
+    this.isServed ||= !!line.served;
   }
 
   /** Whether a server's reply goes on from where this copy stands. A late one does not. */
@@ -223,14 +229,20 @@ export class Replica {
     const oldest = this.logged.values();
     for (const pulled of line.entries) {
       if (pulled.number <= (this.writers.get(pulled.writer) ?? 0)) continue;
-      const own = this.logged.get(entryId(pulled));
+      const id = entryId(pulled);
+      let own = this.logged.get(id);
+      if (own && pulled.ops && !isEcho(pulled as Entry, own.entry)) {
+        this.#lift();
+        this.#fail(own, "The server holds another entry with its id.", true);
+        own = undefined;
+      }
       const ops = own?.entry.ops ?? pulled.ops;
       // A repair has removed the entry that this refers to. The cursor stays, so it is pulled again.
       if (!ops) return;
       const entry = { ...pulled, ops };
       // In the usual case the server confirms the oldest pending entry, and nothing has to move.
       if (!own || entry.rejected !== undefined || own !== oldest.next().value) this.#lift();
-      this.logged.delete(entryId(entry));
+      this.logged.delete(id);
       if (own) own.entry = entry;
       this.#settle(own ?? unapplied(entry), !!own);
     }

@@ -1,6 +1,13 @@
 import type { HttpError } from "@daybook/transports";
 import { SyncError } from "../errors.js";
-import { checkFormat, entryId, type Entry, type PulledLine, type Summary } from "../log/lines.js";
+import {
+  checkFormat,
+  entryId,
+  isEcho,
+  type Entry,
+  type PulledLine,
+  type Summary,
+} from "../log/lines.js";
 import type { Replica } from "../log/replica.js";
 import type { SyncHost } from "./contract.js";
 import { startCursor, type PullRequest, type PushRequest, type SyncReply } from "./protocol.js";
@@ -128,9 +135,10 @@ export class Exchange {
       if (!replica.isContinuedBy(line)) return;
       if (line.cursor.position === (cursor?.position ?? -1) && user === line.user) return;
       if (line.snapshot) this.#checkCovers(line.snapshot, line.cursor.position);
-      const entries = line.entries.map((entry) =>
-        replica.logged.has(entryId(entry)) ? { ...entry, ops: undefined } : entry,
-      );
+      const entries = line.entries.map((entry) => {
+        const own = replica.logged.get(entryId(entry));
+        return own && isEcho(entry as Entry, own.entry) ? { ...entry, ops: undefined } : entry;
+      });
       await log.append([JSON.stringify({ ...line, entries })]);
     });
     saver.tidySoon();

@@ -40,12 +40,14 @@ function sender(dictUrl: URL, { timeout = 30_000, ...options }: HttpSyncOptions)
   return async (request, signal) => {
     const url = new URL(dictUrl);
     url.pathname += "entries" in request ? "push" : "pull";
+    const body = JSON.stringify({ protocol: protocolVersion, ...request });
     const reply = await sendRequest({
       ...options,
       url,
       headers: { "content-type": "application/json" },
-      body: JSON.stringify({ protocol: protocolVersion, ...request }),
-      timeout: timeout + (request.wait ?? 0),
+      body,
+      // A large push gets time for a slow uplink, or it would be cut off on every try.
+      timeout: timeout + (request.wait ?? 0) + (body.length >> 4),
       signal,
     });
     const { status } = reply;

@@ -16,6 +16,11 @@ const longestReissuedHistory = 10_000;
 export function attach(log: DictLog): Promise<void> {
   return restart(log, async (replica) => {
     if (replica.link) return undefined;
+    if (replica.isServed) {
+      throw new TypeError(
+        `This storage holds the server's own dict "${log.name}". Open it without sync, or give the client a storage of its own.`,
+      );
+    }
     if (log.start > 0 || replica.count > longestReissuedHistory)
       return stateAsEntries(replica, true);
     const drafts: Draft[] = [];

@@ -1,0 +1,17 @@
+/** Ends a request with an error reply. docs/protocol.md lists the codes. */
+export class Refusal extends Error {
+  override name = "Refusal";
+
+  constructor(
+    readonly status: number,
+    readonly code: string,
+    message: string,
+    readonly headers: Readonly<Record<string, string>> = {},
+  ) {
+    super(message);
+  }
+}
+
+export function shuttingDown(): Refusal {
+  return new Refusal(503, "unavailable", "The server is shutting down.");
+}

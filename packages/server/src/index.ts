@@ -1,0 +1,9 @@
+export { createServer, type DaybookServer } from "./create-server.js";
+export type {
+  Access,
+  Authorize,
+  DictRules,
+  Permission,
+  ServerLimits,
+  ServerOptions,
+} from "./options.js";
