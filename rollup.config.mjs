@@ -25,6 +25,9 @@ function onwarn(warning, warn) {
   warn(warning);
 }
 
+/** Marks the hooks as browser-side for React Server Components. Bundling drops it from sources. */
+const banner = ({ isEntry, name }) => (isEntry && name === "react" ? '"use client";' : "");
+
 export const code = [
   {
     input: inputs([...libraryEntries, "cli"]),
@@ -32,7 +35,12 @@ export const code = [
     plugins: compile("node"),
     treeshake: { moduleSideEffects: false },
     onwarn,
-    output: { dir: "dist/node", chunkFileNames: "chunks/[name]-[hash].js", sourcemap: true },
+    output: {
+      dir: "dist/node",
+      chunkFileNames: "chunks/[name]-[hash].js",
+      sourcemap: true,
+      banner,
+    },
   },
   {
     input: inputs(portableEntries),
@@ -46,6 +54,7 @@ export const code = [
       preserveModules: true,
       preserveModulesRoot: sourceRoot,
       sourcemap: true,
+      banner,
     },
   },
 ];
