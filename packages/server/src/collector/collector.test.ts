@@ -1,3 +1,4 @@
+import { setTimeout } from "node:timers/promises";
 import { getNamespace, memoryHandler } from "@daybook/core";
 import { memoryStorage } from "@daybook/storage";
 import { fileStorage } from "@daybook/storage/node";
@@ -169,4 +170,20 @@ test("the feed goes on from a cursor, and keeps only the latest", async () => {
     await accept(batchOf(sent(number, { value: "x".repeat(900_000) })));
   }
   expect(after(cursor)).toEqual(["2006", "2007", "2008", "2009"]);
+});
+
+test("a batch is acknowledged once handlers have saved it, or have stalled", async () => {
+  const { accept, namespace } = start();
+  const saved = [];
+  const note = (name) => () => setTimeout(20).then(() => void saved.push(name));
+  const handle = () => {};
+  const handlers = [
+    { handle, flush: note("file") },
+    { handle, save: note("outbox"), flush: note("delivered") },
+    { handle, flush: () => Promise.reject(new Error("disk full")) },
+    { handle, flush: () => new Promise(() => {}) },
+  ];
+  for (const handler of handlers) namespace.getLogger("client").addHandler(handler);
+  await accept(batchOf(0));
+  expect(saved).toEqual(["file", "outbox"]);
 });

@@ -4,6 +4,7 @@ import {
   recordToJson,
   redactJson,
   reportError,
+  type Handler,
   type JsonObject,
   type Logger,
   type LogRecord,
@@ -12,6 +13,7 @@ import {
 import { batchSchema, toClientRecord, type Client } from "./batch.js";
 import { createFeed, type FeedPage } from "./feed.js";
 import { createLedger, type Claim } from "./ledger.js";
+import { secureRecords } from "./secure-records.js";
 
 export interface CollectorOptions {
   /** Keeps the ids that have been seen, and none of the records. */
@@ -36,6 +38,8 @@ export interface Collector {
 export function createCollector({ storage, logger }: CollectorOptions): Collector {
   const ledger = createLedger(storage, reportError);
   const feed = createFeed();
+  /** The handlers that may hold this turn's records. */
+  const reached = new Set<Handler>();
   let waiting: ((claim: Claim) => void)[] = [];
   let lastTurn: Promise<unknown> = Promise.resolve();
   let nextTurn: Promise<void> | undefined;
@@ -47,14 +51,20 @@ export function createCollector({ storage, logger }: CollectorOptions): Collecto
       const works = waiting;
       waiting = [];
       nextTurn = undefined;
-      return ledger.withClaims((claim) => works.forEach((next) => next(claim)));
+      return ledger.withClaims((claim) => {
+        for (const next of works) next(claim);
+        const handlers = [...reached];
+        reached.clear();
+        return secureRecords(handlers);
+      });
     });
     lastTurn = nextTurn.catch(() => {});
     return nextTurn;
   }
 
   function handOver(record: LogRecord, top: Logger): void {
-    const target = nearestLogger(top, record.name);
+    const { logger: target, handlers } = nearestLogger(top, record.name);
+    for (const handler of handlers) reached.add(handler);
     target.logRecord(record);
     const { tags = {}, ...fields } = recordToJson(record);
     const { value, error } = fields;

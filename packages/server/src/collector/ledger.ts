@@ -72,11 +72,11 @@ export function createLedger(storage: LogStorage, report: (error: unknown) => vo
      * Runs `work` while no other server does, and then saves the ids that it claimed. In that
      * order a crash can repeat records, but cannot lose any. Calls must not overlap.
      */
-    async withClaims(work: (claim: Claim) => void): Promise<void> {
+    async withClaims(work: (claim: Claim) => Promise<void>): Promise<void> {
       const held = await lock();
       try {
         await catchUp();
-        work((id) => {
+        await work((id) => {
           if (seen.has(id)) return false;
           seen.add(id);
           unsaved.add(id);
