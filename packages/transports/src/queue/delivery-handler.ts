@@ -38,6 +38,7 @@ export function deliveryHandler(
     if (!((options[option] ?? 1) >= 1)) throw new RangeError(`\`${option}\` must be 1 or more.`);
   }
   let queue: Queue | undefined;
+  let isEcho = false;
   const gate = createGate((line) => getQueue().add(line));
   const getQueue = () => (queue ??= createQueue(options, sender, gate.release));
 
@@ -46,9 +47,12 @@ export function deliveryHandler(
     observe: gate.observe,
     open: () => void getQueue().save(),
     handle(record) {
-      // An app that logs its failed requests would answer each refusal with a new record.
-      const isEcho = isReporting() || (sender.isRefused() && record.message.includes(url));
-      if (!isEcho) gate.handle(record);
+      if (isReporting()) return;
+      // An app that logs its requests answers each of ours with a new record, and so on for ever.
+      // One record that names the endpoint may be news; a second in a row is that echo.
+      const wasEcho = isEcho;
+      isEcho = /^[^\w/-]/.test(JSON.stringify([record.message, record.tags]).split(url)[1] ?? "");
+      if (!wasEcho || !isEcho) gate.handle(record);
     },
     save: () => getQueue().save(),
     flush: () => getQueue().flush(),

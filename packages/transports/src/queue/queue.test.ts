@@ -104,18 +104,36 @@ test("a full queue drops the oldest, and a record says how many", async () => {
   expect(endpoint.accepted()[0].tags).toEqual({ dropped: 998 });
 });
 
-test("logging a report, or the failed request, causes no loop", async () => {
-  const logged = async (url, init) => {
-    const response = await fetch(url, init);
-    log.error(`POST ${url} gave ${response.status}`);
-    return response;
-  };
-  const { endpoint, handler, log } = await start(() => 400, { fetch: logged });
-  const stop = log.on("error", (error) => log.error(error));
-  log.error("first");
-  for (let round = 0; round < 10; round++) await handler.flush();
-  stop();
-  expect(endpoint.requests.length).toBe(3);
+test.each([200, 400])(
+  "logging each report, and each request's %i, causes no loop",
+  async (status) => {
+    const logged = async (url, init) => {
+      const response = await fetch(url, init);
+      log.error(`POST ${url} gave ${response.status}`);
+      return response;
+    };
+    const { endpoint, handler, log } = await start(() => status, { fetch: logged });
+    const stop = log.on("error", (error) => log.error(error));
+    log.error("first");
+    for (let round = 0; round < 10; round++) await handler.flush();
+    stop();
+    expect(endpoint.requests.length).toBe(2);
+  },
+);
+
+test("records that name other URLs of the endpoint's host are no echo", async () => {
+  const { endpoint, url, handler, log } = await start();
+  const written = [`sending to ${url}`, `${url}/a failed`, `${url}-b failed`];
+  for (const message of written) log.info(message);
+  await handler.flush();
+  expect(endpoint.messages()).toEqual(written);
+});
+
+test("an endpoint that refuses every record is not hammered", async () => {
+  const { endpoint, handler, log } = await start(() => 400);
+  for (let number = 0; number < 22; number++) log.info(`${number}`);
+  await handler.flush();
+  expect(endpoint.requests[21].time - endpoint.requests[20].time).toBeGreaterThan(990);
 });
 
 test("a handler that was closed works again if it is reused", async () => {

@@ -7,6 +7,9 @@ import type { DeliveryOptions } from "./options.js";
 
 export type Sender = ReturnType<typeof createSender>;
 
+/** More than it takes to find one bad record in a batch. Past this, everything is being refused. */
+const maxQuickRefusals = 20;
+
 let reporting = false;
 
 /** Whether a delivery failure is being reported. Sending what is logged now could loop for ever. */
@@ -42,19 +45,15 @@ export function createSender(options: DeliveryOptions, destination: Destination,
 
   function post(batch: readonly string[], mayOutlivePage: boolean, signal?: AbortSignal) {
     const keepalive = globalThis.document && mayOutlivePage && size(batch) < keepaliveBudget;
-    const earlierRefusals = refusals;
-    return destination
-      .send(batch, {
-        post: (body, headers) => request({ body, keepalive, signal }, headers),
-        refused(reason, count) {
-          refusals++;
-          report(`${count} record${count > 1 ? "s" : ""} refused, and dropped: ${reason}`);
-        },
-      })
-      .then((done) => {
-        if (refusals === earlierRefusals) refusals = 0;
-        return done;
-      });
+    return destination.send(batch, {
+      async post(body, headers) {
+        const reply = await request({ body, keepalive, signal }, headers);
+        refusals = reply.status < 300 ? 0 : refusals + 1;
+        return reply;
+      },
+      refused: (reason, count) =>
+        report(`${count} record${count > 1 ? "s" : ""} refused, and dropped: ${reason}`),
+    });
   }
 
   return {
@@ -64,7 +63,6 @@ export function createSender(options: DeliveryOptions, destination: Destination,
     report,
     notice,
     ready: () => ready,
-    isRefused: () => refusals > 1,
 
     /** Resolves with the number of lines that are done with, or -1 if not even the notice is. */
     async send({ lines, lost }: Waiting, signal: AbortSignal): Promise<number> {
@@ -81,7 +79,7 @@ export function createSender(options: DeliveryOptions, destination: Destination,
         return done ? batch.length - notices.length : -1;
       } finally {
         inFlight = [];
-        ready = pause(interval);
+        ready = pause(refusals > maxQuickRefusals ? 1000 : interval);
       }
     },
 

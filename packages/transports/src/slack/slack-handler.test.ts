@@ -97,3 +97,13 @@ test("an HTTP error's credentials reach neither the message nor its context", as
   expect(texts[0]).toContain('{"Authorization":"[redacted]"}');
   expect(texts[0]).not.toContain("s3cret");
 });
+
+test("behind a collector, the records before an error are its own client's", async () => {
+  const { texts } = await post((log) => {
+    log.info("mine", { client: { session: "a" } });
+    log.info("a stranger's", { client: { session: "b" } });
+    log.info("the server's");
+    log.error("failed", { client: { session: "a" } });
+  });
+  expect(texts[0].split("Before it:")[1]).toMatch(/^\n```\n\S+ info app: mine\n```$/);
+});

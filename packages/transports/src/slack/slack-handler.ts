@@ -1,4 +1,4 @@
-import type { LogRecord } from "@daybook/core";
+import type { JsonObject, LogRecord } from "@daybook/core";
 import { describeReply } from "../http/endpoint.js";
 import { deliveryHandler, type DeliveryHandler } from "../queue/delivery-handler.js";
 import type { Destination } from "../queue/destination.js";
@@ -17,6 +17,9 @@ export interface SlackHandlerOptions extends DeliveryOptions {
 const crowd = 20;
 /** A server's records come from many clients and requests, of which only one is relevant. */
 const maxRecent = 100;
+
+/** The page or process that a collector had the record from. */
+const sessionOf = ({ tags }: LogRecord) => (tags.client as JsonObject | undefined)?.session;
 
 /** Posts records to a Slack incoming webhook. Its level is `error` unless you give another. */
 export function slackHandler(options: SlackHandlerOptions): DeliveryHandler {
@@ -61,8 +64,9 @@ export function slackHandler(options: SlackHandlerOptions): DeliveryHandler {
         if (!repeats.isNew(record)) return;
         const { requestId } = record.tags;
         const related = recent.filter(
-          ({ hostname, tags }) =>
-            hostname === record.hostname && (tags.requestId ?? requestId) === requestId,
+          (other) =>
+            sessionOf(other) === sessionOf(record) &&
+            (other.tags.requestId ?? requestId) === requestId,
         );
         add(encode(record, context > 0 ? related.slice(-context) : []));
         observe(record);

@@ -84,17 +84,23 @@ describeWith("datastore", "on Google's emulator", () => {
   });
 
   test("lost replies cause no duplicates, and reading goes through every page", async () => {
+    const isLong = !!process.env.DAYBOOK_LONG;
     let commits = 0;
+    let pages = 0;
     const lossy = async (url, init) => {
-      const response = await fetch(url, init);
-      if (url.endsWith(":commit") && commits++ % 2 === 0) throw new Error("reply lost");
+      // The emulator writes slowly, so the short form has few records, and small pages.
+      const body = isLong ? init.body : init.body.replace('"limit":500', '"limit":25');
+      const response = await fetch(url, { ...init, body });
+      if (url.endsWith(":runQuery")) pages++;
+      else if (commits++ % 2 === 0) throw new Error("reply lost");
       return response;
     };
     const { handler, log } = start({ fetch: lossy });
-    const written = Array.from({ length: 1100 }, (_, number) => `${number}`);
+    const written = Array.from({ length: isLong ? 1100 : 60 }, (_, number) => `${number}`);
     for (const message of written) log.info(message, { timestamp: new Date(0) });
     expect(messagesOf(await handler.read())).toEqual(written);
-    expect(commits).toBe(6);
+    expect(commits).toBe(isLong ? 6 : 2);
+    expect(pages).toBeGreaterThanOrEqual(3);
   });
 });
 

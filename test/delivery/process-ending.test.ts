@@ -1,0 +1,75 @@
+import { expect, test } from "vitest";
+import { startEndpoint } from "../support/endpoint.mjs";
+import { freePort } from "../support/http.mjs";
+import { startScript } from "../support/processes.mjs";
+import { scratchFolder } from "../support/scratch.mjs";
+
+/** A script with one handler, and with an outbox if it is given a folder. */
+const script = ({ handler = "webhookHandler", url, folder, options }, body) => `
+  import { configure, getLogger, ${handler} } from "daybook";
+  import { fileStorage } from "daybook/node";
+  const outbox = ${folder && `fileStorage(${JSON.stringify(folder)})`};
+  configure({ handlers: [${handler}({ url: "${url}/s3cret", outbox, ...${JSON.stringify(options)} })] });
+  const log = getLogger();
+  ${body}`;
+const run = (setUp, body = 'log.error("once");') => startScript(script(setUp, body)).ended;
+
+test("a short script's record is sent, through a failure too, and the script ends", async () => {
+  const endpoint = await startEndpoint((_, number) => (number === 1 ? 503 : 200));
+  const { code, stderr } = await run({ url: endpoint.url });
+  expect([code, stderr, endpoint.messages()]).toEqual([0, "", ["once"]]);
+});
+
+test("a script waits for Slack's pace, and for its counts", async () => {
+  const endpoint = await startEndpoint();
+  await run(
+    { handler: "slackHandler", url: endpoint.url },
+    'for (const _ of "abc") log.error("x")',
+  );
+  expect(endpoint.messages()).toEqual([
+    expect.stringMatching(/^\*ERROR/),
+    expect.stringMatching(/^Repeated 2 more times/),
+  ]);
+});
+
+test("a dead endpoint does not keep a script from ending, and the loss is reported", async () => {
+  const urls = [
+    `http://127.0.0.1:${await freePort()}`,
+    (await startEndpoint(() => "hang")).url,
+    (await startEndpoint(() => 410)).url,
+    (await startEndpoint(() => [429, { "retry-after": "3000" }])).url,
+  ];
+  for (const { code, stderr } of await Promise.all(urls.map((url) => run({ url })))) {
+    expect([code, stderr]).toEqual([0, expect.stringMatching(/^Daybook:.* webhookHandler: /)]);
+    expect(stderr).not.toContain("s3cret");
+  }
+});
+
+test.each([
+  ["process.exit()", "process.exit(3)", { code: 3 }],
+  ["SIGTERM", "process.kill(process.pid); setInterval(() => {}, 1000)", { signal: "SIGTERM" }],
+])("after %s, the next run sends what the outbox kept", async (_, ending, status) => {
+  const endpoint = await startEndpoint(() => 503);
+  const setUp = { url: endpoint.url, folder: scratchFolder() };
+  expect(await run(setUp, `log.info("a"); log.info("b"); ${ending}`)).toMatchObject(status);
+  endpoint.answer = () => 200;
+  await run(setUp, "");
+  // An exit in the middle of a write may leave a line twice.
+  expect([...new Set(endpoint.messages())]).toEqual(["a", "b"]);
+});
+
+test.each([
+  ["memory", () => undefined],
+  ["an outbox", scratchFolder],
+])("with the endpoint down, a queue in %s stays within a small heap", async (_, makeFolder) => {
+  const { url } = await startEndpoint(() => 503);
+  const setUp = { url, folder: makeFolder(), options: { maxRecords: 100, redact: false } };
+  const body = `
+    for (let count = 0; count < 4000; count++) {
+      log.info(count + "x".repeat(30_000));
+      if (count % 20 === 0) await new Promise(setImmediate);
+    }
+    process.exit(0);`;
+  const env = { NODE_OPTIONS: "--max-old-space-size=80" };
+  expect(await startScript(script(setUp, body), { env }).ended).toMatchObject({ code: 0 });
+});
