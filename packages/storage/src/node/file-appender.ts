@@ -62,11 +62,7 @@ export class FileAppender {
         this.#writeWaiting() ??
         this.#tryWrite({ ...batch, condition: { id: this.seenId || undefined } }),
     );
-    try {
-      if (written) fs.fdatasyncSync(written.file.descriptor);
-    } finally {
-      written?.file.close();
-    }
+    if (written) this.#log.commitSync(written.file);
   }
 
   #writeWaiting(): Busy | undefined {

@@ -22,7 +22,10 @@ export function readHeader(file: LineFile, path: string): FileHeader | undefined
   // Trimming also removes a byte order mark.
   const first = file.peek(0, 1024).toString().trimStart();
   if (file.complete === 0) {
-    if (opening.startsWith(first.slice(0, opening.length))) return undefined;
+    // Only a new log's header can be torn by a crash: a compacted log is put in place whole.
+    const isNew =
+      opening.startsWith(first.slice(0, opening.length)) && !/"start":[1-9]/.test(first);
+    if (isNew) return undefined;
     throw damaged(path);
   }
   const line = first.split("\n", 1)[0]!;

@@ -2,9 +2,10 @@ import type { LogExtent } from "@daybook/core";
 import { missingLog } from "../rules.js";
 import { readSavedMarks } from "./checkpoint-file.js";
 import { Claims } from "./claims.js";
-import { GroupCommit } from "./durability.js";
+import { writeAll } from "./durability.js";
 import { readHeader } from "./file-header.js";
 import { logPaths, type LogPaths } from "./file-names.js";
+import { GroupCommit } from "./group-commit.js";
 import { LineFile } from "./line-file.js";
 import { LineIndex } from "./line-index.js";
 import { tryExclusively, whenFree } from "./write-lock.js";
@@ -22,13 +23,14 @@ export class LogFile {
   readonly name: string;
   readonly paths: LogPaths;
   readonly claims: Claims;
-  readonly #commits = new GroupCommit();
+  readonly #commits: GroupCommit;
   #index?: LineIndex;
 
   constructor(directory: string, name: string) {
     this.name = name;
     this.paths = logPaths(directory, name);
     this.claims = new Claims(this.paths);
+    this.#commits = new GroupCommit(this.paths.log, () => this.#writeUnsyncedAgain());
   }
 
   /** The file and its up-to-date index, if the log exists. The caller closes the file. */
@@ -76,7 +78,27 @@ export class LogFile {
     if (index) index.durable = Math.max(index.durable, end);
   }
 
+  commitSync(file: LineFile): void {
+    this.#commits.commitSync(file);
+  }
+
   exclusively<Result>(step: () => Result): Promise<Result> {
     return whenFree(() => tryExclusively(this.claims, step));
+  }
+
+  /** Complete lines never change, so writing the same bytes over them needs no lock. */
+  #writeUnsyncedAgain(): void {
+    const file = LineFile.open(this.paths.log, "r+");
+    try {
+      const index = file && this.indexOf(file);
+      if (!file || !index) return;
+      let offset = index.durable > index.start ? index.seek(file, index.durable).offset : 0;
+      for (const chunk of file.chunks(offset, Math.min(file.complete, file.stats.size))) {
+        writeAll(file.descriptor, chunk, offset);
+        offset += chunk.length;
+      }
+    } finally {
+      file?.close();
+    }
   }
 }
