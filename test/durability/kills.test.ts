@@ -1,0 +1,103 @@
+import fs from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { openDict } from "daybook";
+import { fileStorage } from "daybook/node";
+import { build } from "esbuild";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { startProcess } from "../support/processes.mjs";
+import { scratchFolder } from "../support/scratch.mjs";
+import { advance, ledgerAfter, readLedger } from "./support/ledger.mjs";
+
+const kills = process.env.DAYBOOK_LONG ? 2000 : 200;
+const seed = Number(process.env.DAYBOOK_SEED ?? 1);
+/** Large enough that a checkpoint is due every few writes. */
+const noteSize = 50_000;
+
+/** A timer can end a writer inside a system call; counting calls reaches the briefest steps. */
+const plan = fc.record({
+  compactAt: fc.integer({ min: 0, max: 4 }),
+  moment: fc.oneof(
+    fc.record({ fatalCall: fc.integer({ min: 1, max: 40 }) }),
+    fc.record({ delay: fc.integer({ min: 0, max: 40 }) }),
+  ),
+});
+
+/** One file starts in half the time. */
+async function bundleWriter() {
+  const outfile = join(scratchFolder(), "writer.mjs");
+  const entryPoints = [join(import.meta.dirname, "support/doomed-writer.mjs")];
+  const banner = {
+    js: 'import { createRequire as _createRequire } from "node:module"; const require = _createRequire(import.meta.url);',
+  };
+  await build({
+    entryPoints,
+    outfile,
+    banner,
+    bundle: true,
+    format: "esm",
+    platform: "node",
+    logLevel: "error",
+  });
+  return outfile;
+}
+
+const lastSaid = (word, output) =>
+  [...output.matchAll(RegExp(`^${word} (\\w+)\n`, "gm"))].at(-1)?.[1];
+
+test(
+  `${kills} SIGKILLs of two writers on one dict lose no flushed write and split no transaction`,
+  { timeout: kills * 3000 },
+  async () => {
+    const directory = scratchFolder();
+    const script = await bundleWriter();
+    const open = () => openDict("ledger", { storage: fileStorage(directory) });
+    const plans = fc.sample(plan, { seed, numRuns: kills, unbiased: true });
+    const hits = { append: 0, saveCheckpoint: 0, drop: 0, nothing: 0 };
+    const counts = { first: 0, second: 0 };
+
+    async function killOnce(key, { compactAt, moment }) {
+      const job = { directory, key, noteSize, compactAt, ...moment };
+      const writer = startProcess(process.execPath, [script, JSON.stringify(job)]);
+      if (!moment.fatalCall) {
+        await writer.printed(/opened/);
+        await sleep(moment.delay);
+        writer.kill();
+      }
+      const { stdout, stderr, signal } = await writer.ended;
+      expect({ signal, stderr }).toEqual({ signal: "SIGKILL", stderr: "" });
+      hits[lastSaid("in", stdout) ?? "nothing"]++;
+
+      const dict = await open();
+      await dict.close();
+      const { count } = readLedger(dict, key);
+      expect(count).toBeGreaterThanOrEqual(Number(lastSaid("flushed", stdout) ?? counts[key]));
+      expect(count).toBeLessThanOrEqual(Number(lastSaid("written", stdout) ?? counts[key]));
+      counts[key] = count;
+      for (const ledger of Object.values(dict.get([]))) {
+        expect(ledger).toEqual(ledgerAfter(ledger.count, noteSize));
+      }
+    }
+
+    await Promise.all(
+      Object.keys(counts).map(async (key) => {
+        for (let next; (next = plans.pop());) await killOnce(key, next);
+      }),
+    );
+
+    for (const operation of ["append", "saveCheckpoint", "drop"]) {
+      expect(hits[operation], `kills during ${operation}`).toBeGreaterThan(0);
+    }
+    const dict = await open();
+    counts.first = advance(dict, "first", noteSize);
+    const expected = {
+      first: ledgerAfter(counts.first, noteSize),
+      second: ledgerAfter(counts.second, noteSize),
+    };
+    expect(await dict.at(new Date())).toEqual(expected);
+    await dict.compact();
+    await dict.close();
+    expect(fs.readdirSync(directory)).toEqual(["ledger.jsonl"]);
+  },
+);
