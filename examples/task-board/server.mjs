@@ -1,0 +1,73 @@
+// The board's whole back end: Daybook's server for sync and logs, and the page's files.
+import { fileURLToPath } from "node:url";
+import { serve } from "@hono/node-server";
+import { configure, consoleHandler, flush, slackHandler } from "daybook";
+import { fileStorage } from "daybook/node";
+import { createServer } from "daybook/server";
+import { loadSite } from "./site.mjs";
+
+const defaultFolder = fileURLToPath(new URL("../../.daybook/task-board", import.meta.url));
+const folder = process.env.TASK_BOARD_DIR || defaultFolder;
+const port = process.env.PORT || "4680";
+const webhookUrl = process.env.SLACK_WEBHOOK_URL;
+
+function stop(reason) {
+  console.error(reason);
+  process.exit(1);
+}
+
+if (!/^\d+$/.test(port) || Number(port) > 65535) {
+  stop(`PORT must be a number from 0 to 65535, not ${JSON.stringify(port)}.`);
+}
+if (webhookUrl && !(/^https?:\/\//i.test(webhookUrl) && URL.canParse(webhookUrl))) {
+  stop("SLACK_WEBHOOK_URL must be a whole URL, such as https://hooks.slack.com/services/…");
+}
+
+/** Takes Slack's place, so that the terminal shows the very text that would be posted. */
+async function printMessage(_url, { body }) {
+  const { text } = JSON.parse(body);
+  // The text comes from a page, and must not be able to drive the terminal.
+  const quoted = text.replace(/[^\P{Cc}\n]/gu, "\ufffd").replace(/^/gm, "  │ ");
+  console.log(`\nWith SLACK_WEBHOOK_URL set, this would be posted to Slack:\n${quoted}\n`);
+  return new Response("ok");
+}
+
+const storage = fileStorage(folder);
+const slack = webhookUrl
+  ? slackHandler({ url: webhookUrl, outbox: storage })
+  : slackHandler({ url: "http://slack.invalid/", fetch: printMessage });
+
+// The pages' records arrive under `client`, and are routed like the server's own.
+configure({ level: "info", handlers: [consoleHandler(), slack] });
+
+const daybook = createServer({ storage });
+const site = await loadSite();
+
+const server = serve(
+  {
+    hostname: "127.0.0.1",
+    port: Number(port),
+    fetch: (request, connection) => site(request) ?? daybook.fetch(request, connection),
+  },
+  (address) => {
+    console.log(`
+  Task board  http://127.0.0.1:${address.port}
+  Data        ${folder}
+  Errors      ${webhookUrl ? "go to Slack" : "are shown here (set SLACK_WEBHOOK_URL to post them)"}
+`);
+  },
+);
+
+server.on("error", (error) => {
+  const isTaken = error.code === "EADDRINUSE";
+  stop(isTaken ? `Port ${port} is in use. Choose another with PORT.` : error.message);
+});
+
+for (const signal of ["SIGINT", "SIGTERM"]) {
+  process.once(signal, async () => {
+    server.close();
+    await daybook.close();
+    await flush();
+    process.exit();
+  });
+}

@@ -1,0 +1,108 @@
+// The slider that shows the board as it was after any entry in its log.
+import type { HistoryEntry } from "daybook";
+import { columns, type Board, type Tasks } from "./board.js";
+import { find } from "./page.js";
+
+const timeFormat = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium" });
+
+/** Keeps the columns drawn: with the live tasks, or with those at the slider's position. */
+export function followHistory(board: Board, draw: (tasks: Tasks) => void): void {
+  const slider = find<HTMLInputElement>("#history");
+  const caption = find("#history-caption");
+  const backToNow = find("#back-to-now");
+  let entries: HistoryEntry[] = [];
+  /** The entry that is on show, or none for the live board. */
+  let chosen: HistoryEntry | undefined;
+
+  function show(tasks: Tasks, text: string): void {
+    draw(tasks);
+    caption.textContent = slider.ariaValueText = text;
+    backToNow.hidden = !chosen;
+    document.body.classList.toggle("past", !!chosen);
+    // The past can be read, but not changed.
+    for (const group of document.querySelectorAll("fieldset")) group.disabled = !!chosen;
+    for (const title of document.querySelectorAll<HTMLElement>(".title")) {
+      title.contentEditable = chosen ? "false" : "plaintext-only";
+    }
+  }
+
+  function showNow(): void {
+    chosen = undefined;
+    slider.value = slider.max;
+    show(board.get("tasks"), "Now");
+  }
+
+  const showChosen = oneAtATime(async () => {
+    const entry = chosen;
+    if (!entry) return;
+    const { tasks } = await board.at(entry.position);
+    const { tasks: before } = entry === entries[0] ? { tasks } : await board.at(entry.position - 1);
+    if (!chosen) return;
+    const change = entry === entries[0] ? "The board as it began" : describeChange(before, tasks);
+    show(tasks, `${change} · ${timeFormat.format(entry.timestamp)}`);
+  });
+
+  const reloadEntries = oneAtATime(async () => {
+    const all = await board.history();
+    // Each new device logs the defaults, which change nothing after the first.
+    entries = all.filter(
+      ({ skipped, operations }, index) =>
+        index === 0 || (!skipped && operations[0]?.op !== "ensure"),
+    );
+    slider.max = String(entries.length - 1);
+    slider.disabled = entries.length < 2;
+    const index = entries.findIndex(({ id }) => id === chosen?.id);
+    if (index < 0) return showNow();
+    slider.value = String(index);
+    chosen = entries[index];
+    showChosen();
+  });
+
+  slider.addEventListener("input", () => {
+    if (slider.value === slider.max) return showNow();
+    chosen = entries[slider.valueAsNumber];
+    showChosen();
+  });
+  backToNow.addEventListener("click", () => {
+    showNow();
+    slider.focus();
+  });
+  board.on("change", () => {
+    if (!chosen) showNow();
+    reloadEntries();
+  });
+  showNow();
+  reloadEntries();
+}
+
+function describeChange(before: Tasks, after: Tasks): string {
+  const earlier = new Map(before.map((task) => [task.id, task]));
+  for (const { id, title, column } of after) {
+    const old = earlier.get(id);
+    if (!old) return `Added “${title}”`;
+    if (old.column !== column) return `Moved “${title}” to ${columns[column]}`;
+    if (old.title !== title) return `Renamed “${old.title}” to “${title}”`;
+    earlier.delete(id);
+  }
+  const [removed] = earlier.values();
+  return removed ? `Deleted “${removed.title}”` : "No change";
+}
+
+/** Calls that come while the task runs, as when the slider is dragged, share one further run. */
+function oneAtATime(task: () => Promise<void>): () => void {
+  let isRunning = false;
+  let isDue = false;
+  return async () => {
+    isDue = true;
+    if (isRunning) return;
+    isRunning = true;
+    try {
+      while (isDue) {
+        isDue = false;
+        await task();
+      }
+    } finally {
+      isRunning = false;
+    }
+  };
+}
