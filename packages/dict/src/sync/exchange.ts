@@ -101,7 +101,7 @@ export class Exchange {
       reply = await this.#send({ cursor: this.#cursor, snapshot }, signal);
     }
     const snapshot = reply.snapshot && (JSON.parse(text) as Summary);
-    const { from, user } = reply;
+    const { from, user, cursor: snapshotCursor } = reply;
     let { entries } = reply;
     // A rebase costs as much as is pending, so it takes at least as many entries to be worth one.
     while (reply.cursor.position < reply.end && entries.length < this.#replica.pendingCount) {
@@ -113,6 +113,7 @@ export class Exchange {
     }
     await this.#store(
       { kind: "pulled", from, cursor: reply.cursor, user, snapshot, entries },
+      snapshotCursor.position,
       signal,
     );
     const { position } = this.#cursor;
@@ -120,7 +121,7 @@ export class Exchange {
     return position >= reply.end;
   }
 
-  async #store(line: PulledLine, signal: AbortSignal): Promise<void> {
+  async #store(line: PulledLine, snapshotPosition: number, signal: AbortSignal): Promise<void> {
     const { log, saver } = this.#host;
     const { replica } = log;
     await log.run(async () => {
@@ -134,7 +135,7 @@ export class Exchange {
       }
       if (!replica.isContinuedBy(line)) return;
       if (line.cursor.position === (cursor?.position ?? -1) && user === line.user) return;
-      if (line.snapshot) this.#checkCovers(line.snapshot, line.cursor.position);
+      if (line.snapshot) this.#checkCovers(line.snapshot, snapshotPosition);
       const entries = line.entries.map((entry) => {
         const own = replica.logged.get(entryId(entry));
         return own && isEcho(entry as Entry, own.entry) ? { ...entry, ops: undefined } : entry;
@@ -148,7 +149,8 @@ export class Exchange {
   #checkCovers(snapshot: Summary, position: number): void {
     checkFormat(snapshot);
     const covered = new Map(snapshot.writers);
-    if (position === this.#cursor.position) return;
+    // Another tab may have gone past it meanwhile.
+    if (position <= this.#cursor.position) return;
     for (const [writer, number] of this.#replica.writers) {
       if (number <= (covered.get(writer) ?? 0)) continue;
       throw new SyncError(

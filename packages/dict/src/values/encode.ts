@@ -150,6 +150,8 @@ export class Encoder {
       return { $: "Error", name, hidden: this.#fields(value, hidden), value: this.#fields(value) };
     }
     if (registered && kind === "Object") return { $: "instance", name, value: this.#plain(value) };
+    // The fake clocks of test runners make a subclass whose instances claim to be plain dates.
+    if (kind === "Date" && value.constructor.name === kind) return this.#builtIn(value, kind)!;
     const isBuiltIn = name === kind || (name === "Buffer" && kind === "Uint8Array");
     return (
       (isBuiltIn ? this.#builtIn(value, name) : undefined) ??

@@ -1,0 +1,49 @@
+import { vi } from "vitest";
+
+const { setImmediate } = globalThis;
+
+/** Takes over time, chance and the order of all I/O, so that a seed decides a whole run. */
+export function takeControl(random) {
+  vi.useFakeTimers({
+    now: new Date("2030-01-01"),
+    toFake: ["setTimeout", "clearTimeout", "setInterval", "clearInterval", "Date", "performance"],
+  });
+  const originalRandom = Math.random;
+  Math.random = random.next;
+  crypto.getRandomValues = (array) => {
+    for (let index = 0; index < array.length; index++) array[index] = random.below(2 ** 32);
+    return array;
+  };
+  const waiting = [];
+  const settle = () => new Promise((resolve) => setImmediate(resolve));
+
+  /** Lets one waiting step go on, chosen at random. With none, time passes. */
+  async function step() {
+    if (waiting.length === 0) vi.advanceTimersByTime(250);
+    else waiting.splice(random.below(waiting.length), 1)[0]();
+    await settle();
+  }
+
+  return {
+    step,
+    /** Resolves when the scheduler chooses it. */
+    turn: () => new Promise((resolve) => waiting.push(resolve)),
+    wait: (milliseconds) => vi.advanceTimersByTime(milliseconds),
+    /** Runs steps until a promise settles. */
+    async finish(promise) {
+      let isSettled = false;
+      promise.finally(() => (isSettled = true)).catch(() => {});
+      for (let steps = 0; !isSettled; steps++) {
+        if (steps > 50_000) throw new Error("The run is stuck.");
+        await step();
+      }
+      return promise;
+    },
+    release() {
+      vi.clearAllTimers();
+      vi.useRealTimers();
+      Math.random = originalRandom;
+      delete crypto.getRandomValues;
+    },
+  };
+}
