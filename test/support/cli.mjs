@@ -17,3 +17,13 @@ export function runDaybook(parameters, { input = "", ...options } = {}) {
   child.stdin.on("error", () => {}).end(input);
   return ended;
 }
+
+/** Starts `daybook serve` on a free port, or the one among `parameters`, and adds its `url`. */
+export async function startServe(parameters, { env, ...options } = {}) {
+  const started = startDaybook(["serve", "--port", "0", ...parameters], {
+    env: { DAYBOOK_TOKEN: undefined, ...env },
+    ...options,
+  });
+  const [url] = await started.printed(/http:\/\/[\d.]+:\d+(?=\D)/);
+  return { ...started, url };
+}

@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import { addCheckCommand } from "./commands/check/command.js";
 import { addLogsCommand } from "./commands/logs/command.js";
+import { addServeCommand } from "./commands/serve/command.js";
 import { printableLines } from "./terminal/printable.js";
 
 /**
@@ -23,5 +24,6 @@ export function createProgram(version: string): Command {
 
   addLogsCommand(program);
   addCheckCommand(program);
+  addServeCommand(program);
   return program;
 }

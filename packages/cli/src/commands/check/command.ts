@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { collect } from "../../arguments.js";
 
 export interface CheckOptions {
   readonly import?: readonly string[];
@@ -10,8 +11,6 @@ const examples = `
 Examples:
   daybook check logging.yml
   SLACK_URL=https://example.com daybook check logging.yml --import ./log-types.js`;
-
-const collect = (value: string, earlier: readonly string[] = []) => [...earlier, value];
 
 export function addCheckCommand(program: Command): void {
   program

@@ -1,15 +1,15 @@
-import { pathToFileURL } from "node:url";
 import { ConfigError, describeProblem, explainConfig, type Explanation } from "@daybook/config";
 import { readConfigFile } from "@daybook/config/node";
 import { memoryStorage } from "@daybook/storage";
 import { exitCodes } from "../../command-error.js";
+import { importModules } from "../../import-modules.js";
 import { print, printJson, printProblem } from "../../terminal/output.js";
 import { printable } from "../../terminal/printable.js";
 import { createPaint } from "../../terminal/style.js";
 import type { CheckOptions } from "./command.js";
 
 export async function runCheck(file: string, options: CheckOptions): Promise<void> {
-  for (const module of options.import ?? []) await import(pathToFileURL(module).href);
+  await importModules(options.import);
   const storages = Object.fromEntries(
     (options.storage ?? []).map((name) => [name, memoryStorage()]),
   );

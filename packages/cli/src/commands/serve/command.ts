@@ -1,0 +1,59 @@
+import { Option, type Command } from "commander";
+import { collect, notEmpty, wholeNumber } from "../../arguments.js";
+
+export interface ServeOptions {
+  readonly port: number;
+  readonly host: string;
+  readonly dir: string;
+  readonly redis?: readonly string[];
+  readonly config?: string;
+  readonly import?: readonly string[];
+  readonly allowOrigin?: readonly string[];
+  readonly allowHost?: readonly string[];
+  /** False with `--no-token`. */
+  readonly token: boolean;
+  readonly maxConnections: number;
+  readonly maxRate?: number;
+  readonly json?: boolean;
+}
+
+const afterOptions = `
+Environment:
+  DAYBOOK_TOKEN           clients must send it as a bearer token
+  DAYBOOK_REDIS_PASSWORD  Redis's password, which keeps it out of the URL
+
+Examples:
+  daybook serve --allow-origin http://localhost:5173
+  daybook serve --dir /var/lib/daybook --config logging.yml
+  DAYBOOK_TOKEN=$SECRET daybook serve --host 0.0.0.0 --redis redis://cache:6379`;
+
+export function addServeCommand(program: Command): void {
+  const redis = new Option(
+    "--redis <url>",
+    "keep dicts in Redis or a Redis Cluster instead; repeat it for more of a cluster's nodes",
+  );
+  program
+    .command("serve")
+    .summary("run the sync server and log collector")
+    .description("Sync dicts and collect logs over HTTP, until SIGTERM or Ctrl-C.")
+    .option("-p, --port <port>", "the port; 0 takes a free one", wholeNumber(0, 65_535), 7070)
+    .option("--host <address>", "any but loopback needs DAYBOOK_TOKEN", notEmpty, "127.0.0.1")
+    .option("-d, --dir <folder>", "where dicts are kept", notEmpty, ".daybook-server")
+    .addOption(redis.argParser(collect).conflicts("dir"))
+    .option("-c, --config <file>", "YAML that routes the collected records", notEmpty)
+    .option("--import <module>", "first run a module that registers types; repeatable", collect)
+    .option("--allow-origin <origin>", "let this origin's pages call it; repeatable", collect)
+    .option("--allow-host <name>", "without a token, answer to this name; repeatable", collect)
+    .option("--no-token", "let anyone who can reach it read and write, on any address")
+    .option("--max-connections <count>", "requests under way at once", wholeNumber(1), 10_000)
+    .option(
+      "--max-rate <count>",
+      "requests, and log records, a second from one address (default: 1000)",
+      wholeNumber(1),
+    )
+    .option("--json", "print the address and the records as JSON lines")
+    .addHelpText("after", afterOptions)
+    .action(async (options: ServeOptions) => {
+      await (await import("./run.js")).runServe(options);
+    });
+}

@@ -1,0 +1,47 @@
+import { once } from "node:events";
+import { createServer, type Server } from "node:http";
+import type { DaybookServer } from "@daybook/server";
+import { getRequestListener } from "@hono/node-server";
+import { CommandError } from "../../command-error.js";
+import type { AccessRules } from "./access.js";
+import type { ServeOptions } from "./command.js";
+
+/** Milliseconds for the last replies to leave, once all their work is done. */
+const farewell = 1000;
+
+export async function listen(address: string, options: ServeOptions): Promise<Server> {
+  const { port, host, maxConnections } = options;
+  // Longer than proxies keep an idle connection, so that they never reuse one as it closes.
+  const server = createServer({ keepAliveTimeout: 65_000 });
+  // Past the limit on requests a client is told to wait, which takes a connection too.
+  server.maxConnections = 2 * maxConnections + 100;
+  try {
+    await once(server.listen({ port, host: address, backlog: 4096 }), "listening");
+    return server;
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    const reason = code === "EADDRINUSE" ? "it is in use. Choose another with --port." : message;
+    throw new CommandError(`Cannot listen on port ${port} of ${host}: ${reason}`);
+  }
+}
+
+export function answerWith(server: Server, app: DaybookServer, access: AccessRules): void {
+  const respond = getRequestListener(app.fetch);
+  server.on("request", (request, response) => {
+    if (access.answersTo(request.headers.host)) return void respond(request, response);
+    const message = "Without a token this server answers only to its own name. See --allow-host.";
+    response.writeHead(403, { "content-type": "application/json" });
+    response.end(JSON.stringify({ error: { code: "host", message } }));
+  });
+}
+
+/** Takes no new connection, and lets the requests under way finish. */
+export async function drain(server: Server, app: DaybookServer): Promise<void> {
+  const closed = new Promise((resolve) => server.close(resolve));
+  await app.close();
+  const sweep = setInterval(() => server.closeIdleConnections(), 20);
+  const cutOff = setTimeout(() => server.closeAllConnections(), farewell);
+  await closed;
+  clearInterval(sweep);
+  clearTimeout(cutOff);
+}

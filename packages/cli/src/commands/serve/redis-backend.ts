@@ -1,0 +1,94 @@
+import { redisStorage } from "@daybook/storage/redis";
+import { CommandError, exitCodes } from "../../command-error.js";
+import { printProblem } from "../../terminal/output.js";
+import type { Backend } from "./backend.js";
+
+type Redis = typeof import("redis");
+
+const patience = 10_000;
+const reconnectStrategy = (attempts: number) => Math.min(50 * 2 ** attempts, 1000);
+
+/** Connects through the first URL that answers, which also says whether it is part of a cluster. */
+export async function openRedis(addresses: readonly string[]): Promise<Backend> {
+  const urls = addresses.map(parseUrl);
+  const redis = await import("redis").catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== "ERR_MODULE_NOT_FOUND") throw error;
+    throw new CommandError("--redis needs the redis package: npm install redis");
+  });
+  const failures: string[] = [];
+  for (const url of urls) {
+    try {
+      return await connect(redis, url, urls);
+    } catch (error) {
+      const { message, code } = error as NodeJS.ErrnoException;
+      failures.push(`Cannot use Redis at ${url.host}: ${message || code}`);
+    }
+  }
+  throw new CommandError(failures.join("\n"));
+}
+
+function parseUrl(text: string): URL {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (!url?.host || !/^rediss?:$/.test(url.protocol)) {
+    // Not quoted, since it may hold a password.
+    throw new CommandError("--redis takes a URL such as redis://localhost:6379.", exitCodes.usage);
+  }
+  url.password ||= encodeURIComponent(process.env.DAYBOOK_REDIS_PASSWORD ?? "");
+  return url;
+}
+
+async function connect(redis: Redis, url: URL, all: readonly URL[]): Promise<Backend> {
+  const isCluster = await inspect(redis, url);
+  const client = isCluster
+    ? redis.createCluster({
+        rootNodes: [...new Set([url, ...all])].map(({ href }) => ({ url: href })),
+        // The nodes that the cluster names have no URL to take these from.
+        defaults: {
+          username: decodeURIComponent(url.username) || undefined,
+          password: decodeURIComponent(url.password) || undefined,
+          socket:
+            url.protocol === "rediss:" ? { tls: true, reconnectStrategy } : { reconnectStrategy },
+        },
+      })
+    : redis.createClient({ url: url.href, socket: { reconnectStrategy } });
+  // The client reconnects by itself, and the server reports the requests that fail meanwhile.
+  client.on("error", () => {});
+  const close = () => void (client.isOpen && client.destroy());
+  await inTime<unknown>(client.connect(), close);
+  const description = `${isCluster ? "the Redis Cluster" : "Redis"} at ${url.host}`;
+  return { storage: redisStorage(client), description, close };
+}
+
+/** Warns of settings under which Redis forgets, and resolves with whether it is a cluster. */
+async function inspect(redis: Redis, url: URL): Promise<boolean> {
+  const client = redis.createClient({ url: url.href, socket: { reconnectStrategy: false } });
+  client.on("error", () => {});
+  const close = () => void (client.isOpen && client.destroy());
+  const info = await inTime(
+    client.connect().then(() => client.info()),
+    close,
+  );
+  close();
+  if (/^aof_enabled:0/m.test(info)) {
+    printProblem("Redis has appendonly off, so acknowledged writes can be lost when it restarts.");
+  }
+  if (/^maxmemory_policy:allkeys/m.test(info)) {
+    printProblem("Redis may evict dicts when it is full. Set maxmemory-policy to noeviction.");
+  }
+  return /^cluster_enabled:1/m.test(info);
+}
+
+async function inTime<Result>(work: Promise<Result>, giveUp: () => void): Promise<Result> {
+  let timer: NodeJS.Timeout | undefined;
+  try {
+    return await new Promise<Result>((resolve, reject) => {
+      timer = setTimeout(reject, patience, new Error(`no answer in ${patience / 1000} s`));
+      work.then(resolve, reject);
+    });
+  } catch (error) {
+    giveUp();
+    throw error;
+  } finally {
+    clearTimeout(timer);
+  }
+}
