@@ -16,6 +16,9 @@ const isObject = (data: unknown): data is JsonObject =>
 const isLoggedError = (data: unknown) =>
   isObject(data) && typeof data.type === "string" && typeof data.message === "string";
 
+/** A logger takes a name of any length, so a long one is cut and not refused. */
+const label = (limit: number) => z.string().overwrite((text) => text.slice(0, limit));
+
 const frame = z.object({
   function: z.string(),
   file: z.string(),
@@ -26,15 +29,15 @@ const frame = z.object({
 const sentRecord = z.looseObject({
   id: z.string().min(1).max(64),
   timestamp: z.string().max(64).pipe(z.coerce.date()),
-  level: z.string().min(1).max(64).toLowerCase(),
+  level: label(64).min(1).toLowerCase(),
   levelnum: z.number().optional(),
-  name: z.string().max(256),
+  name: label(256),
   message: z.string(),
   topic: z.string().optional(),
   value: z.custom<Json>().optional(),
   error: z.custom<LogRecord["error"]>(isLoggedError, "Expected a type and a message").optional(),
   tags: z.custom<JsonObject>(isObject, "Expected an object").optional(),
-  hostname: z.string().max(256).default(""),
+  hostname: label(256).default(""),
   pid: z.int().default(0),
   page: z.string().optional(),
   verbatim: z.boolean().optional(),

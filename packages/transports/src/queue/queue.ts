@@ -157,7 +157,8 @@ export function createQueue(options: DeliveryOptions, sender: Sender, release?: 
     release,
     nudge: retries.nudge,
     failure: () => failure,
-    waiting: () => (outbox ? waiting : backlog.peek()),
+    // Lines on their way into the outbox may not get there before the page goes.
+    waiting: () => (outbox && waiting) ?? backlog.peek(),
   });
 
   return {
