@@ -30,13 +30,15 @@ export function createCard(board: Board, task: Task): Card {
     const text = title.innerText.replace(/\s+/g, " ").trim();
     const isChanged = isEdited && shouldSave && text !== "" && text !== task.title;
     isEdited = false;
-    // Not at once: a blur may come from the very redraw that this write would start again.
-    if (isChanged) queueMicrotask(() => renameTask(board, task.id, text));
+    if (isChanged) renameTask(board, task.id, text);
     else title.textContent = task.title;
   }
 
   title.addEventListener("input", () => (isEdited = true));
-  title.addEventListener("blur", () => isEdited && finishEditing(true));
+  // A card that someone else moves loses the focus too, but has it back when the redraw ends.
+  title.addEventListener("blur", () =>
+    queueMicrotask(() => isEdited && !title.matches(":focus") && finishEditing(true)),
+  );
   title.addEventListener("keydown", (event) => {
     if (event.isComposing || (event.key !== "Enter" && event.key !== "Escape")) return;
     event.preventDefault();

@@ -23,8 +23,7 @@ export function createColumns(board: Board): (tasks: Tasks) => void {
   }
 
   return (tasks) => {
-    const focused = document.activeElement as HTMLElement;
-    const focusedSection = focused.closest<HTMLElement>("[data-column]");
+    const restoreFocus = rememberFocus();
     cards = new Map(tasks.map((task) => [task.id, cards.get(task.id) ?? createCard(board, task)]));
     for (const task of tasks) cards.get(task.id)!.show(task);
 
@@ -36,13 +35,25 @@ export function createColumns(board: Board): (tasks: Tasks) => void {
         inColumn.map(({ id }) => cards.get(id)!.element),
       );
     }
+    restoreFocus();
+  };
+}
 
-    // Focus follows a card that has moved, and stays in the column of one that is gone.
-    if (!focusedSection) return;
-    const card = focused.closest<HTMLElement>(".card");
-    if (!focused.isConnected) focusedSection.focus();
-    else if (focused.hidden) card?.focus();
-    else if (focused !== document.activeElement) focused.focus();
+/** The focus and the caret follow a card that has moved, and stay in the column of one that is gone. */
+function rememberFocus(): () => void {
+  const focused = document.activeElement as HTMLElement;
+  const section = focused.closest<HTMLElement>("[data-column]");
+  if (!section) return () => {};
+  const selection = getSelection()!;
+  const { anchorNode, anchorOffset, focusNode, focusOffset } = selection;
+  return () => {
+    if (!focused.isConnected) return section.focus();
+    if (focused.hidden) return focused.closest<HTMLElement>(".card")?.focus();
+    if (focused === document.activeElement) return;
+    focused.focus();
+    if (anchorNode && focusNode && focused.contains(anchorNode)) {
+      selection.setBaseAndExtent(anchorNode, anchorOffset, focusNode, focusOffset);
+    }
   };
 }
 
