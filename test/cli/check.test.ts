@@ -26,13 +26,13 @@ test("prints where each logger's records go, and touches no file", async () => {
     stdout: `c.yml is valid.
 
 front (the default, also for loggers not listed here)
-  debug and above -> terminal  io: the console
-  info and above  -> audit     io: ${path("audit.log")}, emptied on loading
-  error and above -> chat      slack: https://chat.example
+  debug and above  ->  terminal  io: the console
+  info and above   ->  audit     io: ${path("audit.log")}, emptied on loading
+  error and above  ->  chat      slack: https://chat.example
 
 back
-  info and above  -> audit     io: ${path("audit.log")}, emptied on loading
-  error and above -> chat      slack: https://chat.example
+  info and above   ->  audit     io: ${path("audit.log")}, emptied on loading
+  error and above  ->  chat      slack: https://chat.example
 
 mute
   nowhere

@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import { addCheckCommand } from "./commands/check/command.js";
+import { addDictCommand } from "./commands/dict/command.js";
 import { addLogsCommand } from "./commands/logs/command.js";
 import { addServeCommand } from "./commands/serve/command.js";
 import { printableLines } from "./terminal/printable.js";
@@ -23,6 +24,7 @@ export function createProgram(version: string): Command {
     .addHelpText("after", "\nExit codes: 0 success, 1 failure, 2 wrong usage.");
 
   addLogsCommand(program);
+  addDictCommand(program);
   addCheckCommand(program);
   addServeCommand(program);
   return program;

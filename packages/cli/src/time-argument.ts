@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from "commander";
+import { CommandError, exitCodes } from "./command-error.js";
 
 const unitMilliseconds: Record<string, number> = {
   ms: 1,
@@ -19,6 +20,12 @@ export function parseTime(argument: string): Date {
   throw new InvalidArgumentError(
     "Give how long ago, such as 90s, 15m, 1h or 2d, or a time such as 2025-03-01T12:00.",
   );
+}
+
+export function checkTimeRange({ since, until }: { since?: Date; until?: Date }): void {
+  if (since && until && since > until) {
+    throw new CommandError("--since is later than --until, so nothing matches.", exitCodes.usage);
+  }
 }
 
 function parseAgo(text: string): number | undefined {

@@ -2,7 +2,7 @@ import type { Json } from "@daybook/core";
 import { DictDataError, messageOf } from "./errors.js";
 import { checkFormat, formatVersion } from "./log/lines.js";
 import { decodeValue } from "./values/decode.js";
-import { isObject } from "./values/encoded.js";
+import { isObject, tagOf } from "./values/encoded.js";
 
 const format = "daybook-export";
 
@@ -17,7 +17,7 @@ export function parseExport(text: string, source = "the text"): { name?: string;
     if (!isObject(json)) throw new Error("it is not a JSON object");
     if (json.format !== format) return { state: json };
     checkFormat(json, format);
-    if (!isObject(json.state)) throw new Error("it has no state");
+    if (!isObject(json.state) || tagOf(json.state)) throw new Error("it has no state");
     return { name: json.name as string, state: decodeValue(json.state) };
   } catch (cause) {
     throw new DictDataError(`Cannot import ${source}: ${messageOf(cause)}.`, { cause });

@@ -29,4 +29,5 @@ export * from "./sync/protocol.js";
 export { registerClass, type ClassOptions } from "./values/classes.js";
 export { hashText } from "./values/compare.js";
 export { decodeValue } from "./values/decode.js";
+export { encodeValue } from "./values/encode.js";
 export { viewOf } from "./values/view.js";

@@ -26,7 +26,7 @@ import type { SyncConnection, SyncStatus } from "./sync/contract.js";
 import { isSameJson } from "./values/compare.js";
 import { viewOf } from "./values/view.js";
 import type { Author } from "./writes/author.js";
-import { pop, push, put, splice } from "./writes/compose.js";
+import { importState, pop, push, put, splice } from "./writes/compose.js";
 import { hasEffect } from "./writes/undo-stack.js";
 
 type Read<State, At> = DeepReadonly<ValueAt<State, At>>;
@@ -240,7 +240,7 @@ export class LoggedDict<State extends object = AnyState> {
 
   /** Replaces the state with that of an export, or of any JSON object, as one entry. */
   import(text: string): void {
-    put(this.#author, "set", [], parseExport(text).state);
+    importState(this.#author, parseExport(text).state as object);
   }
 
   get status(): SyncStatus {

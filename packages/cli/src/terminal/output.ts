@@ -12,6 +12,11 @@ export function printJson(value: unknown): Promise<void> {
   return print(printable(JSON.stringify(value)));
 }
 
+/** Prints what a command did: as data with `--json`, and else as these lines of users' text. */
+export function printResult({ json }: { json?: boolean }, data: object, ...lines: string[]) {
+  return json ? printJson(data) : print(lines.map(printable).join("\n"));
+}
+
 /** Tells the user of a problem, on standard error. The message may hold users' text. */
 export function printProblem(message: string): void {
   process.stderr.write(`daybook: ${printableLines(message)}\n`);

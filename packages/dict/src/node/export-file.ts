@@ -13,6 +13,8 @@ export async function writeExportFile(file: string | URL, text: string): Promise
   // Through a symbolic link, so that the link stays one.
   const path = await realpath(file).catch(() => toPath(file));
   const existing = await stat(path).catch(() => undefined);
+  // The rename would replace a device or a pipe, and not write to it.
+  if (existing && !existing.isFile()) throw new Error(`Cannot write ${path}: it is not a file.`);
   const draftPath = `${dirname(path)}/.daybook-${randomUUID()}.tmp`;
   try {
     const draft = await open(draftPath, "wx", existing?.mode);
@@ -38,13 +40,16 @@ export async function writeExportFile(file: string | URL, text: string): Promise
 /** Reads an export, or any JSON object, from UTF-8 or UTF-16. */
 export async function readExportFile(file: string | URL): Promise<ReturnType<typeof parseExport>> {
   const path = toPath(file);
-  const bytes = await readFile(path);
+  return decodeExport(await readFile(path), path);
+}
+
+export function decodeExport(bytes: Uint8Array, source: string): ReturnType<typeof parseExport> {
   const encoding = detectEncoding(bytes);
   let text: string;
   try {
     text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch (cause) {
-    throw new DictDataError(`Cannot import ${path}: it is not valid ${encoding}.`, { cause });
+    throw new DictDataError(`Cannot import ${source}: it is not valid ${encoding}.`, { cause });
   }
-  return parseExport(text, path);
+  return parseExport(text, source);
 }

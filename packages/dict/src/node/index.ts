@@ -1,1 +1,1 @@
-export { readExportFile, writeExportFile } from "./export-file.js";
+export { decodeExport, readExportFile, writeExportFile } from "./export-file.js";

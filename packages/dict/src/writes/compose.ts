@@ -7,7 +7,7 @@ import { encodeKey } from "../paths.js";
 import { canonicalText, fingerprint } from "../values/compare.js";
 import { decodeValue } from "../values/decode.js";
 import { encodeValue } from "../values/encode.js";
-import { isObject, tagOf, unescapeKey } from "../values/encoded.js";
+import { escapeKey, isObject, tagOf, unescapeKey } from "../values/encoded.js";
 import type { Author } from "./author.js";
 
 export function put(author: Author, op: "set" | "ensure", path: Json[], value: unknown): void {
@@ -27,6 +27,17 @@ export function put(author: Author, op: "set" | "ensure", path: Json[], value: u
     }
   }
   author.write({ op, path, value: json });
+}
+
+/** Key by key, since a cycle inside one value would make a graph of the whole state. */
+export function importState(author: Author, state: object): void {
+  author.transact(() => {
+    const encode = ([key, value]: [string, unknown]) => [
+      escapeKey(key),
+      author.encode(value, [key]),
+    ];
+    replaceAll(author, Object.fromEntries(Object.entries(state).map(encode)) as Json);
+  });
 }
 
 function replaceAll(author: Author, json: Json): void {

@@ -6,6 +6,7 @@ import { importModules } from "../../import-modules.js";
 import { print, printJson, printProblem } from "../../terminal/output.js";
 import { printable } from "../../terminal/printable.js";
 import { createPaint } from "../../terminal/style.js";
+import { alignColumns } from "../../terminal/table.js";
 import type { CheckOptions } from "./command.js";
 
 export async function runCheck(file: string, options: CheckOptions): Promise<void> {
@@ -32,22 +33,19 @@ export async function runCheck(file: string, options: CheckOptions): Promise<voi
 
 function describe(file: string, { namespace, default: top, loggers }: Explanation): string[] {
   const paint = createPaint();
-  const tables = loggers.map(({ routes }) =>
-    routes.map(({ level, store, type, destination }) => {
-      const where = destination === undefined ? type : `${type}: ${destination}`;
-      return [level ? `${level} and above` : "every level", store, where].map(printable);
-    }),
+  const rows = alignColumns(
+    loggers
+      .flatMap(({ routes }) => routes)
+      .map(({ level, store, type, destination }) => [
+        `  ${level ? `${level} and above` : "every level"}`,
+        `->  ${store}`,
+        destination === undefined ? type : `${type}: ${destination}`,
+      ]),
   );
-  const widthOf = (column: number) =>
-    tables.flat().reduce((widest, row) => Math.max(widest, row[column]!.length), 0);
-  const [levelWidth, storeWidth] = [widthOf(0), widthOf(1)];
-  const sections = loggers.flatMap(({ name }, index) => {
-    const rows = tables[index]!.map(
-      ([level, store, where]) =>
-        `  ${level!.padEnd(levelWidth)} -> ${store!.padEnd(storeWidth)}  ${paint("dim", where!)}`,
-    );
+  const sections = loggers.flatMap(({ name, routes }) => {
+    const own = routes.length > 0 ? rows.splice(0, routes.length) : ["  nowhere"];
     const role = name === top ? " (the default, also for loggers not listed here)" : "";
-    return ["", paint("bold", printable(name)) + role, ...(rows.length ? rows : ["  nowhere"])];
+    return ["", paint("bold", printable(name)) + role, ...own];
   });
   const scope = namespace.length > 0 ? `, for the namespace [${namespace.join(", ")}]` : "";
   return [printable(`${file} is valid${scope}.`), ...sections];

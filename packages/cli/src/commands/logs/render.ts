@@ -1,4 +1,5 @@
 import { levels, type Json, type JsonObject, type LogRecord } from "@daybook/core";
+import { localTime } from "../../terminal/local-time.js";
 import { printable, printableLines } from "../../terminal/printable.js";
 import type { Paint, Style } from "../../terminal/style.js";
 
@@ -49,9 +50,4 @@ function renderData(data: Json): string {
   const isWord =
     typeof data === "string" && /^(?!(true|false|null)$)[\p{L}_/][^\s"=]*$/u.test(data);
   return printable(isWord ? data : JSON.stringify(data));
-}
-
-function localTime(time: Date): string {
-  const shifted = new Date(time.getTime() - time.getTimezoneOffset() * 60_000);
-  return shifted.toISOString().replace("T", " ").slice(0, -1);
 }

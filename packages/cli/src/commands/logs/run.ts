@@ -5,6 +5,7 @@ import { createLineDecoder } from "@daybook/core";
 import { CommandError, exitCodes } from "../../command-error.js";
 import { print, printProblem } from "../../terminal/output.js";
 import { startProgress, type Progress } from "../../terminal/progress.js";
+import { checkTimeRange } from "../../time-argument.js";
 import { followLogs } from "./follow.js";
 import { LinePrinter } from "./line-printer.js";
 import { findFiles, parseRolledName } from "./log-files.js";
@@ -39,13 +40,11 @@ export async function runLogs(names: readonly string[], options: LogsOptions): P
   }
 }
 
-function checkUsage(names: readonly string[], { since, until }: LogsOptions): void {
+function checkUsage(names: readonly string[], options: LogsOptions): void {
   if (names.length === 0 && process.stdin.isTTY) {
     throw new CommandError("Name a log file, or pipe a log in. See --help.", exitCodes.usage);
   }
-  if (since && until && since > until) {
-    throw new CommandError("--since is later than --until, so nothing matches.", exitCodes.usage);
-  }
+  checkTimeRange(options);
 }
 
 function find(name: string, { follow }: LogsOptions): string[] {

@@ -5,14 +5,14 @@ import { flush } from "@daybook/core";
 import { createServer, type DaybookServer } from "@daybook/server";
 import { CommandError, exitCodes } from "../../command-error.js";
 import { importModules } from "../../import-modules.js";
+import { openFolder, type Backend } from "../../storage/backend.js";
+import { openRedis } from "../../storage/redis-backend.js";
 import { print, printJson, printProblem } from "../../terminal/output.js";
 import { printable } from "../../terminal/printable.js";
 import { accessRules, type AccessRules } from "./access.js";
-import { openFolder, type Backend } from "./backend.js";
 import type { ServeOptions } from "./command.js";
 import { answerWith, drain, listen } from "./listener.js";
 import { startLogging } from "./logging.js";
-import { openRedis } from "./redis-backend.js";
 
 const secondsToStop = 15;
 
@@ -21,6 +21,7 @@ export async function runServe(options: ServeOptions): Promise<void> {
   const access = accessRules(options, address, process.env.DAYBOOK_TOKEN);
   await importModules(options.import);
   const backend = options.redis ? await openRedis(options.redis) : openFolder(options.dir);
+  backend.warnings?.forEach(printProblem);
   let server: Server | undefined;
   try {
     // The port comes first: a second copy of a running server must not empty its log files.

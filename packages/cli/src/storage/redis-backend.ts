@@ -1,12 +1,21 @@
 import { redisStorage } from "@daybook/storage/redis";
-import { CommandError, exitCodes } from "../../command-error.js";
-import { printProblem } from "../../terminal/output.js";
+import { CommandError, exitCodes } from "../command-error.js";
 import type { Backend } from "./backend.js";
 
 type Redis = typeof import("redis");
 
 const patience = 10_000;
 const reconnectStrategy = (attempts: number) => Math.min(50 * 2 ** attempts, 1000);
+const risks = [
+  [
+    /^aof_enabled:0/m,
+    "Redis has appendonly off, so acknowledged writes can be lost when it restarts.",
+  ],
+  [
+    /^maxmemory_policy:allkeys/m,
+    "Redis may evict dicts when it is full. Set maxmemory-policy to noeviction.",
+  ],
+] as const;
 
 /** Connects through the first URL that answers, which also says whether it is part of a cluster. */
 export async function openRedis(addresses: readonly string[]): Promise<Backend> {
@@ -38,7 +47,8 @@ function parseUrl(text: string): URL {
 }
 
 async function connect(redis: Redis, url: URL, all: readonly URL[]): Promise<Backend> {
-  const isCluster = await inspect(redis, url);
+  const info = await readInfo(redis, url);
+  const isCluster = /^cluster_enabled:1/m.test(info);
   const client = isCluster
     ? redis.createCluster({
         rootNodes: [...new Set([url, ...all])].map(({ href }) => ({ url: href })),
@@ -56,11 +66,11 @@ async function connect(redis: Redis, url: URL, all: readonly URL[]): Promise<Bac
   const close = () => void (client.isOpen && client.destroy());
   await inTime<unknown>(client.connect(), close);
   const description = `${isCluster ? "the Redis Cluster" : "Redis"} at ${url.host}`;
-  return { storage: redisStorage(client), description, close };
+  const warnings = risks.filter(([sign]) => sign.test(info)).map(([, warning]) => warning);
+  return { storage: redisStorage(client), description, warnings, close };
 }
 
-/** Warns of settings under which Redis forgets, and resolves with whether it is a cluster. */
-async function inspect(redis: Redis, url: URL): Promise<boolean> {
+async function readInfo(redis: Redis, url: URL): Promise<string> {
   const client = redis.createClient({ url: url.href, socket: { reconnectStrategy: false } });
   client.on("error", () => {});
   const close = () => void (client.isOpen && client.destroy());
@@ -69,13 +79,7 @@ async function inspect(redis: Redis, url: URL): Promise<boolean> {
     close,
   );
   close();
-  if (/^aof_enabled:0/m.test(info)) {
-    printProblem("Redis has appendonly off, so acknowledged writes can be lost when it restarts.");
-  }
-  if (/^maxmemory_policy:allkeys/m.test(info)) {
-    printProblem("Redis may evict dicts when it is full. Set maxmemory-policy to noeviction.");
-  }
-  return /^cluster_enabled:1/m.test(info);
+  return info;
 }
 
 async function inTime<Result>(work: Promise<Result>, giveUp: () => void): Promise<Result> {

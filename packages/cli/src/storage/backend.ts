@@ -2,13 +2,15 @@ import { accessSync, constants, mkdirSync } from "node:fs";
 import { resolve } from "node:path";
 import type { LogStorage } from "@daybook/core";
 import { fileStorage } from "@daybook/storage/node";
-import { CommandError } from "../../command-error.js";
+import { CommandError } from "../command-error.js";
 
-/** Where the server keeps its data. */
+/** Where dicts are kept. */
 export interface Backend {
   readonly storage: LogStorage;
   /** For people. It holds no password. */
   readonly description: string;
+  /** Settings under which it may lose what it acknowledged. */
+  readonly warnings?: readonly string[];
   close?(): void;
 }
 

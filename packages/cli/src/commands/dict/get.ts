@@ -1,0 +1,25 @@
+import { absent, encodeValue, readValue } from "@daybook/dict";
+import { CommandError } from "../../command-error.js";
+import { print, printJson } from "../../terminal/output.js";
+import type { DictCommandOptions } from "./command.js";
+import { withShelf } from "./shelf.js";
+import { showValue } from "./show-value.js";
+import { readState, resolveKeys } from "./state.js";
+
+export function runGet(name: string, keys: string[], options: DictCommandOptions): Promise<void> {
+  return withShelf(options, async (shelf) => {
+    const tree = await shelf.useLog(name, (log) => readState(log, options.at));
+    const path = resolveKeys(tree, keys);
+    const stored = tree.read(path);
+    if (options.json && stored !== undefined) return printJson(stored);
+    const value = readValue(tree, path);
+    if (value === absent) {
+      const hint = keys.some((key) => key.includes("."))
+        ? " Give each key as its own argument."
+        : "";
+      throw new CommandError(`Dict "${name}" has nothing at ${JSON.stringify(path)}.${hint}`);
+    }
+    // A part of a value with cycles has no stored form of its own.
+    return options.json ? printJson(encodeValue(value)) : print(showValue(value));
+  });
+}

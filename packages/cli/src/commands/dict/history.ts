@@ -1,0 +1,67 @@
+import { encodeValue, readHistory, type DictOperation, type HistoryEntry } from "@daybook/dict";
+import { checkTimeRange } from "../../time-argument.js";
+import { localTime } from "../../terminal/local-time.js";
+import { print, printProblem } from "../../terminal/output.js";
+import { printable } from "../../terminal/printable.js";
+import { createPaint, type Paint } from "../../terminal/style.js";
+import type { DictCommandOptions } from "./command.js";
+import { withShelf } from "./shelf.js";
+import { glanceAt } from "./show-value.js";
+
+const entriesPerWrite = 500;
+
+export function runHistory(name: string, keys: string[], options: DictCommandOptions) {
+  const { since: start, until: finish, limit = Infinity, json } = options;
+  checkTimeRange(options);
+  return withShelf(options, async (shelf) => {
+    const found = await shelf.useLog(name, (log) =>
+      readHistory(log, { path: keys, start, finish }),
+    );
+    const entries = found.slice(-limit);
+    const paint = createPaint();
+    const render = (entry: HistoryEntry) => (json ? toJsonLine(entry) : toText(entry, paint));
+    for (let from = 0; from < entries.length; from += entriesPerWrite) {
+      await print(
+        entries
+          .slice(from, from + entriesPerWrite)
+          .map(render)
+          .join("\n"),
+      );
+    }
+    if (entries.length === 0 && !json) printProblem("No entry in the kept history matches.");
+  });
+}
+
+function toJsonLine(entry: HistoryEntry): string {
+  const operations = entry.operations.map((operation) => ({
+    ...operation,
+    path: encodeValue(operation.path),
+    ...("value" in operation && { value: encodeValue(operation.value) }),
+  }));
+  return printable(JSON.stringify({ ...entry, operations }));
+}
+
+/** A transaction's operations stand indented below it, so that none can pass for an entry. */
+function toText(entry: HistoryEntry, paint: Paint): string {
+  const { position, timestamp, user, writer, operations, pending, skipped } = entry;
+  const heading = [
+    paint("bold", `${position}`),
+    paint("dim", localTime(timestamp)),
+    paint("blue", printable(user ?? writer)),
+    pending && paint("yellow", "(pending)"),
+    skipped !== undefined && paint("red", printable(`(skipped: ${skipped})`)),
+  ];
+  const separator = operations.length === 1 ? "  " : "\n    ";
+  return [heading.filter(Boolean).join("  "), ...operations.map(describe)].join(separator);
+}
+
+function describe(operation: DictOperation): string {
+  const { op, path, start, count } = operation;
+  const parts = [
+    op,
+    printable(JSON.stringify(encodeValue(path))),
+    op === "splice" && `at ${start}, removing ${count}:`,
+    "value" in operation && glanceAt(operation.value),
+  ];
+  return parts.filter(Boolean).join(" ");
+}

@@ -1,0 +1,47 @@
+import type { DictLog } from "@daybook/dict";
+import { exitCodes } from "../../command-error.js";
+import { localTime } from "../../terminal/local-time.js";
+import { print, printJson, printProblem } from "../../terminal/output.js";
+import { printable } from "../../terminal/printable.js";
+import { alignColumns } from "../../terminal/table.js";
+import type { DictCommandOptions } from "./command.js";
+import { withShelf } from "./shelf.js";
+import { lastPosition } from "./state.js";
+
+export function runList(options: DictCommandOptions): Promise<void> {
+  return withShelf(options, async (shelf) => {
+    const rows = [];
+    for (const name of await shelf.names()) {
+      const found = await shelf.useLog(name, summarize).catch((error: Error) => error);
+      if (found instanceof Error) {
+        process.exitCode = exitCodes.failure;
+        printProblem(printable(found.message));
+        if (options.json) await printJson({ name, error: found.message });
+        else rows.push([name, "unreadable"]);
+      } else if (options.json) await printJson({ name, ...found });
+      else {
+        const { kind, entries, pending, updated } = found;
+        rows.push([name, kind, `${entries}`, `${pending}`, updated ? localTime(updated) : ""]);
+      }
+    }
+    for (const path of await shelf.unreadableFiles()) {
+      printProblem(printable(`Left out ${path}, whose first line is not a Daybook log's.`));
+    }
+    if (options.json) return;
+    if (rows.length === 0) return printProblem(`There are no dicts in ${shelf.description}.`);
+    const heading = ["NAME", "KIND", "ENTRIES", "PENDING", "UPDATED"];
+    await print(alignColumns([heading, ...rows]).join("\n"));
+  });
+}
+
+async function summarize(log: DictLog) {
+  await log.load();
+  const { link, isServed, logged, time } = log.replica;
+  const latest = [...logged.values()].reduce((last, { entry }) => Math.max(last, entry.time), time);
+  return {
+    kind: link ? "synced" : isServed ? "server" : "local",
+    entries: lastPosition(log),
+    pending: logged.size,
+    updated: latest ? new Date(latest) : undefined,
+  };
+}

@@ -1,0 +1,76 @@
+import { repairDict, Upkeep, verifyDict, type Damage } from "@daybook/dict";
+import { exitCodes } from "../../command-error.js";
+import { printProblem, printResult } from "../../terminal/output.js";
+import type { DictCommandOptions } from "./command.js";
+import { withShelf, type Shelf } from "./shelf.js";
+import { showCount, showEntries } from "./show-value.js";
+import { lastPosition } from "./state.js";
+
+const maxShownDamage = 20;
+
+export function runCompact(name: string, options: DictCommandOptions): Promise<void> {
+  return withShelf(options, async (shelf) => {
+    const result = await shelf.useLog(name, async (log) => {
+      await log.load();
+      await new Upkeep(log, undefined).compact();
+      return { name, position: log.replica.count, pending: lastPosition(log) - log.replica.count };
+    });
+    const message = `Compacted "${name}": its history now starts at position ${result.position}.`;
+    await printResult(options, result, message);
+  });
+}
+
+export function runVerify(names: readonly string[], options: DictCommandOptions): Promise<void> {
+  return withShelf(options, async (shelf) => {
+    const chosen = names.length > 0 ? names : await shelf.names();
+    const results = [];
+    for (const name of chosen) results.push(await verify(shelf, name, options));
+    for (const file of names.length > 0 ? [] : await shelf.unreadableFiles()) {
+      const error = "its first line is damaged, or it is not a Daybook log.";
+      await printResult(options, { file, ok: false, error }, `${file}: ${error}`);
+      results.push(false);
+    }
+    if (results.length === 0) printProblem(`There are no dicts in ${shelf.description}.`);
+    if (results.includes(false)) process.exitCode = exitCodes.failure;
+  });
+}
+
+/** Resolves with whether the dict is sound. One that cannot be read does not stop the others. */
+async function verify(shelf: Shelf, name: string, options: DictCommandOptions): Promise<boolean> {
+  const verdict = await shelf
+    .use(name, (storage) => verifyDict(storage, name))
+    .catch((error: Error) => error);
+  if (verdict instanceof Error) {
+    const error = verdict.message;
+    await printResult(options, { name, ok: false, error }, `${name}: not checked. ${error}`);
+    return false;
+  }
+  const { entries, damage } = verdict;
+  const ok = damage.length === 0;
+  const state = ok ? "sound" : "damaged; `daybook dict repair` saves the rest";
+  const heading = `${name}: ${showEntries(entries)}, ${state}.`;
+  await printResult(options, { name, ok, ...verdict }, heading, ...listDamage(damage));
+  return ok;
+}
+
+export function runRepair(name: string, options: DictCommandOptions): Promise<void> {
+  return withShelf(options, async (shelf) => {
+    const result = await shelf.use(name, (storage) => repairDict(storage, name));
+    const { entries, damage, backup } = result;
+    const lines =
+      damage.length === 0
+        ? [`"${name}" is sound, and was left as it is.`]
+        : [
+            `Repaired "${name}": kept ${showEntries(entries)}, left out ${showCount(damage.length, "damaged line")}.`,
+            ...listDamage(damage),
+            `The log as it was: ${backup}`,
+          ];
+    await printResult(options, { name, ...result }, ...lines);
+  });
+}
+
+function listDamage(damage: readonly Damage[]): string[] {
+  const lines = damage.slice(0, maxShownDamage).map(({ place, reason }) => `  ${place}: ${reason}`);
+  const unshown = damage.length - lines.length;
+  return unshown > 0 ? [...lines, `  and ${unshown} more, which --json lists`] : lines;
+}
