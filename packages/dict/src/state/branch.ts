@@ -144,6 +144,11 @@ export class KeyedBranch extends Branch<string> {
     }
   }
 
+  /** In no particular order: each slot has its own. */
+  get slots(): ReadonlyMap<string, Slot> {
+    return this.#slots;
+  }
+
   newSlot(node: TreeNode, mapKey: Json = null): Slot {
     return { node, order: this.#nextOrder++, mapKey };
   }

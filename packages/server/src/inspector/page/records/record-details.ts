@@ -1,0 +1,69 @@
+import { recordToJson, type Json, type LogRecord } from "@daybook/core";
+import { isObject } from "@daybook/dict/state";
+import { button, copyButton, element } from "../dom.js";
+import { manyLines, oneLine, spellMoment } from "../text.js";
+import { termFor } from "./filter.js";
+import { bandOf, bands } from "./histogram.js";
+
+const mostFields = 200;
+
+/** Nested tags under dotted keys, as the filter names them. */
+export function flatten(data: Json, prefix = ""): [key: string, value: Json][] {
+  if (!isObject(data)) return [[prefix.slice(0, -1), data]];
+  return Object.entries(data)
+    .slice(0, mostFields)
+    .flatMap(([key, value]) => flatten(value, `${prefix}${key}.`));
+}
+
+export function spellField(value: Json): string {
+  return typeof value === "string" && value ? value : JSON.stringify(value);
+}
+
+export function levelBadge(record: LogRecord): HTMLElement {
+  return element("span", `level ${bands[bandOf(record)]}`, oneLine(record.level, 20));
+}
+
+interface Actions {
+  readonly addTerm: (term: string) => void;
+  readonly close: () => void;
+}
+
+export function describeRecord(record: LogRecord, { addTerm, close }: Actions): HTMLElement[] {
+  const { timestamp, name, message, topic, hostname, pid, tags, value, error } = record;
+  const { page } = record as { page?: Json };
+  const given = Object.entries({ name, topic, page, hostname, pid }).filter(([, data]) => data);
+  const fields = [...(given as [string, Json][]), ...flatten(tags)].slice(0, mostFields);
+  const block = (title: string, text: string) =>
+    element("div", {}, element("h3", {}, title), element("pre", {}, manyLines(text)));
+
+  const parts: HTMLElement[] = [
+    element(
+      "div",
+      "bar",
+      levelBadge(record),
+      element("span", "grow", spellMoment(timestamp.getTime())),
+      copyButton("Copy", () => JSON.stringify(recordToJson(record), null, 2)),
+      button("×", close, { "aria-label": "Close the record", title: "Close (Escape)" }),
+    ),
+    element("pre", "message", manyLines(message)),
+    element(
+      "dl",
+      {},
+      ...fields.flatMap(([key, data]) => {
+        const narrow = () => addTerm(termFor(key, data));
+        const link = button(oneLine(spellField(data), 500), narrow, { title: "Filter by this" });
+        return [element("dt", {}, oneLine(key, 80)), element("dd", {}, link)];
+      }),
+    ),
+  ];
+  if (error) {
+    const { type, message: reason, stack, ...rest } = error;
+    // Only some browsers begin a stack with the message.
+    const trace = typeof stack === "string" ? stack : "";
+    const lines = [trace.includes(reason) ? "" : `${type}: ${reason}`, trace];
+    if (Object.keys(rest).length > 0) lines.push(JSON.stringify(rest, null, 2));
+    parts.push(block("Error", lines.filter(Boolean).join("\n")));
+  }
+  if (value !== undefined) parts.push(block("Value", JSON.stringify(value, null, 2)));
+  return parts;
+}

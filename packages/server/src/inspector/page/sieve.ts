@@ -1,0 +1,45 @@
+/** The items of a growing list that pass a test, found a little in each frame. */
+export class Sieve<Item> {
+  /** Their indexes, in order. */
+  readonly matches: number[] = [];
+  #tested = 0;
+
+  constructor(
+    private readonly items: readonly Item[],
+    private readonly test: (item: Item) => boolean,
+  ) {}
+
+  /** Goes on until `performance.now()` passes the deadline. Says whether it has tested them all. */
+  advance(deadline: number): boolean {
+    while (this.#tested < this.items.length) {
+      if (this.test(this.items[this.#tested]!)) this.matches.push(this.#tested);
+      if (++this.#tested % 256 === 0 && performance.now() > deadline) break;
+    }
+    return this.#tested === this.items.length;
+  }
+
+  /** How many matches lie before an item. */
+  countBefore(index: number): number {
+    let [low, high] = [0, this.matches.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.matches[middle]! < index) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  /** An item's place among the matches, or -1. */
+  placeOf(index: number): number {
+    const place = this.countBefore(index);
+    return this.matches[place] === index ? place : -1;
+  }
+
+  /** The list has lost its first `count` items. Returns how many of them had matched. */
+  shift(count: number): number {
+    const lost = this.matches.splice(0, this.countBefore(count)).length;
+    this.matches.forEach((index, place) => (this.matches[place] = index - count));
+    this.#tested = Math.max(this.#tested - count, 0);
+    return lost;
+  }
+}

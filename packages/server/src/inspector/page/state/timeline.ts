@@ -1,0 +1,84 @@
+import { applyEntry, Tree, unapplied } from "@daybook/dict";
+import type { Applied, Entry, Summary } from "@daybook/dict";
+import { Membership, type Change } from "@daybook/dict/state";
+import { forgetKeys, type Value } from "./values.js";
+
+/**
+ * A dict's history, and its state at one position of it. An entry is applied once, when it is first
+ * reached; after that its changes are toggled, so a step either way costs no more than the write.
+ */
+export class Timeline {
+  /** The first position that is kept: 0, unless the dict was compacted. */
+  readonly start: number;
+  readonly root: Value;
+  /** The entry that leads to position `start + index + 1`. */
+  readonly steps: Applied[] = [];
+  readonly #tree: Tree;
+  #taken = 0;
+  #reached = 0;
+
+  constructor(base?: Pick<Summary, "count" | "state">) {
+    this.start = base?.count ?? 0;
+    this.#tree = new Tree(base?.state);
+    this.root = { node: this.#tree.root };
+  }
+
+  get position(): number {
+    return this.start + this.#taken;
+  }
+
+  get end(): number {
+    return this.start + this.steps.length;
+  }
+
+  /** The entry that led to this position. */
+  get current(): Applied | undefined {
+    return this.steps[this.#taken - 1];
+  }
+
+  append(entries: readonly Entry[]): void {
+    for (const entry of entries) this.steps.push({ ...unapplied(entry), failure: entry.rejected });
+  }
+
+  /** Moves until it is there, or `performance.now()` passes the deadline. Says if it is there. */
+  moveTo(position: number, deadline = Infinity): boolean {
+    const wanted = Math.min(Math.max(position - this.start, 0), this.steps.length);
+    for (let moves = 1; this.#taken !== wanted; moves++) {
+      if (this.#taken < wanted) this.#forward();
+      else this.#back();
+      if (moves % 32 === 0 && performance.now() > deadline) break;
+    }
+    return this.#taken === wanted;
+  }
+
+  /** Makes the current entry's changes again. `watch` must call each one's `make` once. */
+  rehearse(watch: (change: Change, index: number, make: () => void) => void): void {
+    const { current } = this;
+    if (!current) return;
+    this.#back();
+    this.#taken++;
+    current.changes.forEach((change, index) => change && watch(change, index, () => toggle(change)));
+  }
+
+  #forward(): void {
+    const step = this.steps[this.#taken++]!;
+    if (this.#taken <= this.#reached) return step.changes.forEach(toggle);
+    this.#reached++;
+    if (step.failure === undefined) applyEntry(this.#tree, step);
+    step.changes.forEach(noteKeys);
+  }
+
+  #back(): void {
+    const { changes } = this.steps[--this.#taken]!;
+    for (let index = changes.length - 1; index >= 0; index--) toggle(changes[index]);
+  }
+}
+
+function toggle(change: Change | undefined): void {
+  change?.toggle();
+  noteKeys(change);
+}
+
+function noteKeys(change: Change | undefined): void {
+  if (change instanceof Membership) forgetKeys(change.branch);
+}

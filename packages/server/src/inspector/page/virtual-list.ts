@@ -1,0 +1,153 @@
+import { element } from "./dom.js";
+
+export interface ListOptions {
+  readonly label: string;
+  readonly role: "listbox" | "tree";
+  readonly className: string;
+  /** Fills a row's element, which may have shown another row before. */
+  draw(row: HTMLElement, index: number): void;
+  choose(index: number, by: "pointer" | "keyboard"): void;
+  /** The list was scrolled by something other than itself. */
+  onUserScroll?(): void;
+}
+
+/** Browsers cap an element's height. Past this, a pixel of scrolling moves the rows by more. */
+const tallest = 8_000_000;
+const spareRows = 6;
+let listsMade = 0;
+
+/** A list of any length that has elements only for the rows in view. It is one tab stop. */
+export class VirtualList {
+  readonly element: HTMLElement;
+  count = 0;
+  /** The chosen row, or -1. */
+  active = -1;
+  readonly #options: ListOptions;
+  readonly #rows = element("div", { class: "rows", role: "presentation" });
+  readonly #id = `list-${listsMade++}`;
+  #first = 0;
+  #drawnAt = 0;
+  /** A row to bring into view at the next drawing. It waits while the list is hidden. */
+  #wanted: number | undefined;
+  #rowHeight = 1;
+  #height = 0;
+
+  constructor(options: ListOptions, signal?: AbortSignal) {
+    const { label, role, className } = options;
+    this.#options = options;
+    const attributes = { class: `list ${className}`, role, "aria-label": label, tabindex: "0" };
+    this.element = element("div", attributes, this.#rows);
+    this.element.addEventListener("scroll", () => {
+      if (this.element.scrollTop === this.#drawnAt) return;
+      this.draw();
+      options.onUserScroll?.();
+    });
+    this.element.addEventListener("keydown", (event) => this.#onKey(event));
+    this.#rows.addEventListener("click", ({ target }) => {
+      const place = [...this.#rows.children].indexOf(target as Element);
+      if (place >= 0) options.choose(this.#first + place, "pointer");
+    });
+    const observer = new ResizeObserver(() => this.#measure());
+    observer.observe(this.element);
+    signal?.addEventListener("abort", () => observer.disconnect());
+  }
+
+  get isAtEnd(): boolean {
+    return this.#wanted === undefined
+      ? this.#offset + this.#height >= (this.count - 1) * this.#rowHeight
+      : this.#wanted >= this.count - 1;
+  }
+
+  reveal(index: number): void {
+    this.#wanted = index < 0 ? undefined : index;
+  }
+
+  /** Keeps the same rows in view when others come or go above them. */
+  shift(rows: number): void {
+    this.element.scrollTop += (rows * this.#rowHeight) / this.#scale;
+    this.#drawnAt = this.element.scrollTop;
+  }
+
+  draw(): void {
+    if (this.#height === 0) return;
+    const { count, element: list } = this;
+    const rowHeight = this.#rowHeight;
+    this.#rows.style.height = `${Math.min(count * rowHeight, tallest)}px`;
+    if (this.#wanted !== undefined) this.#scrollTo(this.#wanted);
+    this.#wanted = undefined;
+
+    const offset = this.#offset;
+    const drift = (this.#drawnAt = list.scrollTop) - offset;
+    const first = (this.#first = Math.max(Math.floor(offset / rowHeight) - spareRows, 0));
+    const end = Math.min(Math.ceil((offset + this.#height) / rowHeight) + spareRows, count);
+    // The elements stay, since a click is lost if its target goes between press and release.
+    const rows = this.#rows.children;
+    while (rows.length > Math.max(end - first, 0)) this.#rows.lastChild!.remove();
+    const role = this.#options.role === "tree" ? "treeitem" : "option";
+    while (rows.length < end - first) this.#rows.append(element("div", { role }));
+    for (let index = first; index < end; index++) {
+      const row = rows[index - first] as HTMLElement;
+      row.id = `${this.#id}-${index}`;
+      row.className = "row";
+      row.style.top = `${index * rowHeight + drift}px`;
+      row.setAttribute("aria-selected", String(index === this.active));
+      row.setAttribute("aria-posinset", String(index + 1));
+      row.setAttribute("aria-setsize", String(count));
+      this.#options.draw(row, index);
+    }
+    if (this.active < first || this.active >= end) list.removeAttribute("aria-activedescendant");
+    else list.setAttribute("aria-activedescendant", `${this.#id}-${this.active}`);
+  }
+
+  get #scale(): number {
+    return Math.max((this.count * this.#rowHeight - this.#height) / (tallest - this.#height), 1);
+  }
+
+  get #offset(): number {
+    return this.element.scrollTop * this.#scale;
+  }
+
+  #scrollTo(index: number): void {
+    const top = index * this.#rowHeight;
+    const least = top + this.#rowHeight - this.#height;
+    const offset = this.#offset;
+    if (offset >= least && offset <= top) return;
+    // A step keeps the list still where it can; a jump lands in the middle, among its neighbours.
+    const nearest = offset < least ? least : top;
+    const isJump = Math.abs(nearest - offset) > this.#height;
+    this.element.scrollTop = (isJump ? (least + top) / 2 : nearest) / this.#scale;
+  }
+
+  #measure(): void {
+    const wasAtEnd = this.#height > 0 && this.element.scrollTop > 0 && this.isAtEnd;
+    this.#height = this.element.clientHeight;
+    if (this.#height === 0) return;
+    this.#rowHeight = parseFloat(getComputedStyle(this.element).getPropertyValue("--row-height"));
+    if (wasAtEnd) this.#wanted ??= this.count - 1;
+    this.draw();
+  }
+
+  #onKey(event: KeyboardEvent): void {
+    if (event.altKey || event.metaKey || this.count === 0) return;
+    const page = Math.max(Math.floor(this.#height / this.#rowHeight) - 1, 1);
+    const moves: Record<string, number> = {
+      ArrowDown: 1,
+      ArrowUp: -1,
+      PageDown: page,
+      PageUp: -page,
+      Home: -Infinity,
+      End: Infinity,
+    };
+    const move = moves[event.key];
+    if (move === undefined) return;
+    event.preventDefault();
+    // With no row chosen, a key enters the rows in view from the edge that it points away from.
+    const top = Math.ceil(this.#offset / this.#rowHeight);
+    const outside = move > 0 ? top - 1 : Math.min(top + page + 1, this.count);
+    const from = this.active < 0 ? outside : this.active;
+    const index = Math.min(Math.max(from + move, 0), this.count - 1);
+    this.active = index;
+    this.reveal(index);
+    this.#options.choose(index, "keyboard");
+  }
+}
