@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { dts } from "rollup-plugin-dts";
 import esbuild from "rollup-plugin-esbuild";
+import { inspectorPage } from "./scripts/inspector-page.mjs";
 
 const manifest = JSON.parse(readFileSync(new URL("package.json", import.meta.url), "utf8"));
 const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
@@ -17,7 +18,11 @@ const isDependencyOrBuiltin = (id) => id.startsWith("node:") || isDependency(id)
 
 const resolveSources = (condition) =>
   nodeResolve({ exportConditions: [condition], extensions: [".ts", ".js"], preferBuiltins: false });
-const compile = (condition) => [resolveSources(condition), esbuild({ target: "es2022" })];
+const compile = (condition) => [
+  resolveSources(condition),
+  inspectorPage(),
+  esbuild({ target: "es2022" }),
+];
 
 /** An unresolved import in the web build is a `node:` module that leaked into it. */
 function onwarn(warning, warn) {

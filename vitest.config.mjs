@@ -1,6 +1,8 @@
 import { defineConfig } from "vitest/config";
+import { inspectorPage } from "./scripts/inspector-page.mjs";
 
 export default defineConfig({
+  plugins: [inspectorPage()],
   test: {
     include: ["packages/*/src/**/*.test.ts", "test/**/*.test.ts"],
     // Tests wait on conditions, not on the clock: these limits only end one that hangs.

@@ -21,7 +21,13 @@ function fingerprintSources() {
     .filter((entry) => entry.isFile() && !entry.name.endsWith(".test.ts"))
     .map((entry) => join(entry.parentPath, entry.name));
   const hash = createHash("sha256");
-  for (const file of ["package.json", "rollup.config.mjs", "tsconfig.json", ...sources.sort()]) {
+  for (const file of [
+    "package.json",
+    "rollup.config.mjs",
+    "scripts/inspector-page.mjs",
+    "tsconfig.json",
+    ...sources.sort(),
+  ]) {
     hash.update(file).update(readFileSync(file));
   }
   return hash.digest("hex");

@@ -8,6 +8,7 @@ import { requirePermission } from "./http/permission.js";
 import { addressOf, rateLimit } from "./http/rate-limit.js";
 import { readJson } from "./http/read-json.js";
 import { Refusal, shuttingDown } from "./http/refusal.js";
+import { createInspector } from "./inspector/inspector.js";
 import { resolveLimits, type ServerOptions } from "./options.js";
 import { SyncEndpoint, type Permit } from "./sync/endpoint.js";
 import { describeIssue } from "./sync/messages.js";
@@ -34,6 +35,7 @@ export function createServer(options: ServerOptions): DaybookServer {
   const spendRecords = rateLimit(limits.recordsPerSecond, "records");
   const sync = new SyncEndpoint(options, limits, report);
   const collector = createCollector({ storage, logger });
+  const inspector = options.inspector ? createInspector(options, limits, collector) : undefined;
   let connections = 0;
   let closing: Promise<void> | undefined;
   let lastReport = { text: "", time: 0 };
@@ -44,6 +46,25 @@ export function createServer(options: ServerOptions): DaybookServer {
     if (next.text === lastReport.text && next.time < lastReport.time + repeatSilence) return;
     lastReport = next;
     (logger ?? getLogger("daybook.server")).error("The server met a fault", { error });
+  }
+
+  /** Refuses a request that the server has no room for, and charges it once its user is known. */
+  function admit(request: Request, connection: unknown) {
+    if (closing) throw shuttingDown();
+    if (connections > limits.connections) {
+      const message = `The server holds ${limits.connections} requests at once.`;
+      throw new Refusal(429, "connections", message, { "retry-after": "1" });
+    }
+    const address = () => `at ${clientKey?.(request) ?? addressOf(connection)}`;
+    let client: string | undefined;
+    const permit: Permit = async (access) => {
+      const user = await requirePermission(authorize, request, access);
+      if (client !== undefined) return user;
+      client = user ? `user ${user}` : address();
+      spendRequest(client);
+      return user;
+    };
+    return { permit, address, client: () => client! };
   }
 
   async function answer(request: Request, connection: unknown): Promise<string> {
@@ -57,26 +78,15 @@ export function createServer(options: ServerOptions): DaybookServer {
     }
     if (closing) throw shuttingDown();
     if (fixed === "health") return probeStorage(storage).then(() => '{"status":"ok"}');
-    if (connections > limits.connections) {
-      const message = `The server holds ${limits.connections} requests at once.`;
-      throw new Refusal(429, "connections", message, { "retry-after": "1" });
-    }
 
-    let client: string | undefined;
-    const permit: Permit = async (access) => {
-      const user = await requirePermission(authorize, request, access);
-      if (client !== undefined) return user;
-      client = user ? `user ${user}` : `at ${clientKey?.(request) ?? addressOf(connection)}`;
-      spendRequest(client);
-      return user;
-    };
+    const { permit, client } = admit(request, connection);
     if (verb === "push" || verb === "pull") return sync[verb](request, segment!, permit);
 
     const user = await permit({ action: "log" });
     const { json } = await readJson(request, collectorProtocol.maxBodyBytes);
     const { records } = Object(json) as { records?: unknown };
     const count = Array.isArray(records) ? records.length : 0;
-    spendRecords(client!, Math.min(count, collectorProtocol.maxBatch));
+    spendRecords(client(), Math.min(count, collectorProtocol.maxBatch));
     if (closing) throw shuttingDown();
     const origin = request.headers.get("origin") ?? undefined;
     return JSON.stringify((await collector.accept(json, { user, origin })) ?? {});
@@ -99,7 +109,13 @@ export function createServer(options: ServerOptions): DaybookServer {
       };
       connections++;
       try {
-        headers = { ...headers, ...checkOrigin(request) };
+        const sharing = checkOrigin(request);
+        // The apps' origins get no CORS headers here: only the inspector's own page may read it.
+        if (inspector?.serves(request)) {
+          const reply = await inspector.answer(request, admit(request, connection));
+          return typeof reply === "string" ? new Response(reply, { headers }) : reply;
+        }
+        headers = { ...headers, ...sharing };
         if (request.method === "OPTIONS") {
           headers = { ...headers, ...preflightHeaders(request) };
           return new Response(null, { status: 204, headers });

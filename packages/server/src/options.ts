@@ -1,10 +1,13 @@
 import type { Logger, LogStorage } from "@daybook/core";
 import type { DictEntry, DictSchema, Path, Retention } from "@daybook/dict";
 
-/** What a request wants to do. A push needs both `read` and `write`. */
+/**
+ * What a request wants to do. A push needs both `read` and `write`. `log` sends records;
+ * `read-logs` shows every client's in the inspector.
+ */
 export type Access =
   | { readonly action: "read" | "write"; readonly dict: string }
-  | { readonly action: "log"; readonly dict?: undefined };
+  | { readonly action: "log" | "read-logs"; readonly dict?: undefined };
 
 /** The user's name, or `{ user }`; `true` to allow without a name; anything falsy to refuse. */
 export type Permission = string | { readonly user: string } | boolean | null | undefined;
@@ -52,6 +55,8 @@ export interface ServerOptions {
   readonly limits?: Partial<ServerLimits>;
   /** Tells clients without a user's name apart, for the rate limits. By default, by address. */
   readonly clientKey?: (request: Request) => string | null | undefined;
+  /** Serves a read-only page at `/inspector/`, which shows each user what `authorize` allows. */
+  readonly inspector?: boolean;
 }
 
 const defaultLimits: ServerLimits = {

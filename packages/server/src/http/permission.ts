@@ -15,7 +15,8 @@ export async function requirePermission(
     throw new TypeError("authorize must return a user's name, { user }, true or false.");
   }
   const { action, dict } = access;
-  const wish = dict === undefined ? action : `${action} dict ${JSON.stringify(dict)}`;
+  const wish =
+    dict === undefined ? action.replace("-", " ") : `${action} dict ${JSON.stringify(dict)}`;
   // 401 has a client refresh its token. One that was allowed to read has a good token already.
   throw action === "write"
     ? new Refusal(403, "forbidden", `This user may not ${wish}.`)

@@ -3,16 +3,11 @@ export class Refusal extends Error {
   constructor(
     readonly status: number,
     message: string,
+    /** Milliseconds, if the server asked for a pause. */
+    readonly retryAfter = 0,
   ) {
     super(message);
   }
-}
-
-export interface ConnectionEvents {
-  /** Why the server cannot be read just now, or undefined once it can. */
-  onTrouble(reason: string | undefined): void;
-  /** The server no longer knows this user. */
-  onUnauthorized(): void;
 }
 
 /** Longer than any wait that the page asks of the server. */
@@ -25,23 +20,24 @@ export class Connection {
 
   constructor(
     private readonly token: string | undefined,
-    private readonly events: ConnectionEvents,
+    /** Told why the server cannot be read just now, or undefined once it can. */
+    private readonly onTrouble: (reason: string | undefined) => void,
   ) {}
 
-  async request<Reply>(address: string, signal: AbortSignal, body?: object): Promise<Reply> {
+  async request<Reply>(address: string, signal: AbortSignal, body = {}): Promise<Reply> {
     const response = await fetch(address, {
-      method: body ? "POST" : "GET",
+      method: "POST",
       body: JSON.stringify(body),
       headers: {
-        ...(body && { "content-type": "application/json" }),
+        "content-type": "application/json",
         ...(this.token !== undefined && { authorization: `Bearer ${this.token}` }),
       },
       signal: AbortSignal.any([signal, AbortSignal.timeout(patience)]),
     });
     if (response.ok) return (await response.json()) as Reply;
-    const reply = (await response.json().catch(() => null)) as { message?: unknown } | null;
-    const message = typeof reply?.message === "string" ? reply.message : `HTTP ${response.status}`;
-    throw new Refusal(response.status, message);
+    const reply = (await response.json().catch(() => null)) as { error?: Error } | null;
+    const message = reply?.error?.message ?? `The server answered ${response.status}.`;
+    throw new Refusal(response.status, message, Number(response.headers.get("retry-after")) * 1000);
   }
 
   /** Runs `turn` until `signal` aborts, pausing for as many milliseconds as each turn returns. */
@@ -54,7 +50,7 @@ export class Connection {
         this.#note(self, undefined);
       } catch (error) {
         if (signal.aborted) break;
-        if (error instanceof Refusal && error.status === 401) return this.events.onUnauthorized();
+        if (error instanceof Refusal) pause = error.retryAfter || pause;
         this.#note(self, error instanceof Refusal ? error.message : "Reconnecting…");
       }
       if (pause > 0) await new Promise((resolve) => setTimeout(resolve, pause));
@@ -65,7 +61,7 @@ export class Connection {
   #note(source: symbol, reason: string | undefined): void {
     if (reason === undefined) this.#troubles.delete(source);
     else this.#troubles.set(source, reason);
-    this.events.onTrouble([...this.#troubles.values()][0]);
+    this.onTrouble([...this.#troubles.values()][0]);
   }
 }
 

@@ -1,6 +1,6 @@
 // The frame around the views: which of them is shown, and what this user may see.
 import type { Overview } from "../messages.js";
-import { untilVisible, type Connection } from "./connection.js";
+import { Connection, Refusal, untilVisible } from "./connection.js";
 import { createDictList } from "./dicts/dict-list.js";
 import { createDictView } from "./dicts/dict-view.js";
 import { button, element, fill, setText } from "./dom.js";
@@ -10,10 +10,19 @@ import { oneLine } from "./text.js";
 
 const overviewInterval = 3000;
 
-export function createShell(connection: Connection, signal: AbortSignal, signOut?: () => void) {
+export function createShell(
+  token: string | undefined,
+  signal: AbortSignal,
+  signOut: (isRefused: boolean) => void,
+) {
   const dictsLink = element("a", { href: "#" }, "Dicts");
   const recordsLink = element("a", { href: linkTo({ isRecords: true }), hidden: "" }, "Records");
   const status = element("span", { class: "status", role: "status" }, "Connecting…");
+  const connection = new Connection(token, (trouble) => {
+    status.dataset.state = trouble === undefined ? "connected" : "trouble";
+    status.title = trouble ?? "";
+    setText(status, oneLine(trouble ?? "Connected"));
+  });
   const dictList = createDictList(signal);
   const stage = element("div", "stage");
   const dicts = element("div", { class: "dicts", hidden: "" }, dictList.element, stage);
@@ -43,7 +52,8 @@ export function createShell(connection: Connection, signal: AbortSignal, signOut
     }
     dict?.close();
     dict = undefined;
-    const hint = names.length > 0 ? "Choose a dict." : "A dict appears here once a client syncs it.";
+    const hint =
+      names.length > 0 ? "Choose a dict." : "A dict appears here once a client syncs it.";
     const missing = name && `There is no dict “${oneLine(name)}” that you may read.`;
     fill(stage, element("p", "centre quiet", missing || hint));
   }
@@ -96,7 +106,13 @@ export function createShell(connection: Connection, signal: AbortSignal, signOut
   addEventListener("keydown", onKey, { signal });
   void connection.repeat(signal, async () => {
     if (overview) await untilVisible();
-    overview = await connection.request<Overview>("api/overview", signal);
+    try {
+      overview = await connection.request<Overview>("api/overview", signal);
+    } catch (error) {
+      // Only here does a 401 end the session: for one dict, it may mean that dict alone.
+      if (error instanceof Refusal && error.status === 401) signOut(true);
+      throw error;
+    }
     draw();
     return overviewInterval;
   });
@@ -107,14 +123,7 @@ export function createShell(connection: Connection, signal: AbortSignal, signOut
     element("h1", "brand", "Daybook"),
     element("nav", { "aria-label": "Views" }, dictsLink, recordsLink),
     status,
-    signOut && button("Sign out", signOut),
+    token !== undefined && button("Sign out", () => signOut(false)),
   );
-  return {
-    element: element("div", "shell", header, main),
-    showTrouble(reason: string | undefined): void {
-      status.dataset.state = reason === undefined ? "connected" : "trouble";
-      status.title = reason ?? "";
-      setText(status, oneLine(reason ?? "Connected"));
-    },
-  };
+  return element("div", "shell", header, main);
 }

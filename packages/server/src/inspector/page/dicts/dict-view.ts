@@ -52,7 +52,11 @@ export function createDictView(connection: Connection, name: string, signal: Abo
     const shouldShow = shouldReveal && isThere && !isLoading;
     const isSifted = history.show(timeline, { isLive: target === undefined, shouldShow, deadline });
     if (hasMoved || shouldShow || !isLoading) {
-      tree.show(timeline, { hasMoved, isLoading, shouldReveal: shouldShow && target !== undefined });
+      tree.show(timeline, {
+        hasMoved,
+        isLoading,
+        shouldReveal: shouldShow && target !== undefined,
+      });
     }
     if (shouldShow) shouldReveal = false;
     drawn = { timeline, position };

@@ -1,5 +1,5 @@
 import { recordFromJson, type LogRecord } from "@daybook/core";
-import type { FeedPage } from "../../collector/feed.js";
+import type { FeedPage } from "../../../collector/feed.js";
 
 /** The records that the page has received, the oldest leaving once there are too many. */
 export class RecordLog {

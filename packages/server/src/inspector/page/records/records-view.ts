@@ -1,5 +1,5 @@
 import type { LogRecord } from "@daybook/core";
-import type { FeedPage } from "../../collector/feed.js";
+import type { FeedPage } from "../../../collector/feed.js";
 import type { Connection } from "../connection.js";
 import { button, element, fill, oncePerFrame, setText } from "../dom.js";
 import { Sieve } from "../sieve.js";

@@ -5,7 +5,11 @@ import { childAt, childrenOf, resolve, type Child, type Value } from "./values.j
  * The keys that lead to the first key or value holding `text` after the one at `after`, in any
  * letter case. Past the last it starts again from the top.
  */
-export function findNext(root: Value, text: string, after: readonly string[]): string[] | undefined {
+export function findNext(
+  root: Value,
+  text: string,
+  after: readonly string[],
+): string[] | undefined {
   const wanted = text.toLowerCase();
   const keys: string[] = [];
   const visited = new Set<unknown>();

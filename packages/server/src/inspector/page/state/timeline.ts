@@ -57,7 +57,9 @@ export class Timeline {
     if (!current) return;
     this.#back();
     this.#taken++;
-    current.changes.forEach((change, index) => change && watch(change, index, () => toggle(change)));
+    current.changes.forEach(
+      (change, index) => change && watch(change, index, () => toggle(change)),
+    );
   }
 
   #forward(): void {

@@ -1,0 +1,3 @@
+// The build puts the bundle of ./page here: see scripts/inspector-page.mjs.
+export const script: string | undefined = undefined;
+export const style: string | undefined = undefined;
