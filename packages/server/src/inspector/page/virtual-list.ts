@@ -26,6 +26,7 @@ export class VirtualList {
   readonly #rows = element("div", { class: "rows", role: "presentation" });
   readonly #id = `list-${listsMade++}`;
   #first = 0;
+  /** The scroll position that the rows were drawn for. A hidden element forgets its own. */
   #drawnAt = 0;
   /** A row to bring into view at the next drawing. It waits while the list is hidden. */
   #wanted: number | undefined;
@@ -38,7 +39,7 @@ export class VirtualList {
     const attributes = { class: `list ${className}`, role, "aria-label": label, tabindex: "0" };
     this.element = element("div", attributes, this.#rows);
     this.element.addEventListener("scroll", () => {
-      if (this.element.scrollTop === this.#drawnAt) return;
+      if (this.#height === 0 || this.element.scrollTop === this.#drawnAt) return;
       this.draw();
       options.onUserScroll?.();
     });
@@ -64,8 +65,8 @@ export class VirtualList {
 
   /** Keeps the same rows in view when others come or go above them. */
   shift(rows: number): void {
-    this.element.scrollTop += (rows * this.#rowHeight) / this.#scale;
-    this.#drawnAt = this.element.scrollTop;
+    const wanted = Math.max(this.#drawnAt + (rows * this.#rowHeight) / this.#scale, 0);
+    this.element.scrollTop = this.#drawnAt = wanted;
   }
 
   draw(): void {
@@ -73,11 +74,12 @@ export class VirtualList {
     const { count, element: list } = this;
     const rowHeight = this.#rowHeight;
     this.#rows.style.height = `${Math.min(count * rowHeight, tallest)}px`;
+    this.#drawnAt = list.scrollTop;
     if (this.#wanted !== undefined) this.#scrollTo(this.#wanted);
     this.#wanted = undefined;
 
     const offset = this.#offset;
-    const drift = (this.#drawnAt = list.scrollTop) - offset;
+    const drift = this.#drawnAt - offset;
     const first = (this.#first = Math.max(Math.floor(offset / rowHeight) - spareRows, 0));
     const end = Math.min(Math.ceil((offset + this.#height) / rowHeight) + spareRows, count);
     // The elements stay, since a click is lost if its target goes between press and release.
@@ -104,7 +106,7 @@ export class VirtualList {
   }
 
   get #offset(): number {
-    return this.element.scrollTop * this.#scale;
+    return this.#drawnAt * this.#scale;
   }
 
   #scrollTo(index: number): void {
@@ -116,14 +118,21 @@ export class VirtualList {
     const nearest = offset < least ? least : top;
     const isJump = Math.abs(nearest - offset) > this.#height;
     this.element.scrollTop = (isJump ? (least + top) / 2 : nearest) / this.#scale;
+    this.#drawnAt = this.element.scrollTop;
   }
 
   #measure(): void {
-    const wasAtEnd = this.#height > 0 && this.element.scrollTop > 0 && this.isAtEnd;
+    // What was in view stays in view: the chosen row if it was, else the list's end if that was.
+    if (this.#height > 0) {
+      const top = this.active * this.#rowHeight - this.#offset;
+      if (this.active >= 0 && top > -this.#rowHeight && top < this.#height) this.#wanted ??= this.active;
+      else if (this.#drawnAt > 0 && this.isAtEnd) this.#wanted ??= this.count - 1;
+    }
+    const wasHidden = this.#height === 0;
     this.#height = this.element.clientHeight;
     if (this.#height === 0) return;
+    if (wasHidden) this.element.scrollTop = this.#drawnAt;
     this.#rowHeight = parseFloat(getComputedStyle(this.element).getPropertyValue("--row-height"));
-    if (wasAtEnd) this.#wanted ??= this.count - 1;
     this.draw();
   }
 

@@ -124,7 +124,7 @@ function drawEntryRow(row: HTMLElement, position: number, { entry, failure }: Ap
       more > 0 && element("span", "badge", counted(more + 1, "write")),
       first && element("span", "operation", `${oneLine(String(first.op), 20)} `),
       first && spellPath(first.path),
-      element("span", "quiet", value),
+      element("span", "quiet", first ? value : oneLine(failure ?? "")),
     ),
   );
 }

@@ -14,12 +14,15 @@ export class Timeline {
   /** The entry that leads to position `start + index + 1`. */
   readonly steps: Applied[] = [];
   readonly #tree: Tree;
+  /** Always at the end, to tell what becomes of entries that arrive while the past is shown. */
+  readonly #scout: Tree;
   #taken = 0;
   #reached = 0;
 
   constructor(base?: Pick<Summary, "count" | "state">) {
     this.start = base?.count ?? 0;
     this.#tree = new Tree(base?.state);
+    this.#scout = new Tree(base?.state);
     this.root = { node: this.#tree.root };
   }
 
@@ -37,7 +40,11 @@ export class Timeline {
   }
 
   append(entries: readonly Entry[]): void {
-    for (const entry of entries) this.steps.push({ ...unapplied(entry), failure: entry.rejected });
+    for (const entry of entries) {
+      const step = { ...unapplied(entry), failure: entry.rejected };
+      if (step.failure === undefined) applyEntry(this.#scout, step);
+      this.steps.push(step);
+    }
   }
 
   /** Moves until it is there, or `performance.now()` passes the deadline. Says if it is there. */
@@ -66,6 +73,7 @@ export class Timeline {
     const step = this.steps[this.#taken++]!;
     if (this.#taken <= this.#reached) return step.changes.forEach(toggle);
     this.#reached++;
+    // This replaces the changes that were made to the scout.
     if (step.failure === undefined) applyEntry(this.#tree, step);
     step.changes.forEach(noteKeys);
   }
