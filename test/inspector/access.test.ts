@@ -65,7 +65,9 @@ describe("the inspector's routes", () => {
     const host = await startInspected({ allowedOrigins: ["https://app.example"] });
     const ask = (origin) => host.post("/inspector/api/records", {}, { origin });
     expect((await ask("https://other.example")).status).toBe(403);
-    expect((await ask("https://app.example")).headers.get("access-control-allow-origin")).toBeNull();
+    expect(
+      (await ask("https://app.example")).headers.get("access-control-allow-origin"),
+    ).toBeNull();
     // A GET from a page names no origin, which would leave nothing to check.
     expect((await fetch(`${host.url}/inspector/api/records`)).status).toBe(405);
   });
@@ -101,7 +103,9 @@ describeWith("chromium", "signing in", () => {
 
     await page.reload();
     await rows("Dicts").toEqual(["one/notes", "two/notes"]);
-    expect([page.url(), ...requests].filter((url) => /admin|wrong|push|logs/.test(url))).toEqual([]);
+    expect([page.url(), ...requests].filter((url) => /admin|wrong|push|logs/.test(url))).toEqual(
+      [],
+    );
 
     await page.getByRole("button", { name: "Sign out" }).click();
     expect(await page.textContent("body")).not.toContain("notes");

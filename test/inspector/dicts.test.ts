@@ -31,7 +31,7 @@ describeWith("chromium", "a dict in the inspector", () => {
 
   test("follows writes live, and holds still in the past", async () => {
     const { first, page, rows, texts } = await inspectBoard();
-    await rows("State").toEqual(['tasks: [{2 keys}]', "views: 5"]);
+    await rows("State").toEqual(["tasks: [{2 keys}]", "views: 5"]);
     first.increment("views", 1);
     await first.sync();
     await rows("State").toContain("views: 6");
@@ -45,7 +45,7 @@ describeWith("chromium", "a dict in the inspector", () => {
     await expect.poll(() => page.url()).toMatch(/#dict=test&at=2$/);
 
     await page.getByRole("button", { name: "Live" }).click();
-    await rows("State").toEqual(['tasks: [{2 keys}]']);
+    await rows("State").toEqual(["tasks: [{2 keys}]"]);
   });
 
   test("says what an entry changed, when and by whom, and opens the tree there", async () => {

@@ -84,7 +84,9 @@ describeWith("chromium", "records in the inspector", () => {
     const host = await startInspected();
     const error = { type: markup, message: markup, stack: markup };
     const tags = { [markup]: markup };
-    await host.collect([{ message: `${markup}\n\u001b[2J`, name: markup, level: "<b>", tags, error }]);
+    await host.collect([
+      { message: `${markup}\n\u001b[2J`, name: markup, level: "<b>", tags, error },
+    ]);
     const { page, list, texts } = await inspect(host, "#records");
     await list("Records").getByRole("option").click();
     await texts(".message").toEqual([`${markup}\n\\u001b[2J`]);

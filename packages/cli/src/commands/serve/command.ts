@@ -12,6 +12,7 @@ export interface ServeOptions {
   readonly allowHost?: readonly string[];
   /** False with `--no-token`. */
   readonly token: boolean;
+  readonly inspector: boolean;
   readonly maxConnections: number;
   readonly maxRate?: number;
   readonly json?: boolean;
@@ -45,6 +46,7 @@ export function addServeCommand(program: Command): void {
     .option("--allow-origin <origin>", "let this origin's pages call it; repeatable", collect)
     .option("--allow-host <name>", "without a token, answer to this name; repeatable", collect)
     .option("--no-token", "let anyone who can reach it read and write, on any address")
+    .option("--no-inspector", "do not serve the page that shows dicts and records")
     .option("--max-connections <count>", "requests under way at once", wholeNumber(1), 10_000)
     .option(
       "--max-rate <count>",

@@ -25,9 +25,17 @@ export async function listen(address: string, options: ServeOptions): Promise<Se
   }
 }
 
-export function answerWith(server: Server, app: DaybookServer, access: AccessRules): void {
+export function answerWith(
+  server: Server,
+  app: DaybookServer,
+  access: AccessRules,
+  hasInspector: boolean,
+): void {
   const respond = getRequestListener(app.fetch);
   server.on("request", (request, response) => {
+    if (hasInspector && request.method === "GET" && request.url === "/") {
+      return void response.writeHead(302, { location: "inspector/" }).end();
+    }
     if (access.answersTo(request.headers.host)) return void respond(request, response);
     const message = "Without a token this server answers only to its own name. See --allow-host.";
     response.writeHead(403, { "content-type": "application/json" });

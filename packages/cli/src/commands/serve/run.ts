@@ -27,7 +27,7 @@ export async function runServe(options: ServeOptions): Promise<void> {
     // The port comes first: a second copy of a running server must not empty its log files.
     server = await listen(address, options);
     const app = createApp(options, backend, access);
-    answerWith(server, app, access);
+    answerWith(server, app, access, options.inspector);
     const stopped = stopSignal();
     await announce(server.address() as AddressInfo, options, backend, access);
     await stopped;
@@ -60,6 +60,7 @@ function createApp(
       logger,
       authorize: access.authorize,
       allowedOrigins: allowOrigin,
+      inspector: options.inspector,
       limits: {
         connections: maxConnections,
         requestsPerSecond: maxRate,
@@ -93,7 +94,7 @@ function stopSignal(): Promise<void> {
 
 function announce(
   { address, port, family }: AddressInfo,
-  { json, allowOrigin = [] }: ServeOptions,
+  { json, inspector, allowOrigin = [] }: ServeOptions,
   { description }: Backend,
   { authorize }: AccessRules,
 ): Promise<void> {
@@ -103,6 +104,7 @@ function announce(
   if (json) return printJson({ url, address, port, storage: description, pid: process.pid });
   const lines = [
     `Daybook is listening on ${url}${isEveryAddress ? " and on every other address" : ""}`,
+    ...(inspector ? [`  Inspector: ${url}/inspector/`] : []),
     `  Storage:   ${description}`,
     `  Token:     ${authorize ? "required" : "none"}`,
     `  Origins:   ${allowOrigin.join(", ") || "its own; add your app's with --allow-origin"}`,

@@ -22,7 +22,12 @@ export function saveToken(token: string | undefined): void {
 
 export function askForToken(parent: Element, problem: string, onToken: (token: string) => void) {
   // The field has no name, so not even a form submitted natively could put it in an address.
-  const field = element("input", { id: "token", type: "password", autocomplete: "off", required: "" });
+  const field = element("input", {
+    id: "token",
+    type: "password",
+    autocomplete: "off",
+    required: "",
+  });
   const alert = element("p", { class: "problem", role: "alert" }, problem);
   const form = element(
     "form",

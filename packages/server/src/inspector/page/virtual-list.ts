@@ -125,7 +125,8 @@ export class VirtualList {
     // What was in view stays in view: the chosen row if it was, else the list's end if that was.
     if (this.#height > 0) {
       const top = this.active * this.#rowHeight - this.#offset;
-      if (this.active >= 0 && top > -this.#rowHeight && top < this.#height) this.#wanted ??= this.active;
+      if (this.active >= 0 && top > -this.#rowHeight && top < this.#height)
+        this.#wanted ??= this.active;
       else if (this.#drawnAt > 0 && this.isAtEnd) this.#wanted ??= this.count - 1;
     }
     const wasHidden = this.#height === 0;

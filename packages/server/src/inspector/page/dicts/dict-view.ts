@@ -51,13 +51,9 @@ export function createDictView(connection: Connection, name: string, signal: Abo
     const hasMoved = drawn?.timeline !== timeline || drawn.position !== position;
     const shouldShow = shouldReveal && isThere && !isLoading;
     const isSifted = history.show(timeline, { isLive: target === undefined, shouldShow, deadline });
-    if (hasMoved || shouldShow || !isLoading) {
-      tree.show(timeline, {
-        hasMoved,
-        isLoading,
-        shouldReveal: shouldShow && target !== undefined,
-      });
-    }
+    // While the user follows one value through its history, the tree stays on that value.
+    const leads = shouldShow && target !== undefined && !history.hasPath();
+    tree.show(timeline, { hasMoved, isLoading, shouldReveal: leads });
     if (shouldShow) shouldReveal = false;
     drawn = { timeline, position };
 

@@ -82,6 +82,7 @@ export function createHistoryPane({ signal, redraw, choose }: HistoryPaneOptions
       details,
     ),
     narrowTo,
+    hasPath: () => path.length > 0,
     /** Says whether the filter has seen every entry. If not, it needs another frame. */
     show(shown: Timeline, { isLive, shouldShow, deadline }: Drawing): boolean {
       if (shown !== timeline) {

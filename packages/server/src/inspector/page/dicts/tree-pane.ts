@@ -35,6 +35,7 @@ export function createTreePane({ signal, showHistory }: TreePaneOptions) {
       choose(index, by) {
         const row = outline.rowAt(index);
         chosen = keysOf(row);
+        closeRevealed = undefined;
         if (by === "pointer") setOpen(row, !row.isOpen);
         draw();
       },
@@ -48,6 +49,7 @@ export function createTreePane({ signal, showHistory }: TreePaneOptions) {
 
   function showChosenHistory(): void {
     const row = activeRow();
+    closeRevealed = undefined;
     if (row) showHistory(pathOf(row));
   }
   const details = createValueDetails(showChosenHistory);

@@ -17,7 +17,8 @@ export function pathOf({ trail }: Row): Json[] {
 function spellOut(value: Value): string {
   const { node } = value;
   const children = childrenOf(value);
-  if (!children?.count) return typeof node === "string" && node ? manyLines(node) : preview(value, 0, 2000);
+  if (!children?.count)
+    return typeof node === "string" && node ? manyLines(node) : preview(value, 0, 2000);
   const lines = Array.from({ length: Math.min(children.count, mostLines) }, (_, index) => {
     const child = childAt(children, index);
     const label = labelOf(child, children.kind);

@@ -41,7 +41,7 @@ export function createFilterBar(onChange: () => void) {
     compile: () => compileRecordFilter({ level: Number(level.value), text: search.value, ...span }),
     zoom: (start: number, finish: number) => setSpan({ start, finish }),
     focus: () => search.select(),
-    addTerm(term: string): void {
+    addTerm: (term: string): void => {
       if (` ${search.value} `.includes(` ${term} `)) return;
       search.value = `${search.value} ${term}`.trim();
       onChange();

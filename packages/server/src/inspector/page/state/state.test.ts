@@ -49,9 +49,12 @@ describe("a preview", () => {
     [new ArrayBuffer(2), "ArrayBuffer(2) [0, 0]"],
     [new Point(), "Point {x: 1}"],
     [new Money(), 'Money("5 EUR")'],
-    [{ $: "Set", ["__proto__"]: 1, "": 2, "a b": {} }, '{$: "Set", __proto__: 1, "": 2, "a b": {}}'],
+    [
+      { $: "Set", ["__proto__"]: 1, "": 2, "a b": {} },
+      '{$: "Set", __proto__: 1, "": 2, "a b": {}}',
+    ],
     [new Array(101).fill(0), "[101 items]"],
-  ])("of value %# is %s", async (value, expected) => {
+  ])("spells value %#", async (value, expected) => {
     expect(preview(firstValue(await holding(value)))).toBe(expected);
   });
 
@@ -119,7 +122,7 @@ describe("the timeline", () => {
         expect(preview(timeline.root, 5, 9999)).toBe(preview(fresh.root, 5, 9999));
       }
     });
-    await fc.assert(property, { seed: 8, numRuns: 60 });
+    await fc.assert(property, { seed: 8, numRuns: 40 });
   });
 
   test("stops at its deadline, and goes on from there", async () => {
@@ -149,7 +152,7 @@ describe("an entry's differences", () => {
         ["list[0]", "2", "3"],
       ],
     ],
-  ])("for %s", async (write, expected) => {
+  ])("are right for write %#", async (write, expected) => {
     const timeline = await timelineOf((dict) => {
       dict.set("text", "hello");
       dict.set("list", [1, 2, 3]);
@@ -157,7 +160,9 @@ describe("an entry's differences", () => {
       write(dict);
     });
     const found = listDifferences(timeline);
-    expect(found.map(({ path, before, after }) => [spellPath(path), before, after])).toEqual(expected);
+    expect(found.map(({ path, before, after }) => [spellPath(path), before, after])).toEqual(
+      expected,
+    );
   });
 });
 

@@ -1,0 +1,40 @@
+import { httpSync } from "@daybook/dict";
+import { expect, test } from "vitest";
+import { startDaybook } from "../support/cli.mjs";
+import { openTestDict } from "../support/dicts.mjs";
+import { describeWith } from "../support/requirements.mjs";
+import { scratchFolder } from "../support/scratch.mjs";
+import { shareInspector } from "./setup.mjs";
+
+async function serve(parameters, env) {
+  const command = startDaybook(["serve", "--port", "0", "--dir", scratchFolder(), ...parameters], {
+    env,
+  });
+  const [, url] = await command.printed(/listening on (\S+)[^]*Origins/);
+  return { url, output: command.output };
+}
+
+describeWith("chromium", "daybook serve", () => {
+  const inspect = shareInspector();
+
+  test("prints the address of the built inspector, which takes DAYBOOK_TOKEN", async () => {
+    const { url, output } = await serve([], { DAYBOOK_TOKEN: "s3cret" });
+    expect(output.stdout).toContain(`Inspector: ${url}/inspector/\n`);
+    expect((await fetch(url)).url).toBe(`${url}/inspector/`);
+    const authenticator = ({ headers }) => headers.set("authorization", "Bearer s3cret");
+    const dict = await openTestDict({ sync: httpSync({ url, authenticator, live: false }) });
+    dict.set("seen", new Set([1n]));
+    await dict.sync();
+
+    const { page, rows, press } = await inspect({ url }, "#dict=test");
+    await page.getByLabel("Token").fill("s3cret");
+    await press("Enter");
+    await rows("State").toEqual(["seen: Set(1) {1n}"]);
+  });
+
+  test("leaves it out with --no-inspector", async () => {
+    const { url, output } = await serve(["--no-inspector"]);
+    expect(output.stdout).not.toContain("Inspector");
+    expect((await fetch(`${url}/inspector/`)).status).toBe(404);
+  });
+});
