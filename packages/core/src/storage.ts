@@ -22,7 +22,8 @@ export interface StoredLog {
    * or with `undefined`, having written nothing, if the condition does not hold. A crash or a
    * rejection may keep the batch's first lines, or all, but never part of a line: another handle
    * may have read them, and what was read is never taken back. So a retry can repeat lines.
-   * An empty batch only tests the condition, and creates nothing.
+   * An empty batch tests the condition and creates nothing. The extent that it gives is durable
+   * too, even if a writer died before it could make sure of that.
    */
   append(lines: readonly string[], condition?: AppendCondition): Promise<LogExtent | undefined>;
   /**
@@ -32,8 +33,15 @@ export interface StoredLog {
    */
   appendSync?(lines: readonly string[]): void;
   /**
+   * The same for a page that is unloading, which can neither block nor wait. It leaves the lines
+   * with the browser, if that allows, and the log's next user appends them. They may overtake this
+   * handle's unfinished appends.
+   */
+  park?(lines: readonly string[]): void;
+  /**
    * Lines from `from`, or from the log's start if that is later. A page may hold fewer than
-   * `limit`, but never none while there are more. A limit of 0 reads the extent alone.
+   * `limit`, but never none while there are more. A limit of 0 reads the extent alone. What is
+   * read is durable.
    */
   read(from: number, limit?: number): Promise<LogPage>;
   /**

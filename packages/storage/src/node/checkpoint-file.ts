@@ -5,6 +5,7 @@ import type { FileHeader } from "./file-header.js";
 import { LineFile } from "./line-file.js";
 import type { LineIndex, Mark } from "./line-index.js";
 import { ifPossible } from "./system-errors.js";
+import { decode, encodeLine } from "./utf8.js";
 
 /** A checkpoint file's first line is a checksum, a space and this; its second is the text. */
 interface Label {
@@ -32,16 +33,16 @@ export function formatCheckpoint(
   checkpoint: Checkpoint,
 ): Buffer[] {
   const mark = index.seek(log, checkpoint.position);
-  const text = Buffer.from(checkpoint.text);
+  const text = encodeLine(checkpoint.text);
   const label = JSON.stringify({
     version: formatVersion,
     id: index.id,
     start: index.start,
     marks: index.marksUpTo(mark),
     anchor: anchorAt(log, mark),
-    textChecksum: zlib.crc32(text),
+    textChecksum: zlib.crc32(text.subarray(0, -1)),
   } satisfies Label);
-  return [Buffer.from(`${zlib.crc32(label)} ${label}\n`), text, Buffer.from("\n")];
+  return [Buffer.from(`${zlib.crc32(label)} ${label}\n`), text];
 }
 
 /** A checkpoint only saves time, so one that is unreadable, damaged or stale counts as none. */
@@ -76,6 +77,6 @@ export function readSavedCheckpoint(path: string, log: LineFile, identity: LogId
   return ifValid(path, log, identity, (label, readText): Checkpoint | undefined => {
     const text = readText();
     if (zlib.crc32(text) !== label.textChecksum) return undefined;
-    return { id: label.id, position: label.marks.at(-1)!.position, text: text.toString() };
+    return { id: label.id, position: label.marks.at(-1)!.position, text: decode(text) };
   });
 }

@@ -7,6 +7,7 @@ import { LineFile, newline } from "./line-file.js";
 import type { LineIndex } from "./line-index.js";
 import type { LogFile } from "./log-file.js";
 import { ifPossible } from "./system-errors.js";
+import { encodeLine } from "./utf8.js";
 import { Busy, tryExclusively, whenFree, whenFreeSync } from "./write-lock.js";
 
 interface Batch {
@@ -28,10 +29,7 @@ interface Waiting extends Batch {
 }
 
 function encode(lines: readonly string[]): Pick<Batch, "bytes" | "count"> {
-  const text = joinLines(lines);
-  const bytes = Buffer.allocUnsafe(Buffer.byteLength(text) + 1);
-  bytes[bytes.write(text)] = newline;
-  return { bytes, count: lines.length };
+  return { bytes: encodeLine(joinLines(lines)), count: lines.length };
 }
 
 /** Writes one handle's batches in order: at once if the lock is free, and syncs after freeing it. */

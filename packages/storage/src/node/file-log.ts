@@ -3,7 +3,7 @@ import { extentOf, holds, missingLog } from "../rules.js";
 import { UnfinishedWork } from "../unfinished-work.js";
 import type { Watchers } from "../watchers.js";
 import { readSavedCheckpoint } from "./checkpoint-file.js";
-import { cannotSync } from "./durability.js";
+import { cannotSync, syncDirectory } from "./durability.js";
 import { FileAppender } from "./file-appender.js";
 import { elect } from "./file-election.js";
 import { readWholeHeader } from "./file-header.js";
@@ -34,6 +34,11 @@ async function readPage(log: LogFile, from: number, limit: number): Promise<LogP
   await log.commit(file, index, page.end).catch((error) => {
     if (!cannotSync(error)) throw error;
   });
+  // Nor may it bring back the file that a compaction replaced, which may lack them.
+  if (index.start > 0 && !index.named) {
+    syncDirectory(log.paths.directory);
+    index.named = true;
+  }
   return page;
 }
 
@@ -85,7 +90,12 @@ export function openFileLog(log: LogFile, watchers: Watchers): StoredLog {
         appender.seenId = page.id || appender.seenId;
         return page;
       }),
-    saveCheckpoint: (checkpoint) => run(() => saveCheckpoint(log, checkpoint)),
+    saveCheckpoint: (checkpoint) =>
+      run(async () => {
+        // Reading makes the lines durable, which the checkpoint will be taken to prove.
+        await readPage(log, 0, 0);
+        await saveCheckpoint(log, checkpoint);
+      }),
     readCheckpoint: (which) => run(() => readCheckpoint(log, which)),
     drop: (base) => run(() => dropLines(log, base)),
     watch: own.watch,

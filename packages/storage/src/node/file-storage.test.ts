@@ -171,6 +171,25 @@ test("a reader is given no line that could not be synced", async () => {
   await expect(log.read(0)).rejects.toThrow("EIO");
 });
 
+test("an empty append syncs lines that their writer did not", async () => {
+  const { path, id, open } = await logWith(["a"]);
+  fs.appendFileSync(path, "b\n");
+  const sync = vi.spyOn(fs, "fdatasync");
+  expect(await open().append([])).toEqual({ id, start: 0, end: 2 });
+  expect(sync).toHaveBeenCalledOnce();
+});
+
+test("a checkpoint follows its lines to the disk, so opening from it syncs nothing", async () => {
+  const { path, id, open } = await logWith(["a"]);
+  fs.appendFileSync(path, "b\n");
+  const sync = vi.spyOn(fs, "fdatasync");
+  await open().saveCheckpoint({ id, position: 2, text: "é" });
+  expect(sync).toHaveBeenCalledOnce();
+  expect((await open().readCheckpoint("latest")).text).toBe("é");
+  expect((await open().read(2)).end).toBe(2);
+  expect(sync).toHaveBeenCalledOnce();
+});
+
 test("a copy of a directory in use is free to use", async () => {
   const { directory, id, log } = await logWith(["a", "b"]);
   await log.saveCheckpoint({ id, position: 1, text: "saved" });

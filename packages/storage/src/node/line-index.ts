@@ -2,6 +2,7 @@ import type { LogExtent } from "@daybook/core";
 import { pageSize } from "../rules.js";
 import type { FileHeader } from "./file-header.js";
 import { newline, type LineFile } from "./line-file.js";
+import { decode } from "./utf8.js";
 
 /** Where a position is: the byte offset, and the number of the file's lines that precede it. */
 export interface Mark {
@@ -30,7 +31,9 @@ export class LineIndex implements LogExtent {
 
   constructor(file: LineFile, { id, start }: FileHeader, known: readonly Mark[] = []) {
     this.id = id;
-    this.start = this.durable = start;
+    this.start = start;
+    // A checkpoint is saved only after its lines are durable, so opening from one needs no sync.
+    this.durable = known.at(-1)?.position ?? start;
     this.#inode = file.stats.ino;
     // The header counts as the line before the first, so a long one is skipped only on demand.
     this.#marks = [{ position: start - 1, offset: 0, line: 0 }, ...known];
@@ -67,7 +70,7 @@ export class LineIndex implements LogExtent {
     const first = this.seek(file, from).offset;
     const bound = Math.max(first + pageSize, this.seek(file, from + 1).offset);
     const bytes = file.bytes(first, Math.min(bound, this.seek(file, to).offset));
-    const text = bytes.toString("utf8", 0, bytes.lastIndexOf(newline));
+    const text = decode(bytes.subarray(0, bytes.lastIndexOf(newline)));
     let lines = text.split("\n");
     if (text.includes("\r")) lines = lines.map((line) => line.replace(/\r$/, ""));
     return lines.includes("") ? lines.filter(Boolean) : lines;
