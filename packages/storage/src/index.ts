@@ -6,3 +6,4 @@ export {
   type StorageHandler,
   type StorageHandlerOptions,
 } from "./storage-handler.js";
+export { onExit } from "#platform";

@@ -1,17 +1,20 @@
-/** Chromium moves a value of over 64 KB into a file of its own, which is slower. */
-export const pieceSize = 60_000;
+import { joinLines } from "./rules.js";
 
-/** Groups a batch's lines for storing: far fewer records than lines, yet each cheap to read. */
-export function cutIntoPieces(lines: readonly string[]): string[][] {
-  const pieces: string[][] = [];
-  let size = pieceSize;
-  for (const line of lines) {
-    if (size >= pieceSize) {
-      pieces.push([]);
-      size = 0;
-    }
-    pieces.at(-1)!.push(line);
-    size += line.length + 1;
+/** Some of a batch's lines, joined by line breaks. */
+export interface Piece {
+  readonly text: string;
+  readonly count: number;
+}
+
+/**
+ * Checks a batch's lines and groups them for storing: far fewer records than lines, yet each cheap
+ * to read. A piece ends with the line that takes it to `size` characters.
+ */
+export function cutIntoPieces(lines: readonly string[], size = 60_000): Piece[] {
+  const pieces: Piece[] = [];
+  for (let from = 0, to = 0; from < lines.length; from = to) {
+    for (let room = size; room > 0 && to < lines.length;) room -= (lines[to++]?.length ?? 0) + 1;
+    pieces.push({ text: joinLines(lines.slice(from, to)), count: to - from });
   }
   return pieces;
 }

@@ -86,9 +86,11 @@ export class RecordQueue {
   }
 
   #saveNow(): void {
-    if (!this.log.appendSync) return;
+    const { log } = this;
+    if (this.#waiting.length === 0 || !(log.appendSync || log.park)) return;
     try {
-      this.log.appendSync(this.#waiting);
+      if (log.appendSync) log.appendSync(this.#waiting);
+      else log.park?.(this.#waiting);
       this.#waiting = [];
     } catch (error) {
       this.#fail(error);

@@ -2,9 +2,10 @@
 //   name                   its head
 //   [name, id, position]   a piece: the lines from that position on, joined by line breaks
 //   [name, "base"]         the base, and [name, "saved"], the saved checkpoint
+//   [name, "parked", …]    an id and a piece, which an unloading page left to be appended
 import type { AppendCondition, LogExtent, LogPage } from "@daybook/core";
 import { unwrap } from "idb";
-import { cutIntoPieces } from "../pieces.js";
+import type { Piece } from "../pieces.js";
 import { canDrop, extentOf, holds, missingLog, pageSize, randomId, type Base } from "../rules.js";
 import type { Store } from "./database.js";
 
@@ -14,6 +15,8 @@ interface Head extends Omit<LogExtent, "end"> {
 }
 
 const between = (lower: IDBValidKey, upper: IDBValidKey) => IDBKeyRange.bound(lower, upper);
+
+export const parkedIn = (name: string) => between([name, "parked"], [name, "parked", []]);
 
 /** The position and lines of the last piece that starts at or before a position. */
 async function pieceAt(store: Store, name: string, { id, start }: Head, position: number) {
@@ -35,24 +38,48 @@ export function clearLog(store: Store, name: string) {
   return Promise.all([store.delete(name), store.delete(between([name], [name, []]))]);
 }
 
-export async function appendLines(
+/** Keeps a page's parked pieces in order, and apart from another's of the same millisecond. */
+let parkedCount: number | undefined;
+
+/** It reads nothing and commits at once, since an unloading page gets no more replies. */
+export function parkPieces(store: Store, name: string, id: string, pieces: Piece[]): void {
+  for (const piece of pieces) {
+    parkedCount = (parkedCount ?? Math.random()) + 1;
+    unwrap(store).add([id, piece], [name, "parked", Date.now(), parkedCount]);
+  }
+  store.transaction.commit?.();
+}
+
+export async function appendAfterParked(
   store: Store,
   name: string,
-  lines: readonly string[],
+  pieces: Piece[],
+  condition?: AppendCondition,
+): Promise<LogExtent | undefined> {
+  const parked = (await store.getAll(parkedIn(name))) as [string, Piece][];
+  if (parked.length) await store.delete(parkedIn(name));
+  for (const [id, piece] of parked) await appendPieces(store, name, [piece], id ? { id } : {});
+  return appendPieces(store, name, pieces, condition);
+}
+
+async function appendPieces(
+  store: Store,
+  name: string,
+  pieces: Piece[],
   condition?: AppendCondition,
 ): Promise<LogExtent | undefined> {
   const log = await readLog(store, name);
   if (!holds(log, condition)) return undefined;
   const { start } = log;
   let { id, end } = log;
-  if (!id && lines.length) {
+  if (!id && pieces.length) {
     await clearLog(store, name);
     await store.put({ id: (id = randomId()), start }, name);
   }
-  for (const piece of cutIntoPieces(lines)) {
+  for (const piece of pieces) {
     // Unwrapped, a request makes no promise: its failure aborts the transaction, which is reported.
-    unwrap(store).add(piece.join("\n"), [name, id, end]);
-    end += piece.length;
+    unwrap(store).add(piece.text, [name, id, end]);
+    end += piece.count;
   }
   return { id, start, end };
 }

@@ -1,17 +1,22 @@
 import type { Checkpoint, LogExtent, LogLock, LogStorage, StoredLog } from "@daybook/core";
-import { pieceSize } from "../pieces.js";
-import { checkName, contains, extentOf, holds, joinLines, missingLog } from "../rules.js";
-import { connectDatabase } from "./database.js";
+import { cutIntoPieces, type Piece } from "../pieces.js";
+import { checkName, contains, extentOf, holds, missingLog } from "../rules.js";
+import { connectDatabase, type Store } from "./database.js";
 import {
   addAtKnownEnd,
-  appendLines,
+  appendAfterParked,
   clearLog,
   dropLines,
+  parkedIn,
+  parkPieces,
   readLog,
   readPage,
 } from "./indexed-db-records.js";
 import { tabChannel } from "./tab-channel.js";
 import { tryTabLock } from "./tab-lock.js";
+
+/** Chromium compresses records of this size, and saves them about twice as fast as small ones. */
+const pieceSize = 250_000;
 
 /** Keeps logs in an IndexedDB database of their own, shared by the origin's tabs and workers. */
 export function indexedDbStorage(databaseName = "daybook"): LogStorage {
@@ -29,6 +34,8 @@ export function indexedDbStorage(databaseName = "daybook"): LogStorage {
     checkName(name);
     /** Where the log once ended. It is safe to be out of date. */
     let known: LogExtent = missingLog;
+    /** The log that this handle last saw, which outlasts its removal. */
+    let seenId = "";
     let unfinished = Promise.resolve();
     let lock: Promise<LogLock | undefined> | undefined;
     let channel: BroadcastChannel | undefined;
@@ -39,7 +46,7 @@ export function indexedDbStorage(databaseName = "daybook"): LogStorage {
       return operation;
     }
 
-    async function appendQuickly(text: string, count: number): Promise<LogExtent | undefined> {
+    async function appendQuickly({ text, count }: Piece): Promise<LogExtent | undefined> {
       const at = known;
       try {
         const head = await transact((store) => {
@@ -56,25 +63,47 @@ export function indexedDbStorage(databaseName = "daybook"): LogStorage {
       return undefined;
     }
 
+    // Each append waits for the last, so they keep their order even when one is made again.
+    const append: StoredLog["append"] = (lines, condition) =>
+      track(
+        unfinished.then(async () => {
+          const pieces = cutIntoPieces(lines, pieceSize);
+          const quick = pieces.length === 1 && known.id && holds(known, condition);
+          const extent =
+            (quick && (await appendQuickly(pieces[0]!))) ||
+            (await transact((store) => appendAfterParked(store, name, pieces, condition)));
+          if (extent) ownChannel().postMessage(name);
+          known = extent ?? missingLog;
+          seenId = known.id || seenId;
+          return extent;
+        }),
+      );
+
+    /** Without room for them they stay parked, and the rest of the log can still be read. */
+    const adoptParked = () => append([]).catch(() => {});
+
     return {
-      // Each append waits for the last, so they keep their order even when one is made again.
-      append: (lines, condition) =>
-        track(
-          unfinished.then(async () => {
-            const text = joinLines(lines);
-            const quick = text && text.length < pieceSize && known.id && holds(known, condition);
-            const extent =
-              (quick && (await appendQuickly(text, lines.length))) ||
-              (await transact((store) => appendLines(store, name, lines, condition)));
-            known = extent ?? missingLog;
-            if (extent) ownChannel().postMessage(name);
-            return extent;
-          }),
-        ),
+      append,
+
+      park(lines) {
+        // Small pieces, since a large one may go into a file, for which the page has no time.
+        const pieces = cutIntoPieces(lines);
+        track(transact((store) => parkPieces(store, name, seenId, pieces))).catch(() => {});
+        ownChannel().postMessage(name);
+        // The page may live on after all.
+        void adoptParked();
+      },
 
       async read(from, limit = Infinity) {
-        const page = await transact((store) => readPage(store, name, from, limit), "readonly");
+        const read = (store: Store) => readPage(store, name, from, limit);
+        const [parked, found] = await transact(
+          (store) => Promise.all([store.count(parkedIn(name)), read(store)]),
+          "readonly",
+        );
+        if (parked) await adoptParked();
+        const page = parked ? await transact(read, "readonly") : found;
         known = extentOf(page);
+        seenId = known.id || seenId;
         return page;
       },
 

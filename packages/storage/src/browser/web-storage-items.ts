@@ -52,8 +52,8 @@ export class LogItems {
     const last = this.#pieceToExtend(log);
     const extent = { id: log.id || randomId(), start: log.start, end: last.from };
     for (const piece of cutIntoPieces([...last.lines, ...lines])) {
-      items.push([`${this.key}:${extent.end}`, piece.join("\n")]);
-      extent.end += piece.length;
+      items.push([`${this.key}:${extent.end}`, piece.text]);
+      extent.end += piece.count;
     }
     items.push(this.#head(extent));
     writeFirstThatFits(this.#area, items, [[`${this.key}:saved`, null], ...items]);

@@ -60,6 +60,9 @@ function openLog({ area, scope, watchers, turns }: SharedArea, name: string): St
   const work = new UnfinishedWork();
   let lock: LogLock | undefined;
 
+  /** The log that this handle last saw, into which alone it may park lines. */
+  let id: string | undefined;
+
   const inTurn = <Result>(step: () => Result, writes = false) =>
     work.add(
       turns.take((wrote) => {
@@ -81,13 +84,23 @@ function openLog({ area, scope, watchers, turns }: SharedArea, name: string): St
         if (parked) area.removeItem(parked);
         const extent = items.append(lines, condition);
         if (extent) own.wakeOthers();
+        id = extent?.id || id;
         return extent;
       };
       return work.add(
         turns.take(append, () => (parked ??= park(area, items, { lines, condition }))),
       );
     },
-    read: (from, limit = Infinity) => inTurn(() => items.read(from, limit)),
+    park(lines) {
+      joinLines(lines);
+      park(area, items, { lines, condition: { id } });
+    },
+    read: (from, limit = Infinity) =>
+      inTurn(() => {
+        const page = items.read(from, limit);
+        id = page.id || id;
+        return page;
+      }),
     saveCheckpoint: (checkpoint) => inTurn(() => items.saveCheckpoint(checkpoint), true),
     readCheckpoint: (which) => inTurn(() => items.readCheckpoint(which)),
     drop: (base) => inTurn(() => items.drop(base), true),

@@ -71,4 +71,19 @@ export const sharingChecks: Checks = {
     log.appendSync(["late"]);
     same("The names", await storage.list(), []);
   },
+
+  async "parked lines, if offered, are appended once and only to their log"({ storage, open }) {
+    const log = open();
+    if (!log.park) return;
+    await add(log, "a");
+    log.park(["b", "c"]);
+    log.park(["d"]);
+    await add(log, "e");
+    same("The lines", await readAll(open()), ["a", "b", "c", "d", "e"]);
+    await storage.remove("log");
+    await log.read(0);
+    log.park(["late"]);
+    await add(open(), "new");
+    same("The lines of a new log", await readAll(open()), ["new"]);
+  },
 };

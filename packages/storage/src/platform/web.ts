@@ -1,8 +1,17 @@
-// A page has no last moment in which to block: its writes start straight after the current task.
+let isLeaving = false;
+
+const leave = () => (isLeaving = true);
+const comeBack = () => (isLeaving = false);
+
+/** Whether the page is unloading, so that nothing which waits will finish. */
 export function isExiting(): boolean {
-  return false;
+  return isLeaving;
 }
 
-export function onExit(_hook: () => void): () => void {
-  return () => {};
+/** Calls `hook` when the page unloads, and returns a function that cancels it. It may come back. */
+export function onExit(hook: () => void): () => void {
+  globalThis.addEventListener?.("pagehide", leave);
+  globalThis.addEventListener?.("pageshow", comeBack);
+  globalThis.addEventListener?.("pagehide", hook);
+  return () => globalThis.removeEventListener?.("pagehide", hook);
 }

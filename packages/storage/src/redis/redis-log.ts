@@ -1,6 +1,6 @@
 import type { LogLock, StoredLog } from "@daybook/core";
 import { cutIntoPieces } from "../pieces.js";
-import { joinLines, randomId } from "../rules.js";
+import { randomId } from "../rules.js";
 import { UnfinishedWork } from "../unfinished-work.js";
 import type { Watchers } from "../watchers.js";
 import type { Connection, Script } from "./connection.js";
@@ -27,9 +27,8 @@ export function openRedisLog(
     append(lines, { id, end } = {}) {
       // Each waits for the last, which may be sent again while the server starts.
       const appended = lastAppend.then(async () => {
-        joinLines(lines);
         const values = [randomId(), id === undefined ? "" : `=${id}`, String(end ?? ""), sender];
-        for (const piece of cutIntoPieces(lines)) values.push(`${piece.length}`, piece.join("\n"));
+        for (const { count, text } of cutIntoPieces(lines)) values.push(String(count), text);
         const reply = await run<ExtentReply | []>(scripts.append, values).finally(own.wakeOthers);
         return reply.length === 0 ? undefined : { id: reply[0], start: reply[1], end: reply[2] };
       });
