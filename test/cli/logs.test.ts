@@ -181,3 +181,12 @@ describe("--follow", () => {
     await shows("abc");
   });
 });
+
+test("a log in a legacy code page is printed, with one warning", async () => {
+  const input = Buffer.from("café\nthé\n", "latin1");
+  expect(await runDaybook(["logs"], { input })).toMatchObject({
+    code: 0,
+    stdout: "caf\ufffd\nth\ufffd\n",
+    stderr: expect.stringMatching(/^daybook: Some bytes are not UTF-8.*\n$/),
+  });
+});

@@ -82,6 +82,13 @@ test.each([
   expect(refusal(text).message).toBe(`c.yml:${message}`);
 });
 
+test.each([
+  ["default:\u00a0a\nloggers:\n  a: {}", "Line 1 has a no-break space"],
+  ["stores: {slack: {url: ${HOOK}}}", "put a variable in quotes"],
+])("the syntax error in %j comes with advice", (text, advice) => {
+  expect(refusal(text).message).toContain(advice);
+});
+
 test("all problems are listed, in the file's order", () => {
   const text = "loggers:\n  a: {level: inf}\nstores:\n  b: {type: memry}";
   expect(refusal(text).problems).toMatchObject([

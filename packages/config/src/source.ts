@@ -67,9 +67,15 @@ interface Fault {
 
 function explain({ code, message, pos: [offset] }: YAMLError, text: string): Fault {
   if (code === "MULTIPLE_DOCS") return { offset, message: "Keep to one YAML document a file." };
-  const isVariable = text.startsWith("${", offset - 1);
-  const advice = isVariable ? ' Inside { } or [ ], put a variable in quotes: "${NAME}".' : "";
-  return { offset, message: `Invalid YAML: ${message}.${advice}` };
+  return { offset, message: `Invalid YAML: ${message}.${adviceAt(offset, text)}` };
+}
+
+function adviceAt(offset: number, text: string): string {
+  if (text.startsWith("${", offset - 1))
+    return ' Inside { } or [ ], put a variable in quotes: "${NAME}".';
+  // Text copied from a web page has these, and they look like any other space.
+  const line = text.split("\n").findIndex((each) => /(^ *|[:-])\u00a0/.test(each)) + 1;
+  return line > 0 ? ` Line ${line} has a no-break space, which YAML takes for a letter.` : "";
 }
 
 /** The first repeated key, or alias with no anchor before it. */

@@ -1,21 +1,11 @@
 import { closeSync, openSync, readSync } from "node:fs";
-import { detectEncoding } from "@daybook/core";
+import { decodeText } from "@daybook/core";
 import { maxConfigLength, tooLongMessage } from "../source.js";
 
-/** A small file's text, from UTF-8 or UTF-16. Anything else is refused, and never guessed at. */
 export function readTextFile(path: string): string {
   const bytes = readAtMost(path, maxConfigLength + 1);
   if (bytes.length > maxConfigLength) throw new RangeError(tooLongMessage);
-  const encoding = detectEncoding(bytes);
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    const [before = ""] = new TextDecoder(encoding).decode(bytes).split("\ufffd", 1);
-    const line = before.split(/\r\n?|\n/).length;
-    throw new TypeError(
-      `Line ${line} is not valid ${encoding.toUpperCase()}. Save the file as UTF-8.`,
-    );
-  }
+  return decodeText(bytes);
 }
 
 /** It may be a pipe, whose size is not known until it is read. */

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { open, readFile, realpath, rename, rm, stat } from "node:fs/promises";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
-import { detectEncoding } from "@daybook/core";
+import { decodeText } from "@daybook/core";
 import { DictDataError, messageOf } from "../errors.js";
 import { parseExport } from "../export-format.js";
 
@@ -44,12 +44,11 @@ export async function readExportFile(file: string | URL): Promise<ReturnType<typ
 }
 
 export function decodeExport(bytes: Uint8Array, source: string): ReturnType<typeof parseExport> {
-  const encoding = detectEncoding(bytes);
   let text: string;
   try {
-    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    text = decodeText(bytes);
   } catch (cause) {
-    throw new DictDataError(`Cannot import ${source}: it is not valid ${encoding}.`, { cause });
+    throw new DictDataError(`Cannot import ${source}: ${messageOf(cause)}`, { cause });
   }
   return parseExport(text, source);
 }

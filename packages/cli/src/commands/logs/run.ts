@@ -18,9 +18,17 @@ export async function runLogs(names: readonly string[], options: LogsOptions): P
   const printer = new LinePrinter(options);
   const paths = names.length === 0 ? [standardInput] : names.flatMap((name) => find(name, options));
   const followed = options.follow ? chooseFollowed(paths) : [];
+  let hasWarned = false;
 
   async function printAll(batches: AsyncIterable<string[]>, progress?: Progress): Promise<void> {
     for await (const lines of batches) {
+      if (!hasWarned && lines.some((line) => line.includes("\ufffd"))) {
+        hasWarned = true;
+        progress?.clear();
+        printProblem(
+          "Some bytes are not UTF-8, and are shown as \ufffd. iconv converts a code page.",
+        );
+      }
       const shown = lines.flatMap((line) => printer.render(line) ?? []);
       if (shown.length === 0) continue;
       if (process.stdout.isTTY) progress?.clear();

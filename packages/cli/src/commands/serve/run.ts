@@ -75,7 +75,7 @@ function createApp(
 /** Resolves at the first signal. A second one, or a shutdown that hangs, ends the process. */
 function stopSignal(): Promise<void> {
   function abandon(reason: string): never {
-    printProblem(`${reason} What was acknowledged is saved.`);
+    printProblem(`${reason} Acknowledged writes to dicts are saved.`);
     process.exit(exitCodes.failure);
   }
   return new Promise((resolve) => {
