@@ -51,7 +51,8 @@ type ValidKeys<Value, Path> = unknown extends Value
 type Valid<State, Path> = Path extends readonly unknown[] ? ValidKeys<State, Path> : KeyOf<State>;
 
 /** A path that exists in `State`. A misspelt key does not compile. */
-export type PathIn<State, Path> = Path extends Valid<State, Path> ? Path : Valid<State, Path>;
+// Without the brackets, a path is inferred as a plain array and not as a tuple of its keys.
+export type PathIn<State, Path> = [Path] extends [Valid<State, Path>] ? Path : Valid<State, Path>;
 
 /** What reads return: nothing in it may be changed. */
 export type DeepReadonly<Value> = unknown extends Value
