@@ -64,6 +64,21 @@ export const code = [
   },
 ];
 
+/**
+ * These classes are exported as types only, and bundling forgets that: `instanceof Logger` would
+ * compile, then fail to import.
+ */
+const keepTypeOnly = {
+  name: "keep-type-only",
+  generateBundle(_options, bundle) {
+    for (const chunk of Object.values(bundle).filter(({ isEntry }) => isEntry)) {
+      chunk.code = chunk.code.replace(/^export \{.*/gm, (statement) =>
+        statement.replace(/(?<=[{,] )(\w+ as )?(Logger|LoggedDict)(?=,| \})/g, "type $&"),
+      );
+    }
+  },
+};
+
 export const types = {
   input: inputs(libraryEntries),
   external: isDependencyOrBuiltin,
@@ -74,6 +89,7 @@ export const types = {
       tsconfig: "tsconfig.json",
       compilerOptions: { preserveSymlinks: false },
     }),
+    keepTypeOnly,
   ],
   onwarn,
   output: { dir: "dist/types", chunkFileNames: "chunks/[name]-[hash].d.ts" },
