@@ -40,7 +40,7 @@ test("a dead endpoint does not keep a script from ending, and the loss is report
     (await startEndpoint(() => [429, { "retry-after": "3000" }])).url,
   ];
   for (const { code, stderr } of await Promise.all(urls.map((url) => run({ url })))) {
-    expect([code, stderr]).toEqual([0, expect.stringMatching(/^Daybook:.* webhookHandler: /)]);
+    expect([code, stderr]).toEqual([0, expect.stringContaining("ended with 1 undelivered")]);
     expect(stderr).not.toContain("s3cret");
   }
 });

@@ -1,3 +1,4 @@
+import { reportError } from "@daybook/core";
 import { isExiting, onExit } from "@daybook/core/node";
 import { refusesEndpoint } from "../http/endpoint.js";
 import { watchPage, type EndingQueue, type EndWatch } from "../queue/ending.js";
@@ -36,7 +37,9 @@ export function watchProcess(queue: EndingQueue): EndWatch {
   function reportLoss(): void {
     const count = backlog.end() - backlog.start();
     const reason = queue.failure()?.message ?? "await flush() before exiting";
-    if (count) sender.report(`the process ended with ${count} undelivered (${reason}).`);
+    // Not as the handler's, whose one report on the console may have said that records were kept.
+    if (count)
+      reportError(sender.error(`the process ended with ${count} undelivered (${reason}).`));
   }
 
   // This also runs on a signal that the app goes on to handle, so it is no place to report a loss.

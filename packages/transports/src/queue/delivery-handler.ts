@@ -37,6 +37,10 @@ export function deliveryHandler(
   for (const option of ["maxRecords", "timeout", "flushTimeout", "maxBackoff"] as const) {
     if (!((options[option] ?? 1) >= 1)) throw new RangeError(`\`${option}\` must be 1 or more.`);
   }
+  if (options.outbox && !options.outbox.open) throw new TypeError("`outbox` must be a storage.");
+  if (options.authenticator && typeof options.authenticator !== "function") {
+    throw new TypeError("`authenticator` must be a function.");
+  }
   let queue: Queue | undefined;
   let isEcho = false;
   const gate = createGate((line) => getQueue().add(line));

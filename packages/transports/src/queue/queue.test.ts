@@ -155,3 +155,14 @@ test("the collector's handler resends the same ids after a portal's HTML", async
   expect(first.json).toMatchObject({ version: 1, records: [{ id: expect.any(String) }] });
   expect([second.url, second.text]).toEqual(["/api/logs", first.text]);
 });
+
+test.each([
+  ["`url`", { url: undefined }],
+  ["`url`", { url: "https://ada:s3cret@example.com/" }],
+  ["`outbox`", { outbox: "data" }],
+  ["`authenticator`", { authenticator: "token" }],
+  ["`maxRecords`", { maxRecords: 0 }],
+  ["`timeout`", { timeout: "5s" }],
+])("a bad %s is refused at once", (name, options) => {
+  expect(() => webhookHandler({ url: "http://127.0.0.1/", ...options })).toThrow(name);
+});

@@ -20,7 +20,8 @@ export function formatMessage(record: OutgoingRecord, before: readonly LogRecord
   );
   return (
     `*${inline(level.toUpperCase())}* in \`${inline(name)}\` at ${timestamp.toJSON()}` +
-    block(message, 900) +
+    // An error's own block quotes a short message whole.
+    block(message === error?.message.slice(0, 300) ? "" : message, 900) +
     block(error ? describeError(error) : "", 1400) +
     block(facts.join("\n"), 750) +
     block(earlier.join("\n"), 650, "\nBefore it:")

@@ -107,3 +107,8 @@ test("behind a collector, the records before an error are its own client's", asy
   });
   expect(texts[0].split("Before it:")[1]).toMatch(/^\n```\n\S+ info app: mine\n```$/);
 });
+
+test("an error logged by itself has its message shown once", async () => {
+  const { texts } = await post((log) => log.error(new Error("no cart")));
+  expect(texts[0].match(/.*no cart/g)).toEqual(["Error: no cart"]);
+});
