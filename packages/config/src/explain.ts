@@ -37,14 +37,14 @@ export function explainConfig(text: string, options: ConfigOptions): Explanation
   const stores = [...loggers.values()].flatMap((logger) => logger.stores);
   // The real router is asked, on loggers that belong to no namespace and open no handler.
   const top = assembly.default;
-  const tree: LoggerTree = { nodes: new Map(), planned: [], top, stores: {}, declared: [] };
+  const tree: LoggerTree = { nodes: new Map(), top };
   for (const [name, { settings }] of loggers) assignSettings(getNode(tree, name), settings);
 
   function routesOf(name: string): ExplainedRoute[] {
     const node = getNode(tree, name);
-    return getPlan(node).routes.flatMap(({ handler, reach, level }) => {
+    return getPlan(node).routes.flatMap(({ handler, threshold, level }) => {
       const { name: store, type, destination } = stores.find((each) => each.handler === handler)!;
-      const lowest = Math.max(reach, level);
+      const lowest = Math.max(threshold, level);
       if (lowest === levelOff) return [];
       const from = lowest > 1 ? nameLevel(lowest, levelsOf(node)) : undefined;
       return { store, type, destination, level: from };

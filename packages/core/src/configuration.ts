@@ -1,6 +1,6 @@
 import { consoleHandler } from "#platform";
 import type { Handler } from "./handler.js";
-import { assignSettings, change, type LoggerSettings } from "./settings.js";
+import { change, type LoggerSettings } from "./settings.js";
 import { getNode, rootName, type LoggerTree } from "./tree.js";
 
 /** A namespace's whole configuration. */
@@ -27,28 +27,24 @@ export function configureTree(
 ): void {
   root.level ??= "info";
   root.handlers ??= { console: consoleHandler({ format }) };
-  replaceTree(
-    tree,
-    { loggers: { ...loggers, [rootName]: { ...root, ...loggers?.[rootName] } } },
-    reset,
-  );
+  replaceTree(tree, { loggers: { ...loggers, root: { ...root, ...loggers?.root } } }, reset);
 }
 
 /** Clears the loggers that the last configuration or this one names, or all, and applies this one. */
 export function replaceTree(
   tree: LoggerTree,
-  { loggers = {}, stores = {}, default: top }: NamespaceConfiguration,
+  { loggers = {}, stores, default: top }: NamespaceConfiguration,
   clearAll?: boolean,
 ): void {
-  change(tree, () => {
-    const declared = Object.keys(loggers);
-    for (const name of clearAll ? tree.nodes.keys() : [...tree.declared, ...declared]) {
+  change(tree, loggers, () => {
+    for (const name of clearAll
+      ? tree.nodes.keys()
+      : Object.keys({ ...tree.loggers, ...loggers })) {
       const node = getNode(tree, name);
       // The program's calls and formats depend on these two, whatever the configuration.
       const { levels, record } = node.settings;
       node.settings = { levels, record };
     }
-    for (const name of declared) assignSettings(getNode(tree, name), loggers[name]!);
-    Object.assign(tree, { declared, stores, top: top || rootName });
+    Object.assign(tree, { loggers, stores, top: top || rootName });
   });
 }

@@ -1,3 +1,4 @@
+import { handOver } from "#platform";
 import type { Handler } from "./handler.js";
 import type { LogRecord } from "./record.js";
 import { reportError, track } from "./report.js";
@@ -9,16 +10,18 @@ const busy: Handler[] = [];
 /** Gives a record to each handler that takes it. One's failure does not affect the others. */
 export function dispatch(record: LogRecord, routes: readonly Route[]): void {
   for (const { handler, threshold, level } of routes) {
-    if (record.levelnum < threshold || (busy.length && busy.includes(handler))) continue;
+    if (record.levelnum < threshold || busy.includes(handler)) continue;
     busy.push(handler);
     try {
-      if (!handler.filters || handler.filters.every((filter) => filter(record))) {
-        const result = record.levelnum < level ? handler.observe!(record) : handler.handle(record);
+      if (!handler.filters?.some((filter) => !filter(record))) {
+        const result =
+          record.levelnum < level ? handler.observe!(record) : handOver(handler, record);
         if (result?.then) track(result, handler);
       }
     } catch (error) {
       reportError(error, handler);
+    } finally {
+      busy.pop();
     }
-    busy.pop();
   }
 }

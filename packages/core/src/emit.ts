@@ -1,97 +1,81 @@
 // The path of an enabled log call: make the record, dispatch it, and throw if that was asked for.
-import { withoutOwnFrames } from "#platform";
+import { hostname, now, pid, withoutOwnFrames } from "#platform";
 import { dispatch } from "./dispatch.js";
 import type { Json, JsonObject } from "./json.js";
-import { addAttributes, fillRecord, noTags, type Draft } from "./make-record.js";
+import { addAttributes, addFields, addMessage, toFields } from "./make-record.js";
+import type { Draft, Fields } from "./make-record.js";
 import { getRegistry } from "./registry.js";
 import { reportError } from "./report.js";
 import { getPlan, type Plan } from "./routing.js";
-import { snapshotFields } from "./snapshot.js";
+import { evaluate, isError, snapshotFields } from "./snapshot.js";
 import { describeFrame, parseStack } from "./stack.js";
 import type { LoggerNode } from "./tree.js";
 
-/** A logger's node and bound tags. */
-export interface Source {
-  readonly node: LoggerNode;
-  readonly tags: JsonObject;
-  /** The tags under a plan: with those that it adds, and redacted. */
-  planned?: readonly [Plan, JsonObject];
-}
+/** Makes a call throw, or gives its record a value that no snapshot is taken of. */
+export type Extra = "fail" | { readonly value: Json; readonly verbatim: true };
 
-/** Lazy messages, getters and handlers may log, but only this many calls deep. */
-const maxDepth = 4;
+/** How many log calls are on the stack. Lazy messages, getters and handlers may log, four deep. */
+let depth = 0;
 
-/** A logger's public methods call this directly, so that the caller is always two frames up. */
+/** The code that logged is always three frames up: this, `#logAt`, and a public method. */
 export function emit(
-  source: Source,
+  node: LoggerNode,
+  tags: JsonObject,
   level: string,
   levelnum: number,
   message: unknown,
   detail: unknown,
-  options?: { readonly fail?: true; readonly verbatim?: Json },
+  extra?: Extra,
 ): void {
-  const { node } = source;
   const plan = getPlan(node);
-  const registry = getRegistry();
-  const throws = options?.fail || levelnum >= plan.throwAt;
-  if (!throws && (levelnum < node.threshold || registry.depth >= maxDepth)) return;
+  const { redact } = plan;
+  const fails = extra ? extra === "fail" : levelnum >= plan.throwAt;
+  if (!fails && (levelnum < node.threshold || depth >= 4)) return;
 
+  const context = getRegistry().context?.getStore();
+  if (context || plan.tags || redact)
+    tags = snapshotFields({ ...plan.tags, ...context, ...tags }, redact);
   const record: Draft = {
-    timestamp: new Date(),
+    timestamp: now(),
     level,
     levelnum,
     name: node.name,
     message: "",
-    tags: noTags,
-    hostname: plan.hostname,
-    pid: plan.pid,
+    tags,
+    hostname: hostname(),
+    pid,
   };
-  let cause;
-  registry.depth++;
+  let fields: Fields | undefined;
+  depth++;
   try {
-    record.tags = ambientTags(source, plan, registry.context?.getStore());
-    cause = fillRecord(record, message, detail, plan.hides);
-    if (options?.verbatim !== undefined) {
-      record.value = options.verbatim;
-      record.verbatim = true;
+    message = evaluate(message);
+    // pino's order: the fields or the error, and then the message.
+    if (typeof detail === "string" && typeof message === "object") {
+      [message, detail] = [detail, message];
     }
-    if (levelnum >= plan.stackAt) {
-      record.stacktrace = withoutOwnFrames(parseStack(new Error()));
-      record.lookup = record.stacktrace[0];
+    if (detail !== undefined) addFields(record, (fields = toFields(detail, levelnum)), redact);
+    addMessage(record, message, redact);
+    if (extra && !fails) Object.assign(record, extra);
+    if (plan.routes.some((route) => route.handler.needsStack && levelnum >= route.threshold)) {
+      [record.lookup] = record.stacktrace = withoutOwnFrames(parseStack(new Error()));
       record.topic ??= record.lookup && describeFrame(record.lookup);
     }
-    if (plan.factory) addAttributes(record, plan.factory, plan.hides);
+    if (plan.record) addAttributes(record, plan.record, redact);
+    dispatch(record, plan.routes);
   } catch (error) {
+    // All that is left to go wrong here is a full call stack.
     reportError(error);
-  }
-  try {
-    if (registry.depth <= maxDepth) dispatch(record, plan.routes);
   } finally {
-    registry.depth--;
+    depth--;
   }
-  if (!throws || record.verbatim) return;
-  if (cause && cause === message) throw cause as Error;
-  throw new Error(record.message, cause === undefined ? {} : { cause });
-}
-
-function ambientTags(source: Source, plan: Plan, context: JsonObject | undefined): JsonObject {
-  let { tags } = source;
-  const { hides } = plan;
-  if (plan.tags || (hides && tags !== noTags)) {
-    if (source.planned?.[0] !== plan) {
-      source.planned = [plan, Object.freeze(snapshotFields({ ...plan.tags, ...tags }, hides))];
-    }
-    tags = source.planned[1];
+  if (fails) {
+    throw isError(message)
+      ? message
+      : new Error(record.message, record.error && { cause: fields!.error });
   }
-  return context ? { ...(hides ? snapshotFields(context, hides) : context), ...tags } : tags;
 }
 
 /** Bound and context tags are as they were when given. Records share them, so they are frozen. */
-export function bindTags(outer: JsonObject | undefined, tags: object): JsonObject {
-  try {
-    return Object.freeze({ ...outer, ...snapshotFields(tags) });
-  } catch (error) {
-    reportError(error);
-    return outer ?? noTags;
-  }
+export function bindTags(outer: JsonObject | undefined, tags: object = {}): JsonObject {
+  return Object.freeze({ ...outer, ...snapshotFields(tags) });
 }

@@ -19,16 +19,22 @@ export type Level = keyof typeof levels | (string & {}) | number;
 export type LevelTable = Readonly<Record<string, number>>;
 
 /** A level's number, or undefined if the table does not have it. */
-export function findLevel(level: Level, table: LevelTable = levels): number | undefined {
+export function findLevel(
+  level: Level | undefined,
+  table: LevelTable = levels,
+): number | undefined {
   const number = typeof level === "string" ? table[level.toLowerCase()] : level;
   return Number.isFinite(number) ? number : undefined;
 }
 
 /** A level's number. Throws if the table does not have it. */
-export function resolveLevel(level: Level, table: LevelTable = levels): number {
+export function resolveLevel(level: Level, table: LevelTable = levels, place = ""): number {
   const number = findLevel(level, table);
-  if (number !== undefined) return number;
-  throw new RangeError(`Unknown level "${level}". Use one of: ${Object.keys(table).join(", ")}.`);
+  if (number === undefined)
+    throw new RangeError(
+      `Unknown level "${level}"${place}. Use one of: ${Object.keys(table).join(", ")}.`,
+    );
+  return number;
 }
 
 /** A level's name in lower case. A number that has no name is its own. */

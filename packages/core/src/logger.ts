@@ -1,5 +1,5 @@
 import { dispatch } from "./dispatch.js";
-import { bindTags, emit, type Source } from "./emit.js";
+import { bindTags, emit, type Extra } from "./emit.js";
 import type { Handler } from "./handler.js";
 import type { Json, JsonObject } from "./json.js";
 import { findLevel, nameLevel, resolveLevel, type Level } from "./levels.js";
@@ -8,28 +8,32 @@ import type { LogRecord } from "./record.js";
 import { getRegistry, type ErrorListener } from "./registry.js";
 import { reportError } from "./report.js";
 import { getPlan, levelOf } from "./routing.js";
-import { assignSettings, change, type LoggerSettings } from "./settings.js";
+import { change, type LoggerSettings } from "./settings.js";
 import { snapshotFields } from "./snapshot.js";
 import { levelsOf, type LoggerNode } from "./tree.js";
 
 /** A named source of records. Get one from `getLogger`. */
 export class Logger {
   readonly #node: LoggerNode;
-  readonly #source: Source;
+  readonly #tags: JsonObject;
 
   /** @internal */
   constructor(node: LoggerNode, tags: JsonObject = noTags) {
     this.#node = node;
-    this.#source = { node, tags };
+    this.#tags = tags;
   }
 
-  // Each level has its own method with its number written out, so that the engine can reduce a
-  // disabled call to one comparison.
+  /** Small enough for the engine to inline, which reduces a disabled call to one comparison. */
+  #logAt(level: string, levelnum: number, message: unknown, fields: unknown, extra?: Extra): void {
+    if (this.#node.threshold <= levelnum || extra)
+      emit(this.#node, this.#tags, level, levelnum, message, fields, extra);
+  }
+
   trace(message: unknown, fields?: unknown): void {
-    if (this.#node.threshold <= 5) emit(this.#source, "trace", 5, message, fields);
+    this.#logAt("trace", 5, message, fields);
   }
   debug(message: unknown, fields?: unknown): void {
-    if (this.#node.threshold <= 10) emit(this.#source, "debug", 10, message, fields);
+    this.#logAt("debug", 10, message, fields);
   }
   /**
    * Logs text, an error, or what a function returns; the function is called only if the level is
@@ -37,25 +41,25 @@ export class Logger {
    * `error` and a `timestamp` that is a Date. The other levels' methods work alike.
    */
   info(message: unknown, fields?: unknown): void {
-    if (this.#node.threshold <= 20) emit(this.#source, "info", 20, message, fields);
+    this.#logAt("info", 20, message, fields);
   }
   notice(message: unknown, fields?: unknown): void {
-    if (this.#node.threshold <= 30) emit(this.#source, "notice", 30, message, fields);
+    this.#logAt("notice", 30, message, fields);
   }
   warn(message: unknown, fields?: unknown): void {
-    if (this.#node.threshold <= 40) emit(this.#source, "warn", 40, message, fields);
+    this.#logAt("warn", 40, message, fields);
   }
   error(message: unknown, fields?: unknown): void {
-    if (this.#node.threshold <= 50) emit(this.#source, "error", 50, message, fields);
+    this.#logAt("error", 50, message, fields);
   }
   critical(message: unknown, fields?: unknown): void {
-    if (this.#node.threshold <= 60) emit(this.#source, "critical", 60, message, fields);
+    this.#logAt("critical", 60, message, fields);
   }
   alert(message: unknown, fields?: unknown): void {
-    if (this.#node.threshold <= 70) emit(this.#source, "alert", 70, message, fields);
+    this.#logAt("alert", 70, message, fields);
   }
   emergency(message: unknown, fields?: unknown): void {
-    if (this.#node.threshold <= 80) emit(this.#source, "emergency", 80, message, fields);
+    this.#logAt("emergency", 80, message, fields);
   }
 
   /** Logs at any level. An unknown one is reported, and the record is logged at info. */
@@ -67,18 +71,18 @@ export class Logger {
       reportError(error);
       level = "info";
     }
-    emit(this.#source, nameLevel(level, levels), resolveLevel(level, levels), message, fields);
+    this.#logAt(nameLevel(level, levels), resolveLevel(level, levels), message, fields);
   }
 
   /** Logs at error, then throws the error given, or else an Error with the message. */
   fail(message: unknown, fields?: unknown): never;
   fail(message: unknown, fields?: unknown): void {
-    emit(this.#source, "error", 50, message, fields, { fail: true });
+    this.#logAt("error", 50, message, fields, "fail");
   }
 
   /** A view of this logger that adds the tags to each record. It shares the logger's settings. */
   with(tags: object): Logger {
-    return new Logger(this.#node, bindTags(this.#source.tags, tags));
+    return new Logger(this.#node, bindTags(this.#tags, tags));
   }
 
   get name(): string {
@@ -125,7 +129,7 @@ export class Logger {
 
   /** Changes the settings given, all or nothing, and keeps the others. */
   configure(settings: LoggerSettings): void {
-    change(this.#node.tree, () => assignSettings(this.#node, settings));
+    change(this.#node.tree, { [this.#node.name]: settings });
   }
 
   /** Sets the level, or with `undefined` unsets it. */
@@ -147,17 +151,16 @@ export class Logger {
   addHandler(handler: Handler, name?: string): string {
     const { handlers } = this;
     let number = 0;
-    while (number in handlers && handlers[number] !== handler) number++;
+    while (number in handlers) number++;
     name ??= `${number}`;
     this.configure({ handlers: { ...handlers, [name]: handler } });
     return name;
   }
 
-  /** Removes a handler, given by name or as itself. It is flushed, and left open. */
+  /** Removes a handler, given by name or as itself, and closes it unless another logger has it. */
   removeHandler(handler: string | Handler): void {
     const kept = Object.entries(this.handlers).filter((entry) => !entry.includes(handler));
-    const settings = { handlers: Object.fromEntries(kept) };
-    change(this.#node.tree, () => assignSettings(this.#node, settings), "flush");
+    this.configure({ handlers: Object.fromEntries(kept) });
   }
 
   /** Whether this is the root, or the default logger that stands as the root. */
@@ -182,7 +185,7 @@ export class Logger {
    */
   on(_event: "error", listener: ErrorListener): () => void {
     getRegistry().listeners.add(listener);
-    return () => this.off("error", listener);
+    return () => this.off(_event, listener);
   }
 
   off(_event: "error", listener: ErrorListener): void {
@@ -191,23 +194,27 @@ export class Logger {
 
   /** @internal Routes a ready-made record as if this logger had made it, with its redaction. */
   logRecord(record: LogRecord): void {
-    const { routes, hides } = getPlan(this.#node);
-    const { tags, value, error, verbatim } = record;
-    if (hides) {
-      const hidden = snapshotFields(verbatim ? { error } : { error, value }, hides);
-      record = { ...record, ...hidden, tags: snapshotFields(tags, hides) };
+    const { routes, redact } = getPlan(this.#node);
+    if (redact) {
+      record = {
+        ...record,
+        ...snapshotFields(
+          { error: record.error, value: record.verbatim ? undefined : record.value },
+          redact,
+        ),
+        tags: snapshotFields(record.tags, redact),
+      };
     }
     dispatch(record, routes);
   }
 
   /** @internal Logs immutable JSON at info. It is never cut, walked or redacted. */
   logVerbatim(message: string, value: Json, topic?: string): void {
-    emit(this.#source, "info", 20, message, { topic }, { verbatim: value });
+    this.#logAt("info", 20, message, { topic }, { value, verbatim: true });
   }
 
-  /** @internal Whether this logger's redaction hides the path, or one that leads to it. */
+  /** @internal Whether this logger's redaction hides the path's last key. */
   isRedacted(path: readonly string[]): boolean {
-    const { hides } = getPlan(this.#node);
-    return !!hides && path.some((_, index) => hides(path.slice(0, index + 1)));
+    return !!getPlan(this.#node).redact?.(path);
   }
 }

@@ -43,7 +43,7 @@ export function flush(): Promise<void> {
 
 /** The namespace at that path. The empty path is the one that the top-level functions use. */
 export function getNamespace(path: string | readonly string[] = []): Namespace {
-  const tree = getTree(path);
+  const tree = getTree(toKey(path));
   return {
     getLogger: (name, settings) => findLogger(tree, name, settings),
     getHandler: (name) => findHandler(tree, name),
@@ -57,18 +57,18 @@ export function replaceConfiguration(
   path: readonly string[],
   configuration: NamespaceConfiguration,
 ): void {
-  replaceTree(getTree(path), configuration, true);
+  replaceTree(getTree(toKey(path)), configuration, true);
 }
 
-export function getTree(path: string | readonly string[] = []): LoggerTree {
+function toKey(path: string | readonly string[]): string {
+  return [path].flat().join("\0");
+}
+
+function getTree(key = ""): LoggerTree {
   const { trees } = getRegistry();
-  const key = typeof path === "string" ? path : path.join("\0");
   let tree = trees.get(key);
   if (!tree) {
-    trees.set(
-      key,
-      (tree = { nodes: new Map(), planned: [], top: rootName, stores: {}, declared: [] }),
-    );
+    trees.set(key, (tree = { nodes: new Map(), top: rootName }));
     configureTree(tree);
   }
   return tree;

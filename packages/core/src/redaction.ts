@@ -13,10 +13,9 @@ export function createRedactor(patterns: readonly string[]): Redactor {
   const runs = patterns.map((pattern) => pattern.toLowerCase().match(/[^.[\]"']+/g) ?? [""]);
   return (path) =>
     runs.some((run) =>
-      run.every((wanted, index) => {
-        const key = path[path.length - run.length + index]?.toLowerCase();
-        return key === wanted || (wanted === "*" && key !== undefined);
-      }),
+      run.every(
+        (wanted, index) => wanted === "*" || wanted === path.at(index - run.length)?.toLowerCase(),
+      ),
     );
 }
 

@@ -16,11 +16,7 @@ export interface Registry {
   readonly trees: Map<string, LoggerTree>;
   readonly listeners: Set<ErrorListener>;
   /** Handlers' unfinished work, which `flush` waits for. */
-  readonly pending: Set<Promise<unknown>>;
-  /** The handlers and messages that have been reported on the console. */
-  readonly reported: Set<unknown>;
-  /** How many log calls are on the call stack. */
-  depth: number;
+  readonly pending: Set<PromiseLike<unknown>>;
   context?: ContextStore<JsonObject>;
 }
 
@@ -36,7 +32,5 @@ export function getRegistry(): Registry {
       trees: new Map(),
       listeners: new Set(),
       pending: new Set(),
-      reported: new Set(),
-      depth: 0,
     });
 }

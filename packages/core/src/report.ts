@@ -1,7 +1,8 @@
 import type { Handler } from "./handler.js";
 import { getRegistry } from "./registry.js";
 
-const maxRemembered = 100;
+/** The handlers and messages that have been reported on the console. */
+const printed = /* @__PURE__ */ new Set<unknown>();
 let reporting = false;
 
 /**
@@ -11,36 +12,36 @@ let reporting = false;
 export function reportError(error: unknown, handler?: Handler): void {
   // A listener that logs may cause the same failure again.
   if (reporting) return;
-  reporting = true;
-  const { listeners, reported } = getRegistry();
+  const { listeners } = getRegistry();
   for (const listener of listeners.size ? [...listeners] : [printOnce]) {
+    reporting = true;
     try {
       listener(error, handler);
     } catch {
       // There is nowhere left to report a failure to report.
     }
-  }
-  reporting = false;
-
-  function printOnce(): void {
-    const subject = handler ?? String(error);
-    if (reported.has(subject)) return;
-    if (reported.size > maxRemembered) reported.clear();
-    reported.add(subject);
-    console.error("Daybook:", error);
+    reporting = false;
   }
 }
 
+function printOnce(error: unknown, subject: unknown = String(error)): void {
+  if (!printed.has(subject)) console.error("Daybook:", error);
+  if (printed.size > 100) printed.clear();
+  printed.add(subject);
+}
+
 /** Lets `flush` wait for what a handler returned, and reports its rejection. */
-export function track(result: unknown, handler: Handler): void {
+export function track(result: PromiseLike<unknown>, handler: Handler): void {
   const { pending } = getRegistry();
-  const work: Promise<unknown> = Promise.resolve(result)
-    .catch((error) => reportError(error, handler))
+  // If a listener logged this record, hearing that it failed too would make it log without end.
+  const fromListener = reporting;
+  const work: PromiseLike<unknown> = result
+    .then(null, (error) => fromListener || reportError(error, handler))
     .then(() => pending.delete(work));
   pending.add(work);
 }
 
 /** Calls one of a handler's optional methods, so that its failure is only reported. */
 export function callHandler(handler: Handler, method: "open" | "flush" | "close"): void {
-  track(new Promise((resolve) => resolve(handler[method]?.())), handler);
+  track((async () => handler[method]?.())(), handler);
 }

@@ -1,9 +1,10 @@
 import type { Handler } from "./handler.js";
-import { levels, resolveLevel, type Level } from "./levels.js";
+import { findLevel, resolveLevel, type Level } from "./levels.js";
 import type { RecordFactory } from "./make-record.js";
 import { getRegistry } from "./registry.js";
 import { callHandler } from "./report.js";
 import {
+  getNode,
   handlersOf,
   levelsOf,
   type LoggerNode,
@@ -32,65 +33,66 @@ export interface LoggerSettings {
   readonly record?: RecordFactory;
 }
 
-/** Lays settings over a node's own. Call it inside `change`, which checks the result. */
+/** Lays settings over a node's own. Throws if they are not valid. */
 export function assignSettings(node: LoggerNode, settings: LoggerSettings): void {
-  const added = { ...node.settings.levels };
+  const levels = { ...node.settings.levels };
   for (const [name, number] of Object.entries(settings.levels ?? {})) {
-    const key = name.toLowerCase();
-    if (!(number > 0) || (key in levels && resolveLevel(key) !== number)) {
+    if (!(number > 0) || (findLevel(name) ?? number) !== number) {
       throw new RangeError(`Level "${name}" needs a new name and a number above 0.`);
     }
-    added[key] = number;
+    levels[name.toLowerCase()] = number;
   }
-  const merged = { ...node.settings, ...settings, levels: added };
+  settings = { ...node.settings, ...settings };
   // Spreading names a list's handlers by their positions.
-  node.settings = { ...merged, handlers: { ...merged.handlers } } as NodeSettings;
+  node.settings = { ...settings, levels, handlers: { ...settings.handlers } } as NodeSettings;
 }
 
 /**
- * Makes a change to a tree, all or nothing. Then it lets go of the handlers that nothing uses any
- * more, by closing or just flushing them, and opens the new ones.
+ * Lays settings over those of some loggers, after `prepare`, all or nothing. Then it closes the
+ * handlers that nothing uses any more, and opens the new ones.
  */
 export function change(
   tree: LoggerTree,
-  edit: () => void,
-  release: "close" | "flush" = "close",
+  loggers: Readonly<Record<string, LoggerSettings>>,
+  prepare?: () => void,
 ): void {
-  const { trees } = getRegistry();
-  const inUse = () => new Set([tree, ...trees.values()].flatMap(handlersOf));
+  const inUse = () => new Set([...getRegistry().trees.values()].flatMap(handlersOf));
   const usedBefore = inUse();
-  const treeBefore = { ...tree };
-  const before = new Map([...tree.nodes.values()].map((node) => [node, node.settings]));
+  const nodes = Object.keys(loggers).map((name) => getNode(tree, name));
+  const before = [tree, ...tree.nodes.values()].map((part) => [part, { ...part }] as const);
   try {
-    edit();
-    for (const node of tree.nodes.values()) if (node.settings !== before.get(node)) check(node);
+    prepare?.();
+    for (const node of nodes) assignSettings(node, loggers[node.name]!);
+    // Only now, since one logger may use a level that another adds.
+    for (const node of nodes) check(node);
   } catch (error) {
-    Object.assign(tree, treeBefore);
-    for (const node of tree.nodes.values()) node.settings = before.get(node) ?? {};
+    for (const [part, saved] of before) Object.assign(part, saved);
     throw error;
   }
-  for (const node of tree.planned.splice(0)) {
+  for (const node of tree.nodes.values()) {
     node.plan = undefined;
     node.threshold = 0;
   }
   const used = inUse();
   for (const handler of usedBefore) {
-    if (!used.delete(handler)) callHandler(handler, handler.close ? release : "flush");
+    if (!used.delete(handler)) callHandler(handler, handler.close ? "close" : "flush");
   }
   for (const handler of used) callHandler(handler, "open");
 }
 
 function check(node: LoggerNode): void {
-  const { level, throwAt, handlers = {}, redact = [], children = [] } = node.settings;
-  const named = [level, throwAt];
-  for (const handler of Object.values(handlers)) {
+  const { level, throwAt, handlers, redact, children } = node.settings;
+  for (const handler of Object.values(handlers!)) {
     if (typeof handler?.handle !== "function") {
-      throw new TypeError(`A handler of "${node.name}" has no handle method.`);
+      throw new TypeError(`A handler of "${node.name}" needs a handle method.`);
     }
-    named.push(handler.level);
+    resolveLevel(handler.level ?? 0, levelsOf(node));
   }
-  for (const each of named) resolveLevel(each ?? 0, levelsOf(node));
-  if (![redact, children].every((list) => list.every?.((item) => typeof item === "string"))) {
-    throw new TypeError(`redact and children of "${node.name}" must be lists of strings.`);
+  resolveLevel(level ?? 0, levelsOf(node));
+  resolveLevel(throwAt ?? 0, levelsOf(node));
+  if (
+    [redact, children].some((list) => list && !list.every?.((item) => typeof item === "string"))
+  ) {
+    throw new TypeError(`redact and children of "${node.name}" need a list of strings.`);
   }
 }

@@ -3,151 +3,156 @@
 import type { Json, JsonObject } from "./json.js";
 import { redactedMarker, type Redactor } from "./redaction.js";
 
-const maxDepth = 16;
-const maxWidth = 1000;
-const maxLength = 65_536;
-/** About how many characters one walk may produce. Past it, only short plain values are kept. */
-const maxSize = 262_144;
-const shortLength = 256;
-const sizeOfAValue = 16;
+const enum Limit {
+  depth = 16,
+  width = 1000,
+  text = 65_536,
+  shortText = 256,
+  /** About how many characters one walk may produce. Past it, only short plain values are kept. */
+  size = 300_000,
+}
 
 type Bag = Record<string, unknown>;
 
-interface Walk {
-  readonly hides: Redactor | undefined;
-  /** The keys that lead to the current value; kept only for `hides`. */
-  readonly path: string[];
-  readonly ancestors: unknown[];
-  room: number;
-}
-
 /** A snapshot of each of an object's own fields. */
 export function snapshotFields(fields: object, hides?: Redactor): JsonObject {
-  return copyFields({ hides, path: [], ancestors: [fields], room: maxSize }, fields as Bag, {});
+  const ancestors = [fields];
+  /** The keys that lead to the current value; kept only for `hides`. */
+  const path: string[] = [];
+  let room: number = Limit.size;
+  try {
+    return copyFields(fields);
+  } catch (failure) {
+    return { value: describeFailure(failure) };
+  }
+
+  function copyFields(source: object, copy: Bag = {}, keys = Object.keys(source)): JsonObject {
+    for (let index = 0; index < keys.length; index++) {
+      if (index === Limit.width) return { ...copy, "…": "[cut]" };
+      const key = keys[index]!;
+      const item = copyProperty(source, key);
+      room -= key.length;
+      // Assigning to this key would set the copy's prototype.
+      if (key === "__proto__") copy = { ...copy, [key]: item };
+      else if (item !== undefined) copy[cutText(key, Limit.shortText)] = item;
+    }
+    return copy as JsonObject;
+  }
+
+  function copyItems(source: ArrayLike<unknown>, copy: Json[] = []): Json {
+    for (let index = 0; index < source.length; index++) {
+      if (index === Limit.width) return [...copy, "[cut]"];
+      copy.push(copyProperty(source, index) ?? null);
+    }
+    return copy;
+  }
+
+  function copyProperty(source: object, key: string | number): Json | undefined {
+    // Even a number takes about this much text, with its punctuation.
+    room -= 16;
+    if (hides) path.push(`${key}`);
+    try {
+      return hides?.(path) ? redactedMarker : copyValue((source as Bag)[key]);
+    } catch (failure) {
+      return describeFailure(failure);
+    } finally {
+      if (hides) path.pop();
+    }
+  }
+
+  function copyValue(value: unknown): Json | undefined {
+    if (typeof value === "boolean" || value == null || Number.isFinite(value)) return value as Json;
+    if (typeof value === "function") return `[function ${value.name}]`;
+    if (typeof value !== "object") {
+      const text = cutText(String(value), room > 0 ? Limit.text : Limit.shortText);
+      room -= text.length;
+      return text;
+    }
+    if (ancestors.includes(value)) return "[circular]";
+    if (ancestors.length > Limit.depth || room < 0) return "[cut]";
+    // A quarter of the room is held back, so that one huge object cannot crowd out those after it.
+    const heldBack = room >> 2;
+    room -= heldBack;
+    ancestors.push(value);
+    try {
+      return copyObject(value as Bag);
+    } finally {
+      ancestors.pop();
+      room += heldBack;
+    }
+  }
+
+  function copyObject(value: Bag): Json | undefined {
+    // Bytes and errors come before toJSON, which would copy a whole Buffer and drop an error's fields.
+    if (Array.isArray(value) || (ArrayBuffer.isView(value) && value.length)) {
+      return copyItems(value as never);
+    }
+    const kind = kindOf(value);
+    if (kind === "Error") {
+      // A subclass that sets no name of its own inherits "Error".
+      const type = copyValue(value.name === "Error" ? value.constructor.name : value.name)!;
+      const keys = new Set(["message", "stack", "cause", "errors", ...Object.keys(value)]);
+      keys.delete("name");
+      const copy = copyFields(value, { type }, [...keys]);
+      return copy.type === type ? copy : { ...copy, type, ownType: copy.type! };
+    }
+    const replacement =
+      typeof value.toJSON === "function" ? (value.toJSON as () => unknown)() : value;
+    if (replacement !== value) return copyValue(replacement);
+    if (/^(Map|Set|Headers|URLSearchParams)$/.test(kind)) {
+      const items: [string, unknown][] = [];
+      for (const item of value as unknown as typeof items)
+        if (items.push(item) > Limit.width) break;
+      // As an object, its keys can be redacted.
+      return kind !== "Set" && items.every(([key]) => typeof key === "string")
+        ? copyFields(Object.fromEntries(items))
+        : copyItems(items);
+    }
+    return kind === "Object" || Object.keys(value).length
+      ? copyFields(value)
+      : copyValue(String(value));
+  }
 }
 
-/** A snapshot of one value, which redaction sees under `key`. */
-export function snapshot(value: unknown, hides?: Redactor, key = "value"): Json | undefined {
-  return snapshotFields({ [key]: value }, hides)[key];
+/** A snapshot of one value, which redaction sees under the key `value`. */
+export function snapshot(value: unknown, hides?: Redactor): Json | undefined {
+  return snapshotFields({ value }, hides).value;
 }
 
 /** Sees errors from other realms too. */
 export function isError(value: unknown): value is Error {
-  return value instanceof Error || kindOf(value) === "Error";
+  return kindOf(value) === "Error";
 }
 
 /** The built-in kind of a value, such as "Map", in any realm. A class of the user's is "Object". */
 export function kindOf(value: unknown): string {
-  return Object.prototype.toString.call(value).slice(8, -1);
+  try {
+    return value instanceof Error ? "Error" : {}.toString.call(value).slice(8, -1);
+  } catch {
+    return "";
+  }
 }
 
 /** A text within the limit, the marker included, so that cutting it again changes nothing. */
-export function cutText(text: string, limit = maxLength): string {
+export function cutText(text: string, limit: number = Limit.text): string {
   if (text.length <= limit) return text;
   // Joining makes a copy; a mere slice would keep the whole text in memory.
   return [text.slice(0, limit - 40), `…[cut from ${text.length} characters]`].join("");
 }
 
-export function describeFailure(failure: unknown): string {
+/** What a function returns, or a marker if it throws. Anything else stands for itself. */
+export function evaluate(lazy: unknown): unknown {
   try {
-    return cutText(`[unreadable: ${String(failure)}]`, shortLength);
+    return typeof lazy === "function" ? (lazy as () => unknown)() : lazy;
+  } catch (failure) {
+    return describeFailure(failure);
+  }
+}
+
+function describeFailure(failure: unknown): string {
+  try {
+    return cutText(`[unreadable: ${String(failure)}]`, Limit.shortText);
   } catch {
     return "[unreadable]";
   }
-}
-
-function copyFields(walk: Walk, source: Bag, copy: Bag, keys = Object.keys(source)): JsonObject {
-  const kept = keys.length > maxWidth ? maxWidth - 1 : keys.length;
-  for (let index = 0; index < kept; index++) {
-    // One huge field must not crowd out the record's other fields.
-    if (walk.ancestors.length < 2 && walk.room < 2048) walk.room = 2048;
-    const key = keys[index]!;
-    const item = copyProperty(walk, source, key);
-    walk.room -= key.length;
-    if (key === "__proto__") Object.defineProperty(copy, key, { value: item, enumerable: true });
-    else if (item !== undefined) copy[cutText(key, shortLength)] = item;
-  }
-  if (kept < keys.length) copy["…"] = "[cut: more keys]";
-  return copy as JsonObject;
-}
-
-function copyProperty(walk: Walk, source: object, key: string | number): Json | undefined {
-  const { hides, path, ancestors } = walk;
-  const depth = ancestors.length;
-  let copy;
-  if (hides) path.push(`${key}`);
-  try {
-    copy = hides?.(path) ? redactedMarker : copyValue(walk, (source as Bag)[key]);
-  } catch (failure) {
-    ancestors.length = depth;
-    copy = describeFailure(failure);
-  }
-  if (hides) path.pop();
-  return copy;
-}
-
-function copyValue(walk: Walk, value: unknown): Json | undefined {
-  walk.room -= sizeOfAValue;
-  if (typeof value === "string") {
-    const text = cutText(value, walk.room > 0 ? maxLength : shortLength);
-    walk.room -= text.length;
-    return text;
-  }
-  if (typeof value === "number") return Number.isFinite(value) ? value : `${value}`;
-  if (typeof value === "boolean" || value == null) return value;
-  if (typeof value === "function") return `[function ${value.name}]`;
-  if (typeof value !== "object") return copyValue(walk, (value as bigint | symbol).toString());
-
-  const { ancestors } = walk;
-  if (ancestors.includes(value)) return "[circular]";
-  if (ancestors.length > maxDepth || walk.room < 0) return "[cut]";
-  ancestors.push(value);
-  const copy = copyObject(walk, value as Bag);
-  ancestors.pop();
-  return copy;
-}
-
-function copyObject(walk: Walk, value: Bag): Json | undefined {
-  if (Array.isArray(value)) return copyItems(walk, value);
-  if (value.constructor === Object && !value.toJSON) return copyFields(walk, value, {});
-  // These two come before toJSON, which would drop an error's fields and copy a whole Buffer.
-  if (isError(value)) return copyError(walk, value);
-  if (ArrayBuffer.isView(value) && value.length) return copyItems(walk, value as never);
-  if (typeof value.toJSON === "function") {
-    const replacement = (value.toJSON as () => unknown)();
-    if (replacement !== value) return copyValue(walk, replacement);
-  }
-  const kind = kindOf(value);
-  if (/^(Map|Set|Headers|URLSearchParams)$/.test(kind)) {
-    const items: unknown[] = [];
-    for (const item of value as unknown as Iterable<unknown>) {
-      if (items.push(item) > maxWidth) break;
-    }
-    const pairs = items as [string, unknown][];
-    // As an object, its keys can be redacted.
-    return kind !== "Set" && pairs.every(([key]) => typeof key === "string")
-      ? copyFields(walk, Object.fromEntries(pairs), {})
-      : copyItems(walk, items);
-  }
-  if (/^(RegExp|String|Number|Boolean)$/.test(kind))
-    return copyValue(walk, (value as unknown as RegExp).toString());
-  return kind === "Object" || Object.keys(value).length ? copyFields(walk, value, {}) : `[${kind}]`;
-}
-
-function copyItems(walk: Walk, items: ArrayLike<unknown>): Json {
-  const kept = items.length > maxWidth ? maxWidth - 1 : items.length;
-  const copy: Json[] = [];
-  for (let index = 0; index < kept; index++) copy.push(copyProperty(walk, items, index) ?? null);
-  if (kept < items.length) copy.push("[cut: more items]");
-  return copy;
-}
-
-function copyError(walk: Walk, error: Error): JsonObject {
-  // A subclass that sets no name of its own inherits "Error".
-  const type = cutText(`${error.name === "Error" ? error.constructor.name : error.name}`);
-  const keys = new Set(["message", "stack", "cause", "errors", ...Object.keys(error)]);
-  keys.delete("name");
-  const copy = copyFields(walk, error as unknown as Bag, { type }, [...keys]) as Bag;
-  if (copy.type !== type) Object.assign(copy, { type, ownType: copy.type });
-  return copy as JsonObject;
 }

@@ -22,52 +22,41 @@ export interface NodeSettings {
 export interface LoggerNode {
   readonly name: string;
   readonly tree: LoggerTree;
-  /** The dotted parent. */
-  readonly parent: LoggerNode | undefined;
   settings: NodeSettings;
   /** Calls below this level do nothing. It is 0 while there is no plan, so that a call makes one. */
   threshold: number;
-  plan: Plan | undefined;
-  logger: Logger | undefined;
+  plan?: Plan;
+  logger?: Logger;
 }
 
 /** The loggers of one namespace. */
 export interface LoggerTree {
   readonly nodes: Map<string, LoggerNode>;
-  /** The nodes whose plans a change must discard. */
-  readonly planned: LoggerNode[];
   /** The name of the logger that stands as the root. */
   top: string;
-  stores: Readonly<Record<string, Handler>>;
+  stores?: Readonly<Record<string, Handler>>;
   /** The loggers that the last configuration named. */
-  declared: readonly string[];
+  loggers?: object;
 }
 
 export const rootName = "root";
 
 export function getNode(tree: LoggerTree, name: string): LoggerNode {
-  name ||= rootName;
   let node = tree.nodes.get(name);
-  if (!node) {
-    const parent = name === rootName ? undefined : getNode(tree, name.replace(/\.?[^.]*$/, ""));
-    node = { name, tree, parent, settings: {}, threshold: 0, plan: undefined, logger: undefined };
-    tree.nodes.set(name, node);
-  }
+  if (!node) tree.nodes.set(name, (node = { name, tree, settings: {}, threshold: 0 }));
   return node;
 }
 
-/** The way that a record climbs: the logger, its dotted ancestors, and the root or its stand-in. */
-export function climb(node: LoggerNode): LoggerNode[] {
-  const { tree, parent, name } = node;
-  if (name === tree.top) return [node];
-  return [node, ...climb(parent?.parent ? parent : getNode(tree, tree.top))];
-}
-
-/** The loggers from which one inherits added levels, redaction and a record factory, nearest first. */
-export function lineage(node: LoggerNode): LoggerNode[] {
-  const nodes = climb(node);
-  for (let above = node.parent; above; above = above.parent) nodes.push(above);
-  return [...new Set(nodes)];
+/**
+ * A logger, its dotted ancestors, the logger that stands as the root, and the root. A record climbs
+ * this way as far as the stand-in; added levels, tags and redaction are inherited from all of it.
+ */
+export function lineage({ tree, name }: LoggerNode): LoggerNode[] {
+  const nodes = [];
+  for (let each of [name, tree.top, rootName]) {
+    for (; each; each = each.replace(/\.?[^.]*$/, "")) nodes.push(getNode(tree, each));
+  }
+  return nodes;
 }
 
 export function levelsOf(node: LoggerNode): LevelTable {
@@ -78,6 +67,6 @@ export function levelsOf(node: LoggerNode): LevelTable {
 }
 
 export function handlersOf(tree: LoggerTree): Handler[] {
-  const tables = [...tree.nodes.values()].map((node) => node.settings.handlers ?? {});
-  return [tree.stores, ...tables].flatMap((table) => Object.values(table));
+  const tables = [...tree.nodes.values()].map((node) => node.settings.handlers);
+  return [tree.stores, ...tables].flatMap((table) => Object.values(table ?? {}));
 }

@@ -1,5 +1,5 @@
 import type { LogRecord } from "../record.js";
-import { stringify } from "./json-text.js";
+import { stringify } from "./escape.js";
 
 /** The lowest of our numbers that maps to each of pino's, from fatal down. Below them is trace. */
 const pinoLevels = [

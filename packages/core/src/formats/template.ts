@@ -11,10 +11,12 @@ export interface Template {
 }
 
 /** Finds `{field}`, `${field}` and `$field`. In braces, a field may be a dotted path. */
+export const fieldPattern = /(\$?\{[\p{L}_][\p{L}\d_.-]*\}|\$[\p{L}_][\p{L}\d_]*)/gu;
+
 export function parseTemplate(format: string): Template {
   const literals: string[] = [];
   const fields: string[] = [];
-  format.split(/(\$?\{[\p{L}_][\p{L}\d_.-]*\}|\$[\p{L}_][\p{L}\d_]*)/u).forEach((part, index) => {
+  format.split(fieldPattern).forEach((part, index) => {
     if (index % 2) fields.push(part.replace(/[${}]/g, "").replace(/^msg$/, "message"));
     else literals.push(part);
   });

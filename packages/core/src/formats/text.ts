@@ -1,6 +1,6 @@
 import type { LogRecord } from "../record.js";
 import { describeFrame } from "../stack.js";
-import { escapeCharacter, escapeControls, escapeText } from "./escape.js";
+import { escapeCharacter, escapeText, stringify } from "./escape.js";
 import type { FormatOptions, Formatter } from "./formatter.js";
 import { defaultFormat, needsStack, parseTemplate, readField } from "./template.js";
 
@@ -51,7 +51,7 @@ function fieldWriter(field: string, separator: string): (record: LogRecord) => s
     const data =
       field === "lookup" ? record.lookup && describeFrame(record.lookup) : readField(record, field);
     if (data === undefined) return "";
-    if (typeof data !== "string" || field === "value") return escapeControls(JSON.stringify(data));
+    if (typeof data !== "string" || field === "value") return stringify(data);
     if (!separator || !data.includes(separator)) return escapeText(data);
     const escapedSeparator = escapeCharacter(separator[0]!) + escapeText(separator.slice(1));
     return data.split(separator).map(escapeText).join(escapedSeparator);

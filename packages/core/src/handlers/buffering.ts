@@ -22,7 +22,7 @@ export function bufferingHandler(target: Handler, options: BufferingHandlerOptio
   const trigger = resolveLevel(options.trigger ?? "error");
   const holdBelow = Math.min(resolveLevel(options.holdBelow ?? "info"), trigger);
   const level = resolveLevel(target.level ?? 0);
-  const routes = [{ handler: target, reach: 0, level, threshold: target.observe ? 0 : level }];
+  const routes = [{ handler: target, level, threshold: target.observe ? 0 : level }];
   const held = new Ring<LogRecord>(options.maxRecords ?? 100);
   return {
     ...handlerBasics({ needsStack: target.needsStack, ...options }),

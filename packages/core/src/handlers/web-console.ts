@@ -1,34 +1,43 @@
-import { defaultFormat, needsStack, parseTemplate, readField } from "../formats/template.js";
+import { defaultFormat, fieldPattern } from "../formats/template.js";
 import type { Handler } from "../handler.js";
 import { toText } from "../make-record.js";
 import type { LogRecord } from "../record.js";
 import type { ConsoleHandlerOptions } from "./console-options.js";
 
+type Bag = Record<string, unknown> | undefined;
+
 /** Calls the `console` method that matches the level, with objects left inspectable. */
 export function consoleHandler(options: ConsoleHandlerOptions = {}): Handler {
   const { formatter, format = defaultFormat } = options;
-  const { literals, fields } = parseTemplate(format);
-  // The console keeps each call apart and nothing is read back from it, so nothing is escaped.
-  const fill = (record: LogRecord) =>
-    String.raw(
-      { raw: literals },
-      ...fields.map((field) => {
-        const data = readField(record, field) ?? "";
-        return data instanceof Date ? data.toJSON() : toText(data);
-      }),
-    );
   return {
-    needsStack: formatter ? formatter.needsStack : needsStack(fields),
+    needsStack: formatter ? formatter.needsStack : /topic|lookup|stacktrace/.test(format),
     ...options,
     handle(record) {
       const { levelnum, tags, value, error } = record;
       const method =
         levelnum < 20 ? "debug" : levelnum < 40 ? "info" : levelnum < 50 ? "warn" : "error";
-      const text = (formatter ?? fill)(record);
-      const details = formatter ? [] : [Object.keys(tags).length ? tags : undefined, value, error];
-      const shown = details.filter((detail) => detail !== undefined);
+      const text = formatter?.(record) ?? fill(format, record);
+      const details = [Object.keys(tags).length ? tags : undefined, value, error];
+      const shown = details.filter((detail) => detail !== undefined && !formatter);
       // A first argument is itself a format, in which %c and the like would swallow the details.
-      console[method](...(text.includes("%") ? ["%s", text] : [text]), ...shown);
+      console[method](...(text.includes("%") ? ["%s"] : []), text, ...shown);
     },
   };
+}
+
+/**
+ * The console keeps each call apart and nothing is read back from it, so it needs none of
+ * `textFormatter`'s escaping, which would otherwise be in every bundle.
+ */
+function fill(format: string, record: LogRecord): string {
+  const fields = {
+    ...record.tags,
+    ...record,
+    timestamp: record.timestamp.toJSON(),
+    date: record.timestamp.toJSON().replace(/\.\d+/, ""),
+    msg: record.message,
+  };
+  return format.replace(fieldPattern, (field) =>
+    toText(field.match(/[^${}.]+/g)!.reduce<Bag>((data, key) => data?.[key] as Bag, fields) ?? ""),
+  );
 }

@@ -1,12 +1,11 @@
 import { isatty } from "node:tty";
-import { escapeControls } from "../formats/escape.js";
+import { escapeControls, stringify } from "../formats/escape.js";
 import type { Formatter } from "../formats/formatter.js";
-import { toJsonText } from "../formats/json-text.js";
 import { chooseFormatter, textFormatter } from "../formats/text.js";
 import type { Handler } from "../handler.js";
 import type { Color, ConsoleHandlerOptions } from "../handlers/console-options.js";
 import { handlerBasics } from "../handlers/options.js";
-import type { Json, JsonObject } from "../json.js";
+import type { JsonObject } from "../json.js";
 import { resolveLevel } from "../levels.js";
 import type { LogRecord } from "../record.js";
 import { standardHandler } from "./stream-handler.js";
@@ -80,7 +79,7 @@ function describeData({ tags, value }: LogRecord): string {
 
 function describeFields(fields: JsonObject): string {
   return Object.entries(fields)
-    .map(([key, data]) => ` ${escapeControls(key)}=${toJsonText(data)}`)
+    .map(([key, data]) => ` ${escapeControls(key)}=${stringify(data)}`)
     .join("");
 }
 
@@ -89,7 +88,7 @@ function describeError(error: unknown, label = ""): string {
   if (error === undefined) return "";
   const { type, message, stack, cause, errors, ...fields } = Object(error) as JsonObject;
   if (typeof type !== "string" || typeof message !== "string")
-    return `\n    ${label}${toJsonText(error as Json)}`;
+    return `\n    ${label}${stringify(error)}`;
   const heading = `${type}: ${message}`;
   const trace =
     typeof stack !== "string" ? heading : stack.includes(message) ? stack : `${heading}\n${stack}`;

@@ -1,15 +1,20 @@
+import { ByteBuffer } from "../formats/byte-buffer.js";
+import type { Encoder } from "../formats/json.js";
+import type { LogRecord } from "../record.js";
 import type { Output } from "./descriptor.js";
 import { isExiting, onExit } from "./exit.js";
 
-/** How many characters are gathered for one write. */
-const batchLength = 32_768;
+/** How many bytes are gathered for one write. */
+const batchSize = 64 * 1024;
 /** How many bytes are kept for an output that is failing. */
 const maxBacklog = 8 * 1024 * 1024;
 const retryMilliseconds = 250;
+const lineFeed = 10;
 
 export interface LineWriterOptions {
   /** Names the output in reports. */
   readonly name: string;
+  readonly encoder: Encoder;
   /** Whether to gather lines until the end of this turn of the event loop. */
   readonly buffered: boolean;
   readonly report: (error: Error) => void;
@@ -22,9 +27,7 @@ export interface LineWriterOptions {
 export class LineWriter {
   readonly #output: Output;
   readonly #options: LineWriterOptions;
-  #text = "";
-  #backlog: Buffer[] = [];
-  #backlogSize = 0;
+  readonly #held = new ByteBuffer();
   #dropped = 0;
   #failure: Error | undefined;
   #retryAt = 0;
@@ -46,79 +49,82 @@ export class LineWriter {
     }
   }
 
-  write(line: string): void {
-    this.#text += `${line}\n`;
-    if (!this.#options.buffered || this.#text.length >= batchLength || isExiting()) {
-      this.#drain(isExiting());
-    } else if (!this.#scheduled) {
-      this.#scheduled = true;
-      this.#guardExit();
-      setImmediate(() => {
-        this.#scheduled = false;
-        this.#drain(false);
-      });
+  write(record: LogRecord): void {
+    if (this.#failure && !this.#makeRoom()) return;
+    const held = this.#held;
+    const start = held.length;
+    try {
+      this.#options.encoder.add(held, record);
+      held.addByte(lineFeed);
+    } catch (error) {
+      held.length = Math.min(held.length, start);
+      throw error;
     }
+    if (isExiting()) this.#drain();
+    else if (this.#failure) return;
+    else if (held.length >= batchSize || !this.#options.buffered) this.#drain();
+    else if (!this.#scheduled) this.#schedule();
   }
 
   /** Hands everything to the operating system, or throws why it cannot. */
   flush(): void {
-    this.#drain(true);
-    if (this.#backlog.length > 0) throw this.#failure!;
+    this.#drain();
+    // With nothing held, a failure to open has cost nothing yet.
+    if (this.#held.length > 0) throw this.#failure!;
   }
 
   /** A later write opens the output again. */
   close(): void {
-    this.#drain(true);
+    this.#drain();
     clearTimeout(this.#retryTimer);
     this.#cancelExitHook?.();
     this.#cancelExitHook = undefined;
     this.#scheduled = false;
+    this.#retryAt = 0;
     this.#output.close?.();
   }
 
+  #schedule(): void {
+    this.#guardExit();
+    setImmediate(() => {
+      this.#scheduled = false;
+      this.#drain();
+    });
+    this.#scheduled = true;
+  }
+
   #guardExit(): void {
-    this.#cancelExitHook ??= onExit(() => this.#drain(true));
+    this.#cancelExitHook ??= onExit(() => this.#drain());
   }
 
-  #drain(evenIfFailing: boolean): void {
-    const mayWrite = !this.#failure || evenIfFailing || performance.now() >= this.#retryAt;
-    // The backlog goes first, in case that makes room for the new lines.
-    const stuck = !mayWrite || !this.#writeBacklog();
-    if (this.#text) this.#enqueue(Buffer.from(this.#text));
-    if (!stuck) this.#writeBacklog();
+  /** Whether another line can be kept for a failing output. A busy loop gives the timer no turn. */
+  #makeRoom(): boolean {
+    if (this.#readerGone) return false;
+    if (performance.now() >= this.#retryAt) this.#drain();
+    if (this.#held.length < maxBacklog) return true;
+    this.#dropped++;
+    return false;
   }
 
-  #enqueue(bytes: Buffer): void {
-    this.#text = "";
+  #drain(): void {
     if (this.#readerGone) return;
-    if (this.#backlogSize < maxBacklog) {
-      this.#backlog.push(bytes);
-      this.#backlogSize += bytes.length;
-    } else {
-      for (let at = bytes.indexOf(10); at >= 0; at = bytes.indexOf(10, at + 1)) this.#dropped++;
-    }
-  }
-
-  #writeBacklog(): boolean {
-    if (this.#backlog.length === 0) return true;
+    const held = this.#held;
+    const bytes = Buffer.from(held.bytes.buffer, 0, held.length);
+    let written = 0;
     try {
-      for (let bytes; (bytes = this.#backlog[0]);) {
-        const written = this.#output.write(bytes);
-        this.#backlogSize -= written;
-        if (written < bytes.length) this.#backlog[0] = bytes.subarray(written);
-        else this.#backlog.shift();
-      }
+      if (this.#failure) this.#output.open?.();
+      while (written < bytes.length) written += this.#output.write(bytes.subarray(written));
     } catch (error) {
-      this.#fail(error as Error);
-      return false;
+      held.removeFirst(written);
+      return this.#fail(error as Error);
     }
+    held.removeFirst(written);
     this.#failure = undefined;
     if (this.#dropped > 0) {
       const lost = `${this.#dropped} lines were lost while ${this.#options.name} could not be written.`;
       this.#dropped = 0;
       this.#options.report(new Error(lost));
     }
-    return true;
   }
 
   #fail(cause: NodeJS.ErrnoException): void {
@@ -128,12 +134,12 @@ export class LineWriter {
     // A named pipe, which has a path to open, may get another reader. A bare descriptor cannot.
     if ((cause.code === "EPIPE" || cause.code === "ECONNRESET") && !this.#output.open) {
       this.#readerGone = true;
-      this.#backlog = [];
+      this.#held.removeFirst(this.#held.length);
     } else {
       this.#guardExit();
       this.#retryAt = performance.now() + retryMilliseconds;
       clearTimeout(this.#retryTimer);
-      this.#retryTimer = setTimeout(() => this.#drain(true), retryMilliseconds).unref();
+      this.#retryTimer = setTimeout(() => this.#drain(), retryMilliseconds).unref();
     }
     if (isNew) this.#options.report(this.#failure);
   }

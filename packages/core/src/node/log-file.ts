@@ -1,4 +1,5 @@
 import {
+  appendFileSync,
   closeSync,
   fstatSync,
   ftruncateSync,
@@ -12,6 +13,12 @@ import {
 import { dirname } from "node:path";
 import { pause, writeWaiting, type Output } from "./descriptor.js";
 
+interface TornLine {
+  readonly start: Buffer;
+  /** The file's size with that start at its end. */
+  size: number;
+}
+
 /**
  * A file that is only ever appended to, so that several processes can share it. It follows its
  * path: when the file is moved or deleted, the next write starts a new one.
@@ -19,6 +26,7 @@ import { pause, writeWaiting, type Output } from "./descriptor.js";
 export class LogFile implements Output {
   readonly path: string;
   #truncate: boolean;
+  #torn: TornLine | undefined;
   #opened: { readonly descriptor: number; readonly stats: Stats } | undefined;
 
   constructor(path: string, truncate = false) {
@@ -63,7 +71,32 @@ export class LogFile implements Output {
 
   /** Writes to the file that `open` has just checked. */
   append(bytes: Buffer): number {
-    return writeWaiting(this.#opened!.descriptor, bytes);
+    const { descriptor } = this.#opened!;
+    if (this.#torn) this.#mend(descriptor, this.#torn);
+    const written = writeWaiting(descriptor, bytes);
+    this.#noteTear(descriptor, bytes.subarray(0, written));
+    return written;
+  }
+
+  /** A disk that fills up takes part of a line, whose rest comes with a later write. */
+  #noteTear(descriptor: number, written: Buffer): void {
+    const lineStart = written.lastIndexOf(10) + 1;
+    if (lineStart === written.length || !this.#opened!.stats.isFile()) {
+      this.#torn = undefined;
+    } else {
+      const earlier = lineStart === 0 && this.#torn ? [this.#torn.start] : [];
+      const start = Buffer.concat([...earlier, written.subarray(lineStart)]);
+      this.#torn = { start, size: fstatSync(descriptor).size };
+    }
+  }
+
+  /** If room was made by emptying or removing the file, the line's start went with it. */
+  #mend(descriptor: number, torn: TornLine): void {
+    const { size } = fstatSync(descriptor);
+    if (size === torn.size) return;
+    const needsBreak = size > 0 && this.#endsMidLine(size);
+    appendFileSync(descriptor, Buffer.concat([Buffer.from(needsBreak ? "\n" : ""), torn.start]));
+    torn.size = fstatSync(descriptor).size;
   }
 
   close(): void {

@@ -1,4 +1,5 @@
 import type { Formatter } from "../formats/formatter.js";
+import { encoderFor } from "../formats/json.js";
 import type { Handler, HandlerOptions } from "../handler.js";
 import { handlerBasics } from "../handlers/options.js";
 import { reportError } from "../report.js";
@@ -17,13 +18,14 @@ export function outputHandler(
   const { name, formatter, buffered } = options;
   const writer = new LineWriter(output, {
     name,
+    encoder: encoderFor(formatter),
     buffered,
     report: (error) => reportError(error, handler),
   });
   const handler = {
     ...handlerBasics(options, formatter),
     open: () => writer.open(),
-    handle: (record) => writer.write(formatter(record)),
+    handle: (record) => writer.write(record),
     flush: () => new Promise<void>((resolve) => resolve(writer.flush())),
     close: () => writer.close(),
   } satisfies Handler;

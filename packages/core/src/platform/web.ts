@@ -1,16 +1,23 @@
 // Browsers, workers and edge runtimes. Any global may be missing.
-import type { StackFrame } from "../record.js";
+import type { Handler } from "../handler.js";
+import type { LogRecord, StackFrame } from "../record.js";
 import type { ContextStore } from "../registry.js";
 
 export { consoleHandler } from "../handlers/web-console.js";
+
+export function now(): Date {
+  return new Date();
+}
+
+export function handOver(handler: Handler, record: LogRecord): void | Promise<void> {
+  return handler.handle(record);
+}
 
 export function hostname(): string {
   return globalThis.location?.hostname ?? "";
 }
 
-export function pid(): number {
-  return 0;
-}
+export const pid: number = 0;
 
 export function readLevelSetting(): string | null | undefined {
   try {
@@ -21,9 +28,9 @@ export function readLevelSetting(): string | null | undefined {
   }
 }
 
-/** A bundle mixes Daybook with the app, so only the log call's own two frames can be told apart. */
+/** A bundle mixes Daybook with the app, so only the log call's own three frames can be told apart. */
 export function withoutOwnFrames(frames: StackFrame[]): StackFrame[] {
-  return frames.slice(2);
+  return frames.slice(3);
 }
 
 /** Browsers cannot follow asynchronous calls, and a guess would tag other work's records. */
