@@ -36,6 +36,19 @@ export const programs = {
     search: () => onPath("rsyslogd"),
     suites: "syslog",
   },
+  logrotate: {
+    setting: "DAYBOOK_LOGROTATE",
+    debianPackage: "logrotate",
+    search: () => onPath("logrotate"),
+    suites: "log files under logrotate",
+  },
+  script: {
+    setting: "DAYBOOK_SCRIPT",
+    debianPackage: "bsdutils",
+    // Other systems have a program of this name that takes other options.
+    search: () => (process.platform === "linux" ? onPath("script") : undefined),
+    suites: "the console on a terminal",
+  },
   datastore: {
     setting: "DAYBOOK_DATASTORE_JAR",
     advice: "install Java 17 or later and run `gcloud components install cloud-firestore-emulator`",

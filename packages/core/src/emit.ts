@@ -6,7 +6,7 @@ import { addAttributes, addFields, addMessage, toFields } from "./make-record.js
 import type { Draft, Fields } from "./make-record.js";
 import { getRegistry } from "./registry.js";
 import { reportError } from "./report.js";
-import { getPlan, type Plan } from "./routing.js";
+import { getPlan } from "./routing.js";
 import { evaluate, isError, snapshotFields } from "./snapshot.js";
 import { describeFrame, parseStack } from "./stack.js";
 import type { LoggerNode } from "./tree.js";

@@ -3,6 +3,7 @@ export type * from "./json.js";
 export type * from "./record.js";
 export type * from "./storage.js";
 export { consoleHandler } from "#platform";
+export { captureLogs, type CapturedLogs, type CaptureOptions } from "./capture-logs.js";
 export type { Configuration, NamespaceConfiguration } from "./configuration.js";
 export { withContext } from "./context.js";
 export { escapeControls, escapeText, unescapeText } from "./formats/escape.js";

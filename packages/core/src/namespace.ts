@@ -60,11 +60,11 @@ export function replaceConfiguration(
   replaceTree(getTree(toKey(path)), configuration, true);
 }
 
-function toKey(path: string | readonly string[]): string {
+export function toKey(path: string | readonly string[]): string {
   return [path].flat().join("\0");
 }
 
-function getTree(key = ""): LoggerTree {
+export function getTree(key = ""): LoggerTree {
   const { trees } = getRegistry();
   let tree = trees.get(key);
   if (!tree) {

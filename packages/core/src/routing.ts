@@ -64,7 +64,7 @@ function makePlan(origin: LoggerNode): Plan {
     record ??= node.settings.record;
   }
 
-  const routes = [...found.values()];
+  const routes = origin.tree.routes ?? [...found.values()];
   const levels = levelsOf(origin);
   const throwAt = findLevel(origin.settings.throwAt, levels) ?? Infinity;
   origin.threshold = Math.min(throwAt, ...routes.map((route) => route.threshold));

@@ -1,8 +1,10 @@
 // The one walk over users' values. Whatever it is given, it ends soon, throws nothing, changes
 // nothing, and returns plain JSON with a marker wherever something was left out.
+/* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- the enum only names numbers */
 import type { Json, JsonObject } from "./json.js";
 import { redactedMarker, type Redactor } from "./redaction.js";
 
+// An enum, because its numbers are compiled in place and add nothing to a bundle.
 const enum Limit {
   depth = 16,
   width = 1000,
@@ -64,7 +66,10 @@ export function snapshotFields(fields: object, hides?: Redactor): JsonObject {
     if (typeof value === "boolean" || value == null || Number.isFinite(value)) return value as Json;
     if (typeof value === "function") return `[function ${value.name}]`;
     if (typeof value !== "object") {
-      const text = cutText(String(value), room > 0 ? Limit.text : Limit.shortText);
+      const text = cutText(
+        String(value as string | number | bigint | symbol),
+        room > 0 ? Limit.text : Limit.shortText,
+      );
       room -= text.length;
       return text;
     }
@@ -84,7 +89,7 @@ export function snapshotFields(fields: object, hides?: Redactor): JsonObject {
 
   function copyObject(value: Bag): Json | undefined {
     // Bytes and errors come before toJSON, which would copy a whole Buffer and drop an error's fields.
-    if (Array.isArray(value) || (ArrayBuffer.isView(value) && value.length)) {
+    if (Array.isArray(value) || ArrayBuffer.isView(value)) {
       return copyItems(value as never);
     }
     const kind = kindOf(value);
@@ -108,9 +113,10 @@ export function snapshotFields(fields: object, hides?: Redactor): JsonObject {
         ? copyFields(Object.fromEntries(items))
         : copyItems(items);
     }
+    // A built-in with nothing to list, such as a RegExp or a Promise, has at least a text.
     return kind === "Object" || Object.keys(value).length
       ? copyFields(value)
-      : copyValue(String(value));
+      : copyValue(String(value as unknown as RegExp));
   }
 }
 
@@ -127,7 +133,8 @@ export function isError(value: unknown): value is Error {
 /** The built-in kind of a value, such as "Map", in any realm. A class of the user's is "Object". */
 export function kindOf(value: unknown): string {
   try {
-    return value instanceof Error ? "Error" : {}.toString.call(value).slice(8, -1);
+    const kind = {}.toString.call(value).slice(8, -1);
+    return value instanceof Error || kind === "DOMException" ? "Error" : kind;
   } catch {
     return "";
   }

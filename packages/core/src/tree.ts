@@ -3,7 +3,7 @@ import type { JsonObject } from "./json.js";
 import { levels, type Level, type LevelTable } from "./levels.js";
 import type { Logger } from "./logger.js";
 import type { RecordFactory } from "./make-record.js";
-import type { Plan } from "./routing.js";
+import type { Plan, Route } from "./routing.js";
 
 /** What has been set on one logger. It is replaced whole, so that a bad change can be undone. */
 export interface NodeSettings {
@@ -35,6 +35,8 @@ export interface LoggerTree {
   /** The name of the logger that stands as the root. */
   top: string;
   stores?: Readonly<Record<string, Handler>>;
+  /** While a test captures records: the routes that stand in for every logger's own. */
+  routes?: readonly Route[];
   /** The loggers that the last configuration named. */
   loggers?: object;
 }

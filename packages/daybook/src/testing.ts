@@ -1,1 +1,2 @@
+export { captureLogs, type CapturedLogs, type CaptureOptions } from "@daybook/core";
 export { storageConformance, type ConformanceCase } from "@daybook/storage/conformance";

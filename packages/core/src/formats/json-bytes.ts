@@ -1,5 +1,6 @@
 // JSON for snapshots, written straight to UTF-8. Building a string costs more than the rest of a
 // log call: each piece is allocated, and the whole is then flattened and encoded.
+/* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- the enum only names numbers */
 import type { Json, JsonObject } from "../json.js";
 import type { ByteBuffer } from "./byte-buffer.js";
 import { stringify } from "./escape.js";

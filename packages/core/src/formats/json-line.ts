@@ -27,7 +27,8 @@ export class JsonLine {
 
   add(buffer: ByteBuffer, record: LogRecord): void {
     // First, since a lazy attribute may run any code, which must not find half a line.
-    const optional = hasOptionalFields(record) ? this.#optionalFields(record) : undefined;
+    const optional =
+      Object.keys(record).length > requiredFieldCount ? this.#optionalFields(record) : undefined;
     this.#addHead(buffer, record);
     addString(buffer, record.message);
     if (optional) addOptionalFields(buffer, optional, record.verbatim);
@@ -70,12 +71,6 @@ export class JsonLine {
     this.#tags = tags;
     this.#tail = isRepeat ? buffer.copyFrom(start) : undefined;
   }
-}
-
-function hasOptionalFields(record: LogRecord): boolean {
-  let count = 0;
-  for (const _field in record) count++;
-  return count > requiredFieldCount;
 }
 
 function haveSameSource(one: LogRecord, other: LogRecord): boolean {
