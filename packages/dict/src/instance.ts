@@ -6,7 +6,6 @@ import { DictLog } from "./log/dict-log.js";
 import { entryId, type Entry } from "./log/lines.js";
 import type { Applied } from "./log/replica.js";
 import { Saver } from "./log/saver.js";
-import { serializeEntry } from "./log/serialize.js";
 import { Upkeep } from "./log/upkeep.js";
 import { Mirror } from "./mirror/mirror.js";
 import type { DictOptions } from "./options.js";
@@ -148,7 +147,7 @@ export class Instance {
 
   /** A batch that is also being saved the usual way does no harm: replay ignores repeats. */
   #saveAtExit(): void {
-    const lines = this.log.replica.unsaved.map(({ entry }) => serializeEntry(entry));
+    const lines = this.log.replica.unsavedLines();
     if (lines.length > 0) this.log.stored.appendSync?.(lines);
   }
 

@@ -1,8 +1,7 @@
-import type { LogPage, StoredLog } from "@daybook/core";
+import type { Checkpoint, LogPage, StoredLog } from "@daybook/core";
 import { DictDataError, messageOf } from "../errors.js";
 import { header, type Summary } from "./lines.js";
 import { Replica } from "./replica.js";
-import { serializeEntry } from "./serialize.js";
 
 /** Characters in one append, so that a long burst of writes is not held twice in memory. */
 const batchSize = 2 ** 23;
@@ -64,8 +63,35 @@ export class DictLog {
         gathered += page.lines.length;
         isAtEnd = this.position + gathered >= page.end;
       }
+      if (gathered > 0 && this.replica.packer.count > 0) return this.#rebuild();
       this.#advance(pages.flat());
     }
+  }
+
+  /** Puts others' lines beneath packed entries, by reading the settled state afresh. */
+  async #rebuild(): Promise<void> {
+    const fresh = new DictLog(this.name, this.stored);
+    await fresh.load();
+    if (fresh.id !== this.id) throw this.#removedError();
+    // This costs the state's size, which a dict with several busy writers must not pay each time.
+    this.replica.packer.isEnabled = false;
+    this.replica.restore(fresh.replica.summarize());
+    ({
+      position: this.position,
+      checkpointSize: this.checkpointSize,
+      tailSize: this.tailSize,
+    } = fresh);
+    this.#advance();
+  }
+
+  /** The log up to here, as a checkpoint. */
+  async summarize(): Promise<Checkpoint> {
+    while (this.replica.packer.count > 0) await this.save();
+    // Reset first, so that a checkpoint that fails is not tried again after every write.
+    this.tailSize = 0;
+    const text = JSON.stringify(this.replica.summarize());
+    this.checkpointSize = text.length;
+    return { id: this.id, position: this.position, text };
   }
 
   /**
@@ -92,23 +118,18 @@ export class DictLog {
   /** Saves the entries that are unsaved now. */
   async save(): Promise<void> {
     const { replica } = this;
-    for (let left = replica.unsaved.length; left > 0;) {
-      const lines: string[] = [];
-      let size = 0;
-      while (size < batchSize && lines.length < Math.min(left, replica.unsaved.length)) {
-        const line = serializeEntry(replica.unsaved[lines.length]!.entry);
-        lines.push(line);
-        size += line.length;
-      }
-      if (lines.length === 0) return;
-      left -= lines.length;
+    const newest = replica.unsaved.at(-1)?.entry.number ?? 0;
+    const oldest = () => (replica.packer.lines[0] ?? replica.unsaved[0]?.entry)?.number ?? Infinity;
+    // Entries written meanwhile are left to the next save, or a busy dict would never end one.
+    while (oldest() <= newest) {
+      const lines = replica.unsavedLines(batchSize);
       const extent = await this.stored.append(lines, { id: this.id });
       if (!extent) throw this.#removedError();
       if (extent.end !== this.position + lines.length) await this.catchUp();
       else {
         replica.takeSaved(lines);
         this.position = extent.end;
-        this.tailSize += size;
+        for (const line of lines) this.tailSize += line.length;
         this.#advance();
       }
     }
@@ -121,7 +142,8 @@ export class DictLog {
     if (!extent && !isExact) throw this.#removedError();
     if (!extent) return false;
     this.id = extent.id;
-    if (extent.end === this.position + lines.length) this.#advance(lines);
+    const isNext = extent.end === this.position + lines.length;
+    if (isNext && this.replica.packer.count === 0) this.#advance(lines);
     else await this.catchUp();
     return true;
   }

@@ -36,6 +36,23 @@ export interface Entry {
   readonly rejected?: string;
 }
 
+/** With `separate`, each operation is an entry of its own, numbered on from `number`. */
+export interface Run extends Entry {
+  readonly separate?: true;
+}
+
+export function entriesOf(line: Run): Entry[] {
+  if (!line.separate) return [line];
+  const { writer, number, time, resumes } = line;
+  return line.ops.map((operation, index) => ({
+    writer,
+    number: number + index,
+    time,
+    ops: [operation],
+    resumes,
+  }));
+}
+
 /** How much of a server's log a copy holds. */
 export interface Cursor {
   readonly epoch: string;

@@ -6,8 +6,9 @@ import { revert, type Change } from "../state/changes.js";
 import { capture } from "../state/snapshot.js";
 import { Tree } from "../state/tree.js";
 import { hashText } from "../values/compare.js";
-import { checkFormat, entryId, header, isEcho, isEntry, servedHeader } from "./lines.js";
+import { checkFormat, entriesOf, entryId, header, isEcho, isEntry, servedHeader } from "./lines.js";
 import type { Cursor, Entry, Outcome, PulledLine, Summary, SyncLine } from "./lines.js";
+import { Packer } from "./packer.js";
 
 /** An entry, with what it did when it was last applied. */
 export interface Applied {
@@ -56,6 +57,8 @@ export class Replica {
   logged = new Map<string, Applied>();
   /** This instance's entries that are not in the log yet. They lie on top of the logged ones. */
   unsaved: Applied[] = [];
+  /** Holds older unsaved entries. While it has any, no line may be taken, and no summary made. */
+  readonly packer = new Packer();
   #unsavedTaken = 0;
   #outcomes: Outcome[] = [];
   #last: string | number = 0;
@@ -68,7 +71,7 @@ export class Replica {
   }
 
   get pendingCount(): number {
-    return this.logged.size + this.unsaved.length;
+    return this.logged.size + this.packer.count + this.unsaved.length;
   }
 
   /** Every entry without a final place, in the order that they are applied. */
@@ -76,17 +79,46 @@ export class Replica {
     return [...this.logged.values(), ...this.unsaved.slice(this.#unsavedTaken)];
   }
 
+  /** Takes an entry that this instance has just applied. */
+  add(applied: Applied): void {
+    this.unsaved.push(applied);
+    // A synced copy expects to take its entries back, for a rebase.
+    if (!this.link && !this.#isLifted && !this.#unsavedTaken) this.packer.pack(this.unsaved);
+  }
+
+  /** The lines of the first unsaved entries, until they hold `size` characters. */
+  unsavedLines(size = Infinity): string[] {
+    const lines: string[] = [];
+    for (const { text } of this.packer.lines) {
+      lines.push(text);
+      if ((size -= text.length) < 0) return lines;
+    }
+    for (const { entry } of this.unsaved) {
+      const text = JSON.stringify(entry);
+      lines.push(text);
+      this.packer.offered = entry.number;
+      if ((size -= text.length) < 0) break;
+    }
+    return lines;
+  }
+
   /** Takes the log's next line. Call `finish` after a run of them. It throws on a damaged one. */
   take(text: string): void {
     const line = JSON.parse(text) as unknown;
-    if (isEntry(line)) this.#takeEntry(line);
+    if (isEntry(line)) for (const entry of entriesOf(line)) this.#takeEntry(entry);
     else this.#takeOther(line as SyncLine);
     this.#last = text;
   }
 
   /** The same for the first unsaved entries, when they are known to be the log's next lines. */
   takeSaved(lines: readonly string[]): void {
-    for (let left = lines.length; left > 0; left--)
+    const packed = this.packer.shift(lines.length);
+    for (const { count, writer, number, time } of packed) {
+      this.count += count;
+      this.time = Math.max(this.time, time);
+      this.writers.set(writer, number);
+    }
+    for (let left = lines.length - packed.length; left > 0; left--)
       this.#place(this.unsaved[this.#unsavedTaken++]!, true);
     this.#last = lines.at(-1) ?? this.#last;
   }
@@ -133,6 +165,7 @@ export class Replica {
   /** Jumps to a checkpoint of this log. */
   restore(summary: Summary): void {
     this.#takeHeader(summary);
+    this.unsaved = this.packer.unpack().map(unapplied).concat(this.unsaved);
     const before = new Map(this.pending().map((applied) => [entryId(applied.entry), applied]));
     const { link } = summary;
     this.link = link && {

@@ -33,7 +33,7 @@ export class Upkeep {
     const threshold = isClosing
       ? Math.max(2 ** 15, log.checkpointSize / 8)
       : Math.max(2 ** 18, log.checkpointSize * 2);
-    if (log.tailSize > threshold) await log.stored.saveCheckpoint(summarize(log));
+    if (log.tailSize > threshold) await log.stored.saveCheckpoint(await log.summarize());
   }
 
   /** Drops all history. The summary holds the entries that a server has yet to confirm. */
@@ -69,16 +69,8 @@ export class Upkeep {
 }
 
 async function drop(log: DictLog, upTo: DictLog): Promise<void> {
-  const base = summarize(upTo);
+  const base = await upTo.summarize();
   await log.stored.drop(base);
   log.start = Math.max(log.start, base.position);
   log.checkpointSize ||= base.text.length;
-}
-
-function summarize(log: DictLog) {
-  // Reset first, so that a checkpoint that fails is not tried again after every write.
-  log.tailSize = 0;
-  const text = JSON.stringify(log.replica.summarize());
-  log.checkpointSize = text.length;
-  return { id: log.id, position: log.position, text };
 }

@@ -95,7 +95,7 @@ export class Author {
     }
     const entry = { writer: this.writer, number: ++this.#number, time: Date.now(), ops };
     const applied = { entry, changes, failure: undefined };
-    this.#replica.unsaved.push(applied);
+    this.#replica.add(applied);
     this.#onEntry(applied);
   }
 }

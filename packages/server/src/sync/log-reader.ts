@@ -1,4 +1,4 @@
-import { hashText, type Cursor, type DictLog, type Summary } from "@daybook/dict";
+import { entriesOf, hashText, type Cursor, type DictLog, type Run, type Summary } from "@daybook/dict";
 import { Refusal } from "../http/refusal.js";
 import type { Pull } from "./messages.js";
 
@@ -78,7 +78,7 @@ export class LogReader {
       from,
       cursor: { epoch, position: from + taken, last },
       end: this.#log.position,
-      lines: found.slice(0, taken).filter((line) => !line.startsWith('{"format"')),
+      lines: found.slice(0, taken).flatMap(entryLines),
     };
   }
 
@@ -120,6 +120,13 @@ export class LogReader {
     const { position, text } = checkpoint;
     return (this.#base = { position, text, last: (JSON.parse(text) as Summary).last });
   }
+}
+
+/** The protocol has entries alone, but the server's own process may have written runs of them. */
+function entryLines(line: string): string | string[] {
+  if (line.startsWith('{"format"')) return [];
+  if (!line.includes('"separate":true')) return line;
+  return entriesOf(JSON.parse(line) as Run).map((entry) => JSON.stringify(entry));
 }
 
 function diverged(): Refusal {
