@@ -44,7 +44,9 @@ const stores = {
   async "jsonl-db"() {
     const { JsonlDB } = await import("@alcalzone/jsonl-db");
     return async (folder) => {
-      const database = new JsonlDB(join(folder, "bench.jsonl"), { throttleFS: { intervalMs: 1000 } });
+      const database = new JsonlDB(join(folder, "bench.jsonl"), {
+        throttleFS: { intervalMs: 1000 },
+      });
       await database.open();
       return {
         // Closing is its only way to wait for the file.
@@ -153,7 +155,8 @@ const writeAndGet = (size) =>
     assert.equal(sum, (writes * (writes - 1)) / 2);
   };
 
-const each = (contender) => Object.fromEntries(Object.keys(stores).map((name) => [name, contender(name)]));
+const each = (contender) =>
+  Object.fromEntries(Object.keys(stores).map((name) => [name, contender(name)]));
 
 export const cases = [
   {
@@ -190,7 +193,10 @@ export const cases = [
       { against: "better-sqlite3", times: 1 },
       { of: "daybook, 10× the history", against: "daybook", times: 1 / 1.5 },
     ],
-    contenders: { ...each(reopening), "daybook, 10× the history": reopening("daybook", writes * 10) },
+    contenders: {
+      ...each(reopening),
+      "daybook, 10× the history": reopening("daybook", writes * 10),
+    },
   },
   {
     name: "a write and a get among 1,000,000 keys",

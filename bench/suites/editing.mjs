@@ -21,10 +21,12 @@ function editingCase(file) {
         const { openDict } = await importDaybook();
         const { fileStorage } = await importDaybook("node");
         const { patches, endContent } = load();
-        const open = () => openDict("bench", { storage: fileStorage(folder), initial: { text: "" } });
+        const open = () =>
+          openDict("bench", { storage: fileStorage(folder), initial: { text: "" } });
         const text = await time(async () => {
           const dict = await open();
-          for (const [start, count, inserted] of patches) dict.splice("text", start, count, inserted);
+          for (const [start, count, inserted] of patches)
+            dict.splice("text", start, count, inserted);
           await dict.close();
           return (await open()).get("text");
         });

@@ -7,6 +7,7 @@ export {
   replayDict,
   SyncError,
   ValueError,
+  type AnyState,
   type ClassOptions,
   type DeepReadonly,
   type DictChange,
@@ -21,7 +22,10 @@ export {
   type HttpSyncOptions,
   type LoggedDict,
   type Path,
+  type PathIn,
   type Retention,
+  type StateOf,
   type SyncStatus,
+  type ValueAt,
 } from "@daybook/dict";
 export { openDict } from "../open-dict.js";

@@ -3,6 +3,7 @@
 import type { Json, JsonObject, Logger } from "@daybook/core";
 import { formatVersion } from "../log/lines.js";
 import type { Applied, Replica } from "../log/replica.js";
+import { ListSplice } from "../state/changes.js";
 import { capture } from "../state/snapshot.js";
 import { fingerprint } from "../values/compare.js";
 import { isList, isObject, tagOf, unescapeKey } from "../values/encoded.js";
@@ -27,18 +28,17 @@ export class Mirror {
     this.#log("state", { base: { value: visible, lists: this.#wasRedacted ? undefined : lists } });
   }
 
-  applied({ entry }: Applied): void {
-    const ops = entry.ops.map((operation) => {
-      const { op, path, value, start = 0 } = operation;
+  applied({ entry, changes }: Applied): void {
+    const ops = entry.ops.map((operation, index) => {
+      const { op, path, value } = operation;
+      const change = changes[index];
       const keys = path.map(keyName);
-      const isHidden = keys.some((_, depth) => this.#logger.isRedacted(keys.slice(0, depth + 1)));
+      const start = change instanceof ListSplice ? change.start : 0;
+      const item = (json: Json, offset = 0) => this.#redactAt(json, [...keys, `${start + offset}`]);
       let visible = value;
-      if (value !== undefined && isHidden) visible = this.#hide();
+      if (op === "splice" && isList(value)) visible = value.map(item);
       else if (value !== undefined)
-        visible = this.#redact(
-          value,
-          op === "push" || op === "pop" ? [...keys, String(start)] : keys,
-        );
+        visible = op === "push" || op === "pop" ? item(value) : this.#redactAt(value, keys);
       return this.#wasRedacted ? { op, path, value: visible } : operation;
     });
     const summary =
@@ -76,6 +76,11 @@ export class Mirror {
   #hide(): Json {
     this.#wasRedacted = true;
     return "[redacted]";
+  }
+
+  #redactAt(json: Json, path: readonly string[]): Json {
+    const isHidden = path.some((_, depth) => this.#logger.isRedacted(path.slice(0, depth + 1)));
+    return isHidden ? this.#hide() : this.#redact(json, path);
   }
 
   /** Goes by the keys that users see, through the tags of the encoded form. */
