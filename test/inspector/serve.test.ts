@@ -1,25 +1,19 @@
 import { httpSync } from "@daybook/dict";
 import { expect, test } from "vitest";
-import { startDaybook } from "../support/cli.mjs";
+import { startServe } from "../support/cli.mjs";
 import { openTestDict } from "../support/dicts.mjs";
 import { describeWith } from "../support/requirements.mjs";
 import { scratchFolder } from "../support/scratch.mjs";
 import { shareInspector } from "./setup.mjs";
 
-async function serve(parameters, env) {
-  const command = startDaybook(["serve", "--port", "0", "--dir", scratchFolder(), ...parameters], {
-    env,
-  });
-  const [, url] = await command.printed(/listening on (\S+)[^]*Origins/);
-  return { url, output: command.output };
-}
-
 describeWith("chromium", "daybook serve", () => {
   const inspect = shareInspector();
 
   test("prints the address of the built inspector, which takes DAYBOOK_TOKEN", async () => {
-    const { url, output } = await serve([], { DAYBOOK_TOKEN: "s3cret" });
-    expect(output.stdout).toContain(`Inspector: ${url}/inspector/\n`);
+    const { url, printed } = await startServe(["--dir", scratchFolder()], {
+      env: { DAYBOOK_TOKEN: "s3cret" },
+    });
+    expect((await printed(/Inspector: (.*)\n/))[1]).toBe(`${url}/inspector/`);
     expect((await fetch(url)).url).toBe(`${url}/inspector/`);
     const authenticator = ({ headers }) => headers.set("authorization", "Bearer s3cret");
     const dict = await openTestDict({ sync: httpSync({ url, authenticator, live: false }) });
@@ -33,7 +27,7 @@ describeWith("chromium", "daybook serve", () => {
   });
 
   test("leaves it out with --no-inspector", async () => {
-    const { url, output } = await serve(["--no-inspector"]);
+    const { url, output } = await startServe(["--dir", scratchFolder(), "--no-inspector"]);
     expect(output.stdout).not.toContain("Inspector");
     expect((await fetch(`${url}/inspector/`)).status).toBe(404);
   });

@@ -13,7 +13,7 @@ export interface ListOptions {
 
 /** Browsers cap an element's height. Past this, a pixel of scrolling moves the rows by more. */
 const tallest = 8_000_000;
-const spareRows = 6;
+const spareRows = 4;
 let listsMade = 0;
 
 /** A list of any length that has elements only for the rows in view. It is one tab stop. */
@@ -40,7 +40,7 @@ export class VirtualList {
     this.element = element("div", attributes, this.#rows);
     this.element.addEventListener("scroll", () => {
       if (this.#height === 0 || this.element.scrollTop === this.#drawnAt) return;
-      this.draw();
+      this.draw(true);
       options.onUserScroll?.();
     });
     this.element.addEventListener("keydown", (event) => this.#onKey(event));
@@ -69,7 +69,8 @@ export class VirtualList {
     this.element.scrollTop = this.#drawnAt = wanted;
   }
 
-  draw(): void {
+  /** After a mere scroll, the rows that were in view already are left as they are. */
+  draw(isScrollOnly = false): void {
     if (this.#height === 0) return;
     const { count, element: list } = this;
     const rowHeight = this.#rowHeight;
@@ -80,18 +81,15 @@ export class VirtualList {
 
     const offset = this.#offset;
     const drift = this.#drawnAt - offset;
-    const first = (this.#first = Math.max(Math.floor(offset / rowHeight) - spareRows, 0));
+    const first = Math.max(Math.floor(offset / rowHeight) - spareRows, 0);
     const end = Math.min(Math.ceil((offset + this.#height) / rowHeight) + spareRows, count);
-    // The elements stay, since a click is lost if its target goes between press and release.
-    const rows = this.#rows.children;
-    while (rows.length > Math.max(end - first, 0)) this.#rows.lastChild!.remove();
-    const role = this.#options.role === "tree" ? "treeitem" : "option";
-    while (rows.length < end - first) this.#rows.append(element("div", { role }));
+    const rows = this.#arrange(first, Math.max(end - first, 0));
     for (let index = first; index < end; index++) {
       const row = rows[index - first] as HTMLElement;
+      row.style.top = `${index * rowHeight + drift}px`;
+      if (isScrollOnly && row.id === `${this.#id}-${index}`) continue;
       row.id = `${this.#id}-${index}`;
       row.className = "row";
-      row.style.top = `${index * rowHeight + drift}px`;
       row.setAttribute("aria-selected", String(index === this.active));
       row.setAttribute("aria-posinset", String(index + 1));
       row.setAttribute("aria-setsize", String(count));
@@ -99,6 +97,21 @@ export class VirtualList {
     }
     if (this.active < first || this.active >= end) list.removeAttribute("aria-activedescendant");
     else list.setAttribute("aria-activedescendant", `${this.#id}-${this.active}`);
+  }
+
+  /** Elements are reused, since a click is lost if its target goes between press and release. */
+  #arrange(first: number, length: number): HTMLCollection {
+    const parent = this.#rows;
+    const moved = first - this.#first;
+    this.#first = first;
+    if (Math.abs(moved) < parent.children.length) {
+      for (let left = moved; left > 0; left--) parent.append(parent.firstChild!);
+      for (let left = moved; left < 0; left++) parent.prepend(parent.lastChild!);
+    }
+    const role = this.#options.role === "tree" ? "treeitem" : "option";
+    while (parent.children.length > length) parent.lastChild!.remove();
+    while (parent.children.length < length) parent.append(element("div", { role }));
+    return parent.children;
   }
 
   get #scale(): number {

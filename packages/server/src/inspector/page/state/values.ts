@@ -149,10 +149,17 @@ function branchChildren(branch: KeyedBranch, graph?: readonly Json[]): Children 
 
 /** A step back over a deletion leaves its key last in the branch. One pass puts it in place. */
 function orderKeys({ slots }: KeyedBranch): string[] {
+  const keys = Array.from(slots.keys());
+  const all = Array.from(slots.values());
   let last = -1;
-  slots.forEach(({ order }) => (last = Math.max(last, order)));
+  let isInOrder = true;
+  for (const { order } of all) {
+    if (order > last) last = order;
+    else isInOrder = false;
+  }
+  if (isInOrder) return keys;
   const places = new Array<string | undefined>(last + 1);
-  slots.forEach(({ order }, key) => (places[order] = key));
+  all.forEach(({ order }, index) => (places[order] = keys[index]));
   return places.filter((key) => key !== undefined);
 }
 
