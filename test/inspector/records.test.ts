@@ -11,7 +11,12 @@ describeWith("chromium", "records in the inspector", () => {
 
   async function inspectSamples() {
     const host = await startInspected();
-    const error = { type: "TypeError", message: "No disk", stack: "save@app.js:1:2" };
+    const error = {
+      type: "TypeError",
+      message: "No disk",
+      stack: "save@app.js:1:2",
+      cause: { type: "Error", message: "Full" },
+    };
     await host.collect([
       { message: "started", level: "debug", timestamp: at("00") },
       { message: "slow", level: "warn", timestamp: at("20"), tags: { route: "/a b" } },
@@ -36,7 +41,11 @@ describeWith("chromium", "records in the inspector", () => {
     await page.getByLabel("Filter records").fill("no DISK");
     await messages("failed");
     await page.getByRole("option", { name: "failed" }).click();
-    await texts(".record-details pre").toEqual(["failed", "TypeError: No disk\nsave@app.js:1:2"]);
+    await texts(".record-details pre").toEqual([
+      "failed",
+      "TypeError: No disk\nsave@app.js:1:2",
+      "Error: Full",
+    ]);
     await page.getByLabel("Filter records").fill("");
 
     await page.getByRole("option", { name: "slow" }).click();

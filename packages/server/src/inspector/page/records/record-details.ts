@@ -1,4 +1,10 @@
-import { recordToJson, type Json, type LogRecord } from "@daybook/core";
+import {
+  recordToJson,
+  type Json,
+  type JsonObject,
+  type LoggedError,
+  type LogRecord,
+} from "@daybook/core";
 import { isObject } from "@daybook/dict/state";
 import { button, copyButton, element } from "../dom.js";
 import { manyLines, oneLine, spellMoment } from "../text.js";
@@ -21,6 +27,21 @@ export function spellField(value: Json): string {
 
 export function levelBadge(record: LogRecord): HTMLElement {
   return element("span", `level ${bands[bandOf(record)]}`, oneLine(record.level, 20));
+}
+
+function isError(data: Json): data is JsonObject & LoggedError {
+  return isObject(data) && typeof data.type === "string" && typeof data.message === "string";
+}
+
+/** Without its cause, which gets a block of its own. */
+function spellError(data: Json): string {
+  if (!isError(data)) return spellField(data);
+  const { type, message, stack, cause, ...rest } = data;
+  const trace = typeof stack === "string" ? stack : "";
+  // Only some browsers begin a stack with the message.
+  const lines = [trace && trace.includes(message) ? "" : `${type}: ${message}`, trace];
+  if (Object.keys(rest).length > 0) lines.push(JSON.stringify(rest, null, 2));
+  return lines.filter(Boolean).join("\n");
 }
 
 interface Actions {
@@ -56,13 +77,13 @@ export function describeRecord(record: LogRecord, { addTerm, close }: Actions): 
       }),
     ),
   ];
-  if (error) {
-    const { type, message: reason, stack, ...rest } = error;
-    // Only some browsers begin a stack with the message.
-    const trace = typeof stack === "string" ? stack : "";
-    const lines = [trace.includes(reason) ? "" : `${type}: ${reason}`, trace];
-    if (Object.keys(rest).length > 0) lines.push(JSON.stringify(rest, null, 2));
-    parts.push(block("Error", lines.filter(Boolean).join("\n")));
+  for (
+    let next: Json | undefined = error as Json, title = "Error";
+    next !== undefined;
+    title = "Caused by"
+  ) {
+    parts.push(block(title, spellError(next)));
+    next = isError(next) ? next.cause : undefined;
   }
   if (value !== undefined) parts.push(block("Value", JSON.stringify(value, null, 2)));
   return parts;

@@ -6,7 +6,7 @@ export class RecordLog {
   readonly records: LogRecord[] = [];
   /** Where the next page starts. */
   cursor: number | undefined;
-  /** The server keeps only its latest records, and some left it before the page asked. */
+  /** The server keeps only its latest records, and some may have gone before the page asked. */
   hasGaps = false;
   readonly #sizes: number[] = [];
   #size = 0;

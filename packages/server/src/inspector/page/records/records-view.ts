@@ -75,7 +75,9 @@ export function createRecordsView(connection: Connection, signal: AbortSignal) {
     isChartStale &&= !isSifted;
 
     const part = list.count < records.length ? `${counted(list.count)} of ` : "";
-    const gaps = log.hasGaps ? ". Some were missed: the server keeps only its latest." : "";
+    const gaps = log.hasGaps
+      ? ". Some may be missing: the server restarted, or they came too fast."
+      : "";
     setText(total, part + counted(records.length, "record") + gaps);
     const none = "No records yet. Those that collectorHandler sends to this server appear here.";
     setText(empty, records.length > 0 ? "No record matches." : none);
