@@ -80,6 +80,7 @@ test("the reading commands show a dict, and write nothing", async () => {
   expect(await json("history board --until 2025-03-02 --limit 1")).toMatchObject([
     { position: 2, timestamp: "2025-03-02T00:00:00.000Z", operations: [{ value: { $: "Map" } }] },
   ]);
+  expect(await json("history board --limit 1")).toMatchObject([{ position: 4 }]);
   expect(await json("export board --at 0")).toMatchObject([{ name: "board", state: {} }]);
   expect(await printed("verify")).toBe("board: 4 entries, sound.\n");
   expect(await printed("repair board")).toBe('"board" is sound, and was left as it is.\n');
@@ -94,6 +95,7 @@ test("what is missing or wrong is named, and nothing is created", async () => {
     ["compact bord", 1, 'Unknown dict "bord"'],
     ["list --dir none", 1, "There is no folder"],
     ["get board tasks.0", 1, 'nothing at ["tasks.0"]. Give each key as its own argument.'],
+    ['get board ids {"$":"Map","value":3}', 1, "nothing at"],
     ["get board --at 5", 1, "has no position 5: its last is 4"],
     ["get board --at soon", 2, "Give how long ago"],
     ["import new none.json", 1, "none.json"],
@@ -120,7 +122,7 @@ test("export and import carry rich values, and classes that the command does not
     x = 1;
   }
   registerClass(Point);
-  const cycle = { point: { x: 1 } };
+  const cycle = { point: new Point() };
   cycle.self = cycle;
   const values = { when: new Date(0), $: new Set([NaN]), point: new Point(), cycle };
   const { cwd, run, json, use, state } = project();
@@ -131,7 +133,7 @@ test("export and import carry rich values, and classes that the command does not
   expect(await json("import b a.json")).toEqual([{ name: "b", keys: 4 }]);
   expect(await state("b")).toStrictEqual(values);
   expect(await json("get b --at 1")).toEqual([{ old: 1 }]);
-  expect((await run("get b point")).stdout).toContain("{ x: 1 }");
+  expect((await run("get b point")).stdout).toBe("Point { x: 1 }\n");
   expect(await json("get b cycle self point x")).toEqual([1]);
   expect((await json("history b cycle"))[0].operations.at(-1).value.$).toBe("graph");
   expect((await run("import c -", savedForms["UTF-16LE"]('{"é":1}'))).code).toBe(0);

@@ -39,6 +39,7 @@ export async function replayHistory(
 export async function readHistory(
   log: DictLog,
   { path = [], start, finish }: HistoryQuery,
+  newest = Infinity,
 ): Promise<HistoryEntry[]> {
   const wanted = encodePath(path);
   const earliest = start === undefined ? -Infinity : timeOf(start);
@@ -63,9 +64,10 @@ export async function readHistory(
         ...(failure !== undefined && { skipped: failure }),
         ...(replica.logged.has(described.id) && { pending: true }),
       });
+      if (entries.length > 2 * newest) entries.splice(0, newest);
     },
   }));
-  return entries;
+  return entries.slice(-newest);
 }
 
 /** The state after `moment` entries, or just before the first entry that is later than it. */

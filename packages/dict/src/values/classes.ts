@@ -15,7 +15,22 @@ export interface RegisteredClass extends ClassOptions<object> {
 export const classesByName = /* @__PURE__ */ new Map<unknown, RegisteredClass>();
 export const classesByPrototype = /* @__PURE__ */ new WeakMap<object, RegisteredClass>();
 
-/** Stand-ins for instances of unregistered classes, so that storing one again loses nothing. */
+const placeholders = /* @__PURE__ */ new Map<string, object>();
+
+/** The prototype of an empty class, whose instances are stored under an unregistered class's name. */
+export function placeholder(name: string, Base: new () => object): object {
+  const key = Base.name + name;
+  if (!placeholders.has(key)) {
+    // Names come from other devices too, so their number needs a bound.
+    if (placeholders.size > 1000) placeholders.clear();
+    const { prototype } = Object.defineProperty(class extends Base {}, "name", { value: name });
+    classesByPrototype.set(prototype, { name, prototype });
+    placeholders.set(key, prototype);
+  }
+  return placeholders.get(key)!;
+}
+
+/** Stand-ins for values that cannot be decoded here, so that storing one again loses nothing. */
 export const standIns = /* @__PURE__ */ new WeakMap<object, unknown>();
 
 /**

@@ -1,6 +1,6 @@
 import type { Json, JsonObject } from "@daybook/core";
 import { fromBase64 } from "./binary.js";
-import { classesByName, standIns } from "./classes.js";
+import { classesByName, placeholder, standIns } from "./classes.js";
 import { builtInError } from "./encode.js";
 import { assign, define, isList, isObject, tagOf, unescapeKey, type Tagged } from "./encoded.js";
 
@@ -50,7 +50,7 @@ function create(json: Container): unknown {
     case "binary":
       return fromBase64(name as string, value as string) ?? standIn(json);
     case "instance":
-      return registered ? Object.create(registered.prototype) : standIn(json);
+      return Object.create(registered?.prototype ?? placeholder(name as string, Object));
     case "custom":
       return registered?.decode ? registered.decode(decodeValue(value)) : standIn(json);
     case "Error":
@@ -66,17 +66,17 @@ function createError(json: JsonObject, prototype: object | undefined): Error {
   const error = new Error();
   delete error.stack;
   const name = json.name as "Error";
-  prototype ??= builtInError.test(name) ? globalThis[name].prototype : undefined;
-  if (!prototype) return standIn(json, error);
+  prototype ??= builtInError.test(name) ? globalThis[name].prototype : placeholder(name, Error);
   return Object.setPrototypeOf(error, prototype) as Error;
 }
 
-class Unregistered {}
+/** Shows the stored form of a value that this program cannot decode. */
+class Unregistered {
+  constructor(readonly stored: Json) {}
+}
 
-function standIn<Target extends object>(
-  json: JsonObject,
-  target = new Unregistered() as Target,
-): Target {
+function standIn(json: JsonObject): object {
+  const target = new Unregistered(structuredClone(json));
   standIns.set(target, json);
   return target;
 }

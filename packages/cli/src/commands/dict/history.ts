@@ -11,13 +11,11 @@ import { glanceAt } from "./show-value.js";
 const entriesPerWrite = 500;
 
 export function runHistory(name: string, keys: string[], options: DictCommandOptions) {
-  const { since: start, until: finish, limit = Infinity, json } = options;
+  const { since: start, until: finish, limit, json } = options;
   checkTimeRange(options);
   return withShelf(options, async (shelf) => {
-    const found = await shelf.useLog(name, (log) =>
-      readHistory(log, { path: keys, start, finish }),
-    );
-    const entries = found.slice(-limit);
+    const query = { path: keys, start, finish };
+    const entries = await shelf.useLog(name, (log) => readHistory(log, query, limit));
     const paint = createPaint();
     const render = (entry: HistoryEntry) => (json ? toJsonLine(entry) : toText(entry, paint));
     for (let from = 0; from < entries.length; from += entriesPerWrite) {

@@ -1,5 +1,13 @@
 import type { Json } from "@daybook/core";
-import { absent, readStateAt, readValue, Tree, type DictLog } from "@daybook/dict";
+import {
+  absent,
+  decodeValue,
+  encodeValue,
+  readStateAt,
+  readValue,
+  Tree,
+  type DictLog,
+} from "@daybook/dict";
 
 /** The state now, with the writes that are pending, or as it was at a moment. */
 export async function readState(log: DictLog, moment?: Date | number): Promise<Tree> {
@@ -26,7 +34,8 @@ export function resolveKeys(tree: Tree, keys: readonly string[]): Json[] {
 
 function parseOr(text: string): Json {
   try {
-    return JSON.parse(text) as Json;
+    // The round trip refuses a malformed tag.
+    return encodeValue(decodeValue(JSON.parse(text) as Json));
   } catch {
     return text;
   }
