@@ -77,11 +77,13 @@ async function timeReopening(folder, source) {
   return elapsed;
 }
 
-const writing = (source) => async ({ folder }) => {
-  const elapsed = await timeWriting(folder, source);
-  await timeReopening(folder, source);
-  return elapsed;
-};
+const writing =
+  (source) =>
+  async ({ folder }) => {
+    const elapsed = await timeWriting(folder, source);
+    await timeReopening(folder, source);
+    return elapsed;
+  };
 
 const reopening = (source) => ({
   prepare: ({ folder }) => timeWriting(folder, source),

@@ -1,0 +1,154 @@
+// Real clients in this process, and `daybook serve` on files in another, over loopback.
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+import { importDaybook } from "../harness/daybook.mjs";
+
+const command = fileURLToPath(new URL("../../dist/node/cli.js", import.meta.url));
+const range = (length) => Array.from({ length }, (_, index) => index);
+const task = (index) => ({ id: index, title: `Task ${index}`, done: false });
+const patiently = { timeout: 120_000 };
+
+const withServer = (work) =>
+  async function ({ folder, time }) {
+    // Every client comes from one address, which the default rate limit would take for one client.
+    const settings = ["--port", "0", "--dir", join(folder, "server"), "--max-rate", "1000000"];
+    const server = spawn(process.execPath, [command, "serve", "--json", ...settings], {
+      stdio: ["ignore", "pipe", "inherit"],
+    });
+    try {
+      const [url] = /http:\/\/[\d.]+:\d+/.exec(await once(server.stdout, "data"));
+      const { httpSync, memoryStorage, openDict } = await importDaybook();
+      const open = async (name, { storage = memoryStorage(), ...options } = {}) => {
+        const dict = await openDict(name, { storage, sync: httpSync({ url, ...options }) });
+        await dict.sync(patiently);
+        return dict;
+      };
+      return await work({ open, folder, time });
+    } finally {
+      server.kill("SIGKILL");
+      await once(server, "exit");
+    }
+  };
+
+/** Client `index` has dict `index % 100`. */
+async function connect(open, count) {
+  const clients = [];
+  while (clients.length < count)
+    clients.push(...(await Promise.all(range(100).map((index) => open(`dict${index}`)))));
+  return clients;
+}
+
+/** From the first write until every client holds every entry of its dict. */
+const throughput = (clientCount, rounds, batch) =>
+  withServer(async ({ open }) => {
+    const clients = await connect(open, clientCount);
+    const start = performance.now();
+    await Promise.all(
+      clients.map(async (dict, client) => {
+        for (let round = 0; round < rounds; round++) {
+          for (const step of range(batch))
+            dict.set([`client${client}`, `task${round * batch + step}`], task(step));
+          await dict.sync(patiently);
+        }
+      }),
+    );
+    await Promise.all(clients.map((dict) => dict.sync(patiently)));
+    const seconds = (performance.now() - start) / 1000;
+    for (const dict of clients) {
+      const sizes = Object.values(dict.get([])).map((tasks) => Object.keys(tasks).length);
+      assert.deepEqual(
+        sizes,
+        range(clientCount / 100).map(() => rounds * batch),
+      );
+    }
+    return (clientCount * rounds * batch) / seconds;
+  });
+
+const latency = withServer(async ({ open }) => {
+  const clients = await connect(open, 1000);
+  const delays = [];
+  for (const dict of clients) {
+    dict.on("change", ({ origin }) => {
+      if (origin === "remote") delays.push(performance.now() - dict.get("sentAt"));
+    });
+  }
+  const writes = 400;
+  await sleep(1000);
+  for (const index of range(writes)) {
+    clients[(index * 37) % clients.length].set("sentAt", performance.now());
+    await sleep(40);
+  }
+  await Promise.all(clients.map((dict) => dict.sync(patiently)));
+  assert.equal(delays.length, writes * 9);
+  return delays.sort((left, right) => left - right)[Math.floor(delays.length * 0.99)];
+});
+
+const catchUp = (count, isMemory) =>
+  withServer(async ({ open, folder, time }) => {
+    const { fileStorage } = await importDaybook("node");
+    let isOnline = true;
+    const away = await open("shared", {
+      storage: fileStorage(join(folder, "client")),
+      fetch: (...call) => (isOnline ? fetch(...call) : Promise.reject(new TypeError("offline"))),
+      live: false,
+    });
+    const remote = await open("shared", { live: false });
+    const before = process.memoryUsage.rss();
+    isOnline = false;
+    for (const index of range(count)) away.set(["away", `task${index}`], task(index));
+    for (const index of range(count)) remote.set(["remote", `task${index}`], task(index));
+    await Promise.all([away.flush(), remote.sync(patiently)]);
+    globalThis.gc();
+    isOnline = true;
+    await time(() => away.sync(patiently));
+    const growth = (process.resourceUsage().maxRSS * 1024 - before) / 2 ** 20;
+    await remote.sync(patiently);
+    assert.equal(Object.keys(away.get("remote")).length, count);
+    assert.deepEqual(remote.get([]), away.get([]));
+    return isMemory ? growth : undefined;
+  });
+
+const shared = { rounds: 3, chart: false };
+const rate = { ...shared, unit: "entries/s", higherIsBetter: true };
+const isLinear = { of: "daybook, 10× the writes", against: "daybook", times: 0.1 };
+
+export const cases = [
+  {
+    ...rate,
+    name: "100 clients on 100 dicts, 100 entries a push",
+    targets: [{ atLeast: 20_000 }],
+    contenders: { daybook: throughput(100, 20, 100) },
+  },
+  {
+    ...rate,
+    name: "1,000 clients on 100 dicts, each entry reaching 10",
+    contenders: { daybook: throughput(1000, 1, 100) },
+  },
+  {
+    ...shared,
+    name: "a write seen by the others, 99th percentile, 1,000 clients",
+    targets: [{ atMost: 50 }],
+    contenders: { daybook: latency },
+  },
+  {
+    ...shared,
+    name: "catching up, 10,000 offline writes against 10,000 remote",
+    targets: [{ atMost: 1000 }, isLinear],
+    contenders: { daybook: catchUp(10_000), "daybook, 10× the writes": catchUp(100_000) },
+  },
+  {
+    ...shared,
+    name: "the two clients' peak memory growth in that",
+    unit: "MB",
+    rounds: 1,
+    targets: [isLinear],
+    contenders: {
+      daybook: catchUp(10_000, true),
+      "daybook, 10× the writes": catchUp(100_000, true),
+    },
+  },
+];
