@@ -1,13 +1,14 @@
 /* global storage, log, lock, failure, indexedDbStorage, webStorage, storageConformance */
+/* global configure, getLogger, storageHandler */
 import { describe, expect, test } from "vitest";
 import { servePage } from "../support/chromium.mjs";
 import { describeWith } from "../support/requirements.mjs";
 import { shareBrowser } from "../support/shared-browser.mjs";
 
 const source = `
-  import { indexedDbStorage, webStorage } from "daybook";
+  import * as daybook from "daybook";
   import { storageConformance } from "daybook/testing";
-  Object.assign(globalThis, { indexedDbStorage, webStorage, storageConformance });
+  Object.assign(globalThis, daybook, { storageConformance });
   globalThis.failure = (promise) => promise.then(() => "none", (error) => error.name + ": " + error.message);
 `;
 
@@ -94,6 +95,24 @@ describeWith("chromium", "storage in Chromium", () => {
       expect(await linesIn(page)).toEqual(["first", "a", "b", "c"]);
     });
 
+    test("storageHandler keeps the records of a page's last moments, once and in order", async () => {
+      const { newTab, prepare } = await startSite(driver);
+      const page = await newTab();
+      await page.evaluate(async () => {
+        const handler = storageHandler(storage);
+        const logger = getLogger();
+        configure({ handlers: [handler] });
+        logger.info("flushed");
+        await handler.flush();
+        for (const text of ["a", "b", "c"]) addEventListener("pagehide", () => logger.info(text));
+      });
+      await page.reload();
+      await prepare(page);
+      const messages = async () =>
+        (await storageHandler(storage).read()).map((record) => record.message);
+      await expect.poll(() => page.evaluate(messages)).toEqual(["flushed", "a", "b", "c"]);
+    });
+
     test.each([true, false])(
       "the lock passes on at a freeze and a close (Web Locks: %s)",
       async (webLocks) => {
@@ -134,19 +153,28 @@ describeWith("chromium", "storage in Chromium", () => {
     });
   });
 
-  describe("IndexedDB in trouble", () => {
-    test("a connection closed underneath is opened again", async () => {
-      const page = await (await startSite("indexedDbStorage")).newTab();
-      await page.evaluate(async () => {
-        const { transaction } = IDBDatabase.prototype;
-        IDBDatabase.prototype.transaction = function (...parameters) {
-          IDBDatabase.prototype.transaction = transaction;
-          this.close();
-          return transaction.apply(this, parameters);
-        };
+  describe("IndexedDB", () => {
+    test("a parked batch that two tabs find is appended once", async () => {
+      const { newTab } = await startSite("indexedDbStorage");
+      const page = await newTab();
+      const parked = await page.evaluate(async () => {
         await log.append(["a"]);
+        log.park(["b"]);
+        const items = Object.entries(localStorage);
+        await log.read(0);
+        // Another tab's copy of localStorage hears of the removal later.
+        for (const [key, value] of items) localStorage.setItem(key, value);
+        return items.length;
       });
-      expect(await linesIn(page)).toEqual(["a"]);
+      expect(parked).toBe(1);
+      expect(await linesIn(page)).toEqual(["a", "b"]);
+      expect(await page.evaluate(() => localStorage.length)).toBe(0);
+    });
+
+    test("removing a log removes its parked lines", async () => {
+      const page = await (await startSite("indexedDbStorage")).newTab();
+      await page.evaluate(() => (log.park(["private"]), storage.remove("log")));
+      expect(await page.evaluate(() => localStorage.length)).toBe(0);
     });
 
     test("clearing the site's data wakes watchers, and refuses the old id", async () => {

@@ -34,10 +34,10 @@ export interface StoredLog {
   appendSync?(lines: readonly string[]): void;
   /**
    * The same for a page that is unloading, which can neither block nor wait. It leaves the lines
-   * with the browser, if that allows, and the log's next user appends them. They may overtake this
-   * handle's unfinished appends.
+   * with the browser, says whether it could, and the log's next user appends them. They may
+   * overtake this handle's unfinished appends.
    */
-  park?(lines: readonly string[]): void;
+  park?(lines: readonly string[]): boolean;
   /**
    * Lines from `from`, or from the log's start if that is later. A page may hold fewer than
    * `limit`, but never none while there are more. A limit of 0 reads the extent alone. What is

@@ -14,8 +14,8 @@ import { Author } from "./writes/author.js";
 import { put } from "./writes/compose.js";
 import { UndoStack } from "./writes/undo-stack.js";
 
-/** Registers a callback for when the process is about to die, and returns how to take it back. */
-export type ExitHook = (callback: () => void) => () => void;
+/** Registers a callback for when the process or page may end, and returns how to take it back. */
+export type ExitHook = (callback: (isFinal: boolean) => void) => () => void;
 
 /** Wires the parts of one open dict together, and owns their lifetime. */
 export class Instance {
@@ -32,6 +32,8 @@ export class Instance {
   #inherited = new Set<string>();
   #failures: [Entry, string, boolean][] = [];
   #hasWritten = false;
+  /** Whether the exit hook has run, so that no later write can wait for its turn either. */
+  #isEnding = false;
   #status: SyncStatus = { state: "local", pending: 0 };
   #announcedStatus: SyncStatus | undefined;
   #isStatusDue = false;
@@ -74,7 +76,11 @@ export class Instance {
       for (const applied of replica.pending()) if (!applied.failure) this.#mirror.applied(applied);
     }
     this.#observe();
-    if (onExit) this.#cleanUps.push(onExit(() => this.#saveAtExit()));
+    const end = (isFinal: boolean) => {
+      this.#saveAtExit();
+      this.#isEnding = isFinal;
+    };
+    if (onExit) this.#cleanUps.push(onExit(end));
     for (const [key, value] of Object.entries(initial)) {
       if (replica.tree.find([key]) === undefined) put(author, "ensure", [key], value);
     }
@@ -91,6 +97,8 @@ export class Instance {
       failed: (...failure) => this.#failures.push(failure),
     };
     log.onAdvance = () => {
+      // Storage answers, so the page has come back.
+      this.#isEnding = false;
       announcer.announce("remote");
       for (const failure of this.#failures.splice(0)) this.#announceFailure(...failure);
       this.connection?.advanced(this.#hasWritten);
@@ -103,6 +111,7 @@ export class Instance {
     this.#hasWritten = true;
     this.undoStack.record(applied);
     this.#mirror?.applied(applied);
+    if (this.#isEnding) this.#saveLate(applied.entry);
     this.saver.saveSoon();
     this.#statusMayChange();
     this.announcer.touch(applied);
@@ -149,6 +158,23 @@ export class Instance {
   #saveAtExit(): void {
     const lines = this.log.replica.unsavedLines();
     if (lines.length > 0) this.log.stored.appendSync?.(lines);
+    if (lines.length > 0) this.log.stored.park?.(lines);
+  }
+
+  /** For a write in the app's own `exit` or `pagehide` listener. */
+  #saveLate(entry: Entry): void {
+    const { stored } = this.log;
+    this.#isEnding = false;
+    if (!stored.appendSync) {
+      // Parking can fail unseen, so each batch holds all that is unsaved, and leaves no gap.
+      return queueMicrotask(() => (this.#saveAtExit(), (this.#isEnding = true)));
+    }
+    try {
+      stored.appendSync([JSON.stringify(entry)]);
+      this.#isEnding = true;
+    } catch (error) {
+      this.#report(error);
+    }
   }
 
   /** Releases everything, even if the last save fails. */

@@ -87,10 +87,10 @@ export class RecordQueue {
 
   #saveNow(): void {
     const { log } = this;
-    if (this.#waiting.length === 0 || !(log.appendSync || log.park)) return;
+    if (this.#waiting.length === 0) return;
     try {
       if (log.appendSync) log.appendSync(this.#waiting);
-      else log.park?.(this.#waiting);
+      else if (!log.park?.(this.#waiting)) return;
       this.#waiting = [];
     } catch (error) {
       this.#fail(error);

@@ -3,9 +3,9 @@
 import fs from "node:fs";
 import { openDict } from "daybook";
 import { fileStorage } from "daybook/node";
-import { advance } from "./ledger.mjs";
+import { advance, burst } from "./ledger.mjs";
 
-const { directory, key, noteSize, fatalCall, compactAt } = JSON.parse(process.argv[2]);
+const { directory, key, noteSize, fatalCall, compactAt, burstAt } = JSON.parse(process.argv[2]);
 const { writeSync } = fs;
 const say = (line) => writeSync(1, `${line}\n`);
 
@@ -47,8 +47,10 @@ say("opened");
 for (let round = 0; ; round++) {
   advance(dict, key, noteSize);
   const count = advance(dict, key, noteSize);
+  const burstCount = round === burstAt && burst(dict, `${key} burst`);
   say(`written ${count}`);
   await dict.flush();
   say(`flushed ${count}`);
+  if (burstCount) say(`burst ${burstCount}`);
   if (round % 5 === compactAt) await dict.compact();
 }

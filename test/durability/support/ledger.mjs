@@ -28,3 +28,13 @@ export function ledgerAfter(count, noteSize = 0) {
 }
 
 export const readLedger = (dict, key) => dict.getOr(key, emptyLedger);
+
+/**
+ * Enough small writes at once for the dict to pack them, several to a line. Each count is followed
+ * by its echo, so one that is repeated or skipped parts the two. Returns the last count.
+ */
+export function burst(dict, key) {
+  dict.ensure(key, { count: 0, echo: 0 });
+  for (let pair = 0; pair < 700; pair++) dict.set([key, "echo"], dict.increment([key, "count"]));
+  return dict.get([key, "count"]);
+}

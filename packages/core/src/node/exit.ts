@@ -3,7 +3,7 @@ import { isatty } from "node:tty";
 import { reportError } from "../report.js";
 
 interface ExitState {
-  readonly hooks: Set<() => void>;
+  readonly hooks: Set<(isFinal: boolean) => void>;
   listening: boolean;
   exiting: boolean;
 }
@@ -20,9 +20,9 @@ function getState(): ExitState {
 /**
  * Calls a synchronous `hook` on `process.exit()`, a natural end, an uncaught error and SIGTERM, and
  * returns a function that cancels it. An app that handles the signal may live on, so a hook must
- * only save what is held, and may run more than once.
+ * only save what is held, and may run more than once. `isFinal` says that there is no later turn.
  */
-export function onExit(hook: () => void): () => void {
+export function onExit(hook: (isFinal: boolean) => void): () => void {
   const { hooks, listening } = getState();
   if (!listening) listen();
   hooks.add(hook);
@@ -36,7 +36,7 @@ export function isExiting(): boolean {
 
 function listen(): void {
   getState().listening = true;
-  process.on("exit", runHooks);
+  process.on("exit", () => runHooks(true));
   listenForSignal("SIGTERM");
   // A listener cannot run during a busy loop, and a person's Ctrl-C must be able to stop one.
   if (![0, 1, 2].some(isatty)) listenForSignal("SIGINT");
@@ -51,7 +51,7 @@ function listenForSignal(signal: NodeJS.Signals): void {
   // It goes first and is gone by the time that the others run, since some of them, as this one
   // does, end the process only if nobody else listens.
   process.prependOnceListener(signal, () => {
-    runHooks();
+    runHooks(false);
     if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
     setImmediate(() => {
       getState().exiting = false;
@@ -60,11 +60,11 @@ function listenForSignal(signal: NodeJS.Signals): void {
   });
 }
 
-function runHooks(): void {
+function runHooks(isFinal: boolean): void {
   getState().exiting = true;
   for (const hook of getState().hooks) {
     try {
-      hook();
+      hook(isFinal);
     } catch (error) {
       reportError(error);
     }

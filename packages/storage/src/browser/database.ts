@@ -5,7 +5,7 @@ export type Store = IDBPObjectStore<unknown, ["logs"], "logs", "readwrite">;
 
 /** Runs `work` in one transaction, and resolves once that is complete. */
 export type Transact = <Result>(
-  work: (store: Store) => Result | Promise<Result>,
+  work: (store: Store) => Promise<Result>,
   mode?: "readonly" | "readwrite",
 ) => Promise<Result>;
 

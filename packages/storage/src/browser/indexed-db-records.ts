@@ -2,7 +2,7 @@
 //   name                   its head
 //   [name, id, position]   a piece: the lines from that position on, joined by line breaks
 //   [name, "base"]         the base, and [name, "saved"], the saved checkpoint
-//   [name, "parked", …]    an id and a piece, which an unloading page left to be appended
+//   [name, "parked", key]  a note that the batch parked under that key has been appended
 import type { AppendCondition, LogExtent, LogPage } from "@daybook/core";
 import { unwrap } from "idb";
 import type { Piece } from "../pieces.js";
@@ -15,8 +15,6 @@ interface Head extends Omit<LogExtent, "end"> {
 }
 
 const between = (lower: IDBValidKey, upper: IDBValidKey) => IDBKeyRange.bound(lower, upper);
-
-export const parkedIn = (name: string) => between([name, "parked"], [name, "parked", []]);
 
 /** The position and lines of the last piece that starts at or before a position. */
 async function pieceAt(store: Store, name: string, { id, start }: Head, position: number) {
@@ -38,31 +36,7 @@ export function clearLog(store: Store, name: string) {
   return Promise.all([store.delete(name), store.delete(between([name], [name, []]))]);
 }
 
-/** Keeps a page's parked pieces in order, and apart from another's of the same millisecond. */
-let parkedCount: number | undefined;
-
-/** It reads nothing and commits at once, since an unloading page gets no more replies. */
-export function parkPieces(store: Store, name: string, id: string, pieces: Piece[]): void {
-  for (const piece of pieces) {
-    parkedCount = (parkedCount ?? Math.random()) + 1;
-    unwrap(store).add([id, piece], [name, "parked", Date.now(), parkedCount]);
-  }
-  store.transaction.commit?.();
-}
-
-export async function appendAfterParked(
-  store: Store,
-  name: string,
-  pieces: Piece[],
-  condition?: AppendCondition,
-): Promise<LogExtent | undefined> {
-  const parked = (await store.getAll(parkedIn(name))) as [string, Piece][];
-  if (parked.length) await store.delete(parkedIn(name));
-  for (const [id, piece] of parked) await appendPieces(store, name, [piece], id ? { id } : {});
-  return appendPieces(store, name, pieces, condition);
-}
-
-async function appendPieces(
+export async function appendPieces(
   store: Store,
   name: string,
   pieces: Piece[],
@@ -128,6 +102,7 @@ export async function dropLines(store: Store, name: string, base: Base): Promise
   const rest = lines.slice(position - from).join("\n");
   const requests = unwrap(store);
   requests.delete(between([name, id], [name, id, position]));
+  requests.delete(between([name, "parked"], [name, "parked", []]));
   if (rest) requests.put(rest, [name, id, position]);
   if (log.saved! <= position) requests.delete([name, "saved"]);
   requests.put(text === undefined ? text : { id, position, text }, [name, "base"]);

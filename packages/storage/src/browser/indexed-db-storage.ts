@@ -1,14 +1,13 @@
 import type { Checkpoint, LogExtent, LogLock, LogStorage, StoredLog } from "@daybook/core";
 import { cutIntoPieces, type Piece } from "../pieces.js";
-import { checkName, contains, extentOf, holds, missingLog } from "../rules.js";
-import { connectDatabase, type Store } from "./database.js";
+import { checkName, contains, extentOf, holds, joinLines, missingLog } from "../rules.js";
+import { connectDatabase } from "./database.js";
+import { parkingFor } from "./indexed-db-parking.js";
 import {
   addAtKnownEnd,
-  appendAfterParked,
+  appendPieces,
   clearLog,
   dropLines,
-  parkedIn,
-  parkPieces,
   readLog,
   readPage,
 } from "./indexed-db-records.js";
@@ -32,13 +31,15 @@ export function indexedDbStorage(databaseName = "daybook"): LogStorage {
 
   function open(name: string): StoredLog {
     checkName(name);
+    const parking = parkingFor(databaseName, name);
     /** Where the log once ended. It is safe to be out of date. */
     let known: LogExtent = missingLog;
     /** The log that this handle last saw, which outlasts its removal. */
-    let seenId = "";
+    let seenId: string | undefined;
     let unfinished = Promise.resolve();
     let lock: Promise<LogLock | undefined> | undefined;
     let channel: BroadcastChannel | undefined;
+    const watchers = new Set<AbortController>();
     const ownChannel = () => (channel ??= tabChannel(scope));
 
     function track<Result>(operation: Promise<Result>): Promise<Result> {
@@ -68,10 +69,15 @@ export function indexedDbStorage(databaseName = "daybook"): LogStorage {
       track(
         unfinished.then(async () => {
           const pieces = cutIntoPieces(lines, pieceSize);
-          const quick = pieces.length === 1 && known.id && holds(known, condition);
+          const parked = parking.keys();
+          const quick = pieces.length === 1 && !parked[0] && known.id && holds(known, condition);
           const extent =
             (quick && (await appendQuickly(pieces[0]!))) ||
-            (await transact((store) => appendAfterParked(store, name, pieces, condition)));
+            (await transact(async (store) => {
+              await parking.adopt(store, parked);
+              return appendPieces(store, name, pieces, condition);
+            }));
+          parking.forget(parked);
           if (extent) ownChannel().postMessage(name);
           known = extent ?? missingLog;
           seenId = known.id || seenId;
@@ -79,29 +85,18 @@ export function indexedDbStorage(databaseName = "daybook"): LogStorage {
         }),
       );
 
-    /** Without room for them they stay parked, and the rest of the log can still be read. */
-    const adoptParked = () => append([]).catch(() => {});
-
     return {
       append,
 
       park(lines) {
-        // Small pieces, since a large one may go into a file, for which the page has no time.
-        const pieces = cutIntoPieces(lines);
-        track(transact((store) => parkPieces(store, name, seenId, pieces))).catch(() => {});
-        ownChannel().postMessage(name);
-        // The page may live on after all.
-        void adoptParked();
+        joinLines(lines);
+        return !!parking.add({ lines, condition: { id: seenId } });
       },
 
       async read(from, limit = Infinity) {
-        const read = (store: Store) => readPage(store, name, from, limit);
-        const [parked, found] = await transact(
-          (store) => Promise.all([store.count(parkedIn(name)), read(store)]),
-          "readonly",
-        );
-        if (parked) await adoptParked();
-        const page = parked ? await transact(read, "readonly") : found;
+        // Without room for them they stay parked, and the rest of the log can still be read.
+        if (parking.keys()[0]) await append([]).catch(() => {});
+        const page = await transact((store) => readPage(store, name, from, limit), "readonly");
         known = extentOf(page);
         seenId = known.id || seenId;
         return page;
@@ -128,10 +123,13 @@ export function indexedDbStorage(databaseName = "daybook"): LogStorage {
       drop: (base) => track(transact((store) => dropLines(store, name, base))),
 
       watch(listener) {
-        const watched = ownChannel();
+        const stopped = new AbortController();
         const onMessage = ({ data }: MessageEvent) => (!data || data === name) && listener();
-        watched.addEventListener("message", onMessage);
-        return () => watched.removeEventListener("message", onMessage);
+        const onParked = ({ key }: StorageEvent) => key?.startsWith(parking.prefix) && listener();
+        ownChannel().addEventListener("message", onMessage, stopped);
+        globalThis.addEventListener?.("storage", onParked, stopped);
+        watchers.add(stopped);
+        return () => (watchers.delete(stopped), stopped.abort());
       },
 
       tryLock() {
@@ -145,6 +143,7 @@ export function indexedDbStorage(databaseName = "daybook"): LogStorage {
       },
 
       async close() {
+        watchers.forEach((watcher) => watcher.abort());
         await unfinished;
         channel = void channel?.close();
         await (await lock)?.release();
@@ -162,6 +161,8 @@ export function indexedDbStorage(databaseName = "daybook"): LogStorage {
         "readonly",
       ),
     async remove(name) {
+      const parking = parkingFor(databaseName, name);
+      parking.forget(parking.keys());
       await transact((store) => clearLog(store, name));
       announce(name);
     },

@@ -13,7 +13,7 @@ export interface Batch {
 let lastParkedAt = 0;
 
 /** The batch's key, or `undefined` if there is no room for it. */
-export function park(area: Storage, log: LogItems, batch: Batch): string | undefined {
+export function park(area: Storage, log: Pick<LogItems, "key">, batch: Batch): string | undefined {
   lastParkedAt = Math.max(Date.now(), lastParkedAt + 1);
   const key = `${log.key}:parked:${lastParkedAt}:${randomId()}`;
   try {
@@ -24,10 +24,14 @@ export function park(area: Storage, log: LogItems, batch: Batch): string | undef
   }
 }
 
+export function parkedKeys(area: Storage, log: Pick<LogItems, "key">): string[] {
+  return keysStartingWith(area, `${log.key}:parked:`).sort();
+}
+
 /** Appends the parked batches, oldest first, up to `own` if that is given. Says if there were any. */
 export function adoptParked(area: Storage, log: LogItems, own?: string): boolean {
-  const keys = keysStartingWith(area, `${log.key}:parked:`).filter((key) => !own || key < own);
-  for (const key of keys.sort()) {
+  const keys = parkedKeys(area, log).filter((key) => !own || key < own);
+  for (const key of keys) {
     const batch = parseItem<Batch>(area, key);
     // Removing it first leaves room for its lines.
     area.removeItem(key);

@@ -93,7 +93,7 @@ function openLog({ area, scope, watchers, turns }: SharedArea, name: string): St
     },
     park(lines) {
       joinLines(lines);
-      park(area, items, { lines, condition: { id } });
+      return !!park(area, items, { lines, condition: { id } });
     },
     read: (from, limit = Infinity) =>
       inTurn(() => {

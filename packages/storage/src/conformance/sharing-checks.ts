@@ -74,9 +74,8 @@ export const sharingChecks: Checks = {
 
   async "parked lines, if offered, are appended once and only to their log"({ storage, open }) {
     const log = open();
-    if (!log.park) return;
     await add(log, "a");
-    log.park(["b", "c"]);
+    if (!log.park?.(["b", "c"])) return;
     log.park(["d"]);
     await add(log, "e");
     same("The lines", await readAll(open()), ["a", "b", "c", "d", "e"]);

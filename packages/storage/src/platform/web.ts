@@ -9,9 +9,10 @@ export function isExiting(): boolean {
 }
 
 /** Calls `hook` when the page unloads, and returns a function that cancels it. It may come back. */
-export function onExit(hook: () => void): () => void {
+export function onExit(hook: (isFinal: boolean) => void): () => void {
+  const call = () => hook(true);
   globalThis.addEventListener?.("pagehide", leave);
   globalThis.addEventListener?.("pageshow", comeBack);
-  globalThis.addEventListener?.("pagehide", hook);
-  return () => globalThis.removeEventListener?.("pagehide", hook);
+  globalThis.addEventListener?.("pagehide", call);
+  return () => globalThis.removeEventListener?.("pagehide", call);
 }
