@@ -94,7 +94,7 @@ export class LoggedDict<State extends object = AnyState> {
   ensure<const At extends Path>(path: PathIn<State, At>, value: Read<State, At>): Read<State, At> {
     checkArguments("ensure", arguments.length, 2);
     put(this.#author, "ensure", encodePath(path), value);
-    return this.getOr(path) as Read<State, At>;
+    return this.getOr<At, never>(path);
   }
 
   /** Removes a key, or an array's item, which closes the gap. */
@@ -143,7 +143,7 @@ export class LoggedDict<State extends object = AnyState> {
     const keys = encodePath(path);
     const amount = by ?? (typeof this.getOr(path) === "bigint" ? 1n : 1);
     author.write({ op: "increment", path: keys, value: author.encode(amount, keys) });
-    return this.getOr(path) as Read<State, At>;
+    return this.getOr<At, never>(path);
   }
 
   /** Makes the writes in a synchronous function one entry: all of them, or none if it throws. */

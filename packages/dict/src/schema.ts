@@ -88,7 +88,7 @@ function checkChange(part: Part, tree: Tree, change: Change, hasMoves: boolean):
     if (tree.find(here) === undefined) return;
     const keyValue =
       definition.type === "record" && definition.keyType?._zod?.def.type === "string"
-        ? String(key as string)
+        ? String(decodeValue(key))
         : decodeValue(key);
     if (definition.keyType) validate(definition.keyType, keyValue, here);
     part = (definition.element ?? definition.valueType)!;

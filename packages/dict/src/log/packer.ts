@@ -1,3 +1,4 @@
+import type { Operation } from "../state/operation.js";
 import { entriesOf, type Entry, type Run } from "./lines.js";
 
 /** Fewer unsaved entries than this are left alone, so ordinary use keeps one entry a line. */
@@ -34,7 +35,7 @@ export class Packer {
     while (taken < burstLength / 2 && unsaved[taken]!.failure === undefined) {
       const first = unsaved[taken]!.entry;
       const { writer, number, time } = first;
-      const ops = [];
+      const ops: Operation[] = [];
       while (number > this.offered && ops.length < this.#runLength) {
         const { entry, failure } = unsaved[taken + ops.length]!;
         if (entry.ops.length > 1 || entry.time !== time || failure !== undefined) break;

@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from "@daybook/core";
+import type { Json } from "@daybook/core";
 import { DictDataError } from "../errors.js";
 import { formatVersion, type Entry } from "../log/lines.js";
 import { applyEntry, unapplied, type Applied } from "../log/replica.js";
@@ -79,7 +79,7 @@ export async function replayDict<State extends object = AnyState>(
     const { check, ...body } = value;
     const stream = streams.get(value.stream) ?? new Stream();
     streams.set(value.stream, stream);
-    stream.take(body as unknown as Step, check === fingerprint(body as JsonObject), place);
+    stream.take(body as unknown as Step, check === fingerprint(body), place);
     // An instance that only closes later has nothing newer to say.
     if (!body.closed || stream.fault || !latest) latest = stream;
   }

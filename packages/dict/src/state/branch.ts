@@ -28,7 +28,7 @@ export abstract class Branch<Key = unknown> {
   /** The child as a branch, or undefined if it is not a container. */
   open(key: Key): Branch | undefined {
     const node = this.get(key);
-    if (node instanceof Branch || node === undefined) return node as Branch | undefined;
+    if (node instanceof Branch || node === undefined) return node;
     const branch = openBranch(node, this);
     if (branch) this.swap(key, branch);
     return branch;
