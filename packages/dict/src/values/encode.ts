@@ -7,6 +7,7 @@ import { assign, escapeKey } from "./encoded.js";
 
 export const builtInError = /^(Eval|Range|Reference|Syntax|Type|URI|Aggregate)?Error$/;
 const cycleFound = /* @__PURE__ */ new Error("cycle");
+const startsWithDollar = (key: string) => key[0] === "$";
 
 /** Checks a value and copies it into its encoded form, in one walk. */
 export class Encoder {
@@ -107,23 +108,40 @@ export class Encoder {
     return copy;
   }
 
+  /** The same for a plain object. Engines clone one far faster than they build it key by key. */
+  #clone(value: object): JsonObject {
+    const copy: Record<string, unknown> = { ...value };
+    const keys = Object.keys(copy);
+    if (keys.some(startsWithDollar)) return this.#fields(copy, keys);
+    for (const key of keys) {
+      const field = copy[key];
+      this.size += key.length + 4;
+      if (typeof field === "string" && field.length < 1000) this.size += field.length + 3;
+      else if (typeof field === "boolean" || (field && Number.isFinite(field))) this.size += 8;
+      else copy[key] = this.#child(key, field);
+    }
+    this.#count(2);
+    return copy as JsonObject;
+  }
+
   #items(items: readonly unknown[]): Json[] {
     return items.map((item, index) => this.#child(index, item));
   }
 
   #object(value: object): Json {
     const prototype = Object.getPrototypeOf(value) as object | null;
-    if (prototype !== Object.prototype && prototype !== Array.prototype) {
-      return this.#instance(value, prototype);
-    }
-    return this.#plain(value);
+    if (prototype === Object.prototype || prototype === Array.prototype) return this.#plain(value);
+    // The commonest types skip the slow search by name.
+    if (prototype === Date.prototype) return this.#builtIn(value, "Date")!;
+    if (prototype === Set.prototype) return this.#builtIn(value, "Set")!;
+    return this.#instance(value, prototype);
   }
 
   #plain(value: object): Json {
     for (const symbol of Object.getOwnPropertySymbols(value)) {
       if ({}.propertyIsEnumerable.call(value, symbol)) this.#refuse("it has a symbol as a key.");
     }
-    if (!Array.isArray(value)) return this.#fields(value);
+    if (!Array.isArray(value)) return this.#clone(value);
     this.#count(value.length);
     const keys = Object.keys(value);
     // Named keys come after the indexes, so a hole and a name cannot hide each other.
@@ -191,7 +209,7 @@ export class Encoder {
   #content(value: object, name: string): Json | undefined {
     switch (name) {
       case "Date":
-        return Number.isNaN(Number(value)) ? null : (value as Date).toISOString();
+        return Number.isNaN((value as Date).getTime()) ? null : (value as Date).toISOString();
       case "URL":
         return this.#value((value as URL).href);
       case "RegExp": {
