@@ -126,6 +126,22 @@ test("what is too long, too deep or expands without end is refused", () => {
   expect(refusal(["k0: &k0 [x]", ...layers].join("\n")).message).toContain("alias count");
 });
 
+test("children, wrapped stores and dotted names may go 32 deep", () => {
+  const chain = (length, link) =>
+    Array.from({ length: length + 1 }, (_, at) => [
+      `n${at}`,
+      at < length ? link(`n${at + 1}`) : null,
+    ]);
+  const children = (length) => chain(length, (next) => ({ children: [next] }));
+  expect(refusal({ loggers: Object.fromEntries(children(32)) })).toBeUndefined();
+  for (const entries of [children(33), children(33).reverse(), children(10_000)]) {
+    expect(refusal({ loggers: Object.fromEntries(entries) }).message).toContain("may go 32 deep");
+  }
+  const stores = Object.fromEntries(chain(5000, (target) => ({ type: "buffering", target })));
+  expect(refusal({ stores }).message).toContain("may wrap 32 deep");
+  expect(refusal({ loggers: { ["a.".repeat(33)]: {} } }).message).toContain("may have 32 parts");
+});
+
 test("any data is applied or refused with a ConfigError", () => {
   const word = fc.constantFrom(
     ..."type level levels stores children target tags redact storage colors format".split(" "),

@@ -2,9 +2,10 @@ import { environment } from "#platform";
 import { callHandler, consoleHandler, levelsInUse } from "@daybook/core";
 import { ConfigError, type ConfigProblem } from "./config-error.js";
 import { ignored, label, list } from "./fields.js";
+import { maxDepth, maxProblems } from "./limits.js";
 import {
   addedLevels,
-  checkForCycles,
+  checkChildren,
   impliedDefault,
   loggerName,
   readLogger,
@@ -24,8 +25,6 @@ export interface Assembly {
   readonly loggers: ReadonlyMap<string, DeclaredLogger>;
   readonly notes: readonly ConfigProblem[];
 }
-
-const maxProblems = 20;
 
 /**
  * Checks a configuration and makes its handlers, or throws a ConfigError. Built-in handlers touch
@@ -75,10 +74,11 @@ function readTop(top: Site): Omit<Assembly, "notes"> | undefined {
   const stores = declared.all();
   const loggers = new Map<string, DeclaredLogger>();
   for (const [name, site] of sites) {
+    if (name.split(".").length > maxDepth) site.complain(`A name may have ${maxDepth} parts.`);
     const logger = readLogger(site, sites, declared);
     if (logger) loggers.set(name, logger);
   }
-  checkForCycles(sites);
+  checkChildren(sites);
   for (const { name } of stores.filter((store) => !declared.used.has(store.name))) {
     reading.notes.push({ path: ["stores", name], message: "No logger uses this store." });
   }

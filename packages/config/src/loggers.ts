@@ -1,5 +1,6 @@
 import { levels, type LevelTable, type LoggerSettings } from "@daybook/core";
 import { count, data, flag, label, level, list, mapOf, text } from "./fields.js";
+import { maxDepth } from "./limits.js";
 import { describeUnknown } from "./nearest-name.js";
 import type { Site } from "./site.js";
 import type { NamedStore, Stores } from "./stores.js";
@@ -53,19 +54,27 @@ export function loggerName(loggers: Sites) {
 
 const childrenOf = (logger: Site | undefined) => logger?.peek("children")?.items() ?? [];
 
-/** Complains at each child that closes a cycle. */
-export function checkForCycles(loggers: Sites): void {
-  const finished = new Set<string>();
+/** Complains at each child that closes a cycle, or that makes a line of children too long. */
+export function checkChildren(loggers: Sites): void {
+  const generationsBelow = new Map<string, number>();
   function visit(way: readonly string[]): void {
     const name = way.at(-1)!;
-    if (finished.has(name)) return;
+    if (generationsBelow.has(name)) return;
+    let generations = 0;
     for (const site of childrenOf(loggers.get(name))) {
-      const longer = [...way, String(site.value)];
-      const start = way.indexOf(String(site.value));
-      if (start < 0) visit(longer);
-      else site.complain(`The children form a cycle: ${longer.slice(start).join(" -> ")}.`);
+      const child = String(site.value);
+      const longer = [...way, child];
+      const start = way.indexOf(child);
+      if (start >= 0)
+        site.complain(`The children form a cycle: ${longer.slice(start).join(" -> ")}.`);
+      else if (way.length + (generationsBelow.get(child) ?? 0) > maxDepth) {
+        site.complain(`Children may go ${maxDepth} deep.`);
+      } else {
+        visit(longer);
+        generations = Math.max(generations, generationsBelow.get(child)! + 1);
+      }
     }
-    finished.add(name);
+    generationsBelow.set(name, generations);
   }
   for (const name of loggers.keys()) visit([name]);
 }

@@ -1,6 +1,7 @@
 import type { Handler, LevelTable } from "@daybook/core";
 import type { ZodMiniType } from "zod/mini";
 import type { KeyPath } from "./config-error.js";
+import { maxProblems } from "./limits.js";
 import { describeUnknown, findSpelling, plainSpelling } from "./nearest-name.js";
 import type { ConfigOptions } from "./options.js";
 import { isSettings } from "./variables.js";
@@ -84,6 +85,8 @@ export class Site {
   }
 
   parse<Value>(field: Field<Value>): Value | undefined {
+    // Each search for a nearest name reads all the names, and no more would be listed.
+    if (this.reading.problems.length > 2 * maxProblems) return undefined;
     if (typeof field === "function") return field(this);
     const result = field.safeParse(this.value);
     for (const { path, message } of result.error?.issues ?? []) {

@@ -11,6 +11,7 @@ import {
   type YAMLError,
 } from "yaml";
 import { ConfigError, describePath, type ConfigProblem, type KeyPath } from "./config-error.js";
+import { maxConfigLength, tooLongMessage } from "./limits.js";
 import { findSpelling } from "./nearest-name.js";
 
 /** A configuration's data, and the way back from a part of it to where it was written. */
@@ -18,9 +19,6 @@ export interface ConfigSource {
   readonly data: unknown;
   problemAt(path: KeyPath, message: string): ConfigProblem;
 }
-
-export const maxConfigLength = 1024 * 1024;
-export const tooLongMessage = "A configuration may hold at most 1 MB.";
 
 export function readSource(input: unknown, file: string | undefined): ConfigSource {
   if (typeof input === "string") return readYaml(input, file);

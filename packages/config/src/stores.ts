@@ -2,6 +2,7 @@ import { nodeStoreTypes } from "#node-stores";
 import type { Handler } from "@daybook/core";
 import { describePath } from "./config-error.js";
 import { label } from "./fields.js";
+import { maxDepth } from "./limits.js";
 import { describeUnknown } from "./nearest-name.js";
 import type { Site } from "./site.js";
 import { readTyped, type Types } from "./typed.js";
@@ -45,6 +46,7 @@ export class Stores {
     const name = site.parse(label());
     if (name === undefined) return undefined;
     if (this.#underway.has(name)) return site.complain(`The store "${name}" would wrap itself.`);
+    if (this.#underway.size > maxDepth) return site.complain(`Stores may wrap ${maxDepth} deep.`);
     if (!this.#declared.has(name)) {
       return site.complain(describeUnknown("store", name, this.#declared.keys()));
     }

@@ -1,9 +1,9 @@
 import type { KeyPath } from "./config-error.js";
+import { maxDepth } from "./limits.js";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 export type Complain = (path: KeyPath, message: string) => void;
 
-const maxDepth = 32;
 const variable = /\$(\$?)\{([A-Za-z_]\w*)(?::-([^{}]*))?\}/g;
 
 /** A map of settings, as opposed to a list, a class's instance or a ready handler. */

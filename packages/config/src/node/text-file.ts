@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { decodeText } from "@daybook/core";
-import { maxConfigLength, tooLongMessage } from "../source.js";
+import { maxConfigLength, tooLongMessage } from "../limits.js";
 
 export function readTextFile(path: string): string {
   const bytes = readAtMost(path, maxConfigLength + 1);
