@@ -29,11 +29,9 @@ async function readText(request: Request, byteLimit: number): Promise<string> {
   try {
     // The HTTP server holds a body to its declared length, and reads it faster without a stream.
     if (length !== null && encoding === "identity") return await request.text();
-    if (!request.body) return "";
-    const body =
-      encoding === "gzip"
-        ? request.body.pipeThrough(new DecompressionStream("gzip"))
-        : request.body;
+    // Firefox has no `body` on a Request.
+    const stream = request.body ?? (await request.blob()).stream();
+    const body = encoding === "gzip" ? stream.pipeThrough(new DecompressionStream("gzip")) : stream;
     const reader = body.getReader();
     const decoder = new TextDecoder();
     let text = "";
