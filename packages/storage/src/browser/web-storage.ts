@@ -118,11 +118,21 @@ function openLog({ area, scope, watchers, turns }: SharedArea, name: string): St
   };
 }
 
+/** A browser's `Storage`, spelt out for Node projects, which have no such type. */
+interface StorageArea {
+  readonly length: number;
+  key(index: number): string | null;
+  getItem(key: string): string | null;
+  setItem(key: string, value: string): void;
+  removeItem(key: string): void;
+  clear(): void;
+}
+
 /**
  * Keeps logs in `localStorage`, or in another `Storage` such as `sessionStorage`. It is small, so
  * prefer `indexedDbStorage` where that works.
  */
-export function webStorage(area?: Storage): LogStorage {
+export function webStorage(area?: StorageArea): LogStorage {
   return {
     persistent: true,
     // Browsers allow 5 MiB, and some count two bytes for a character.
