@@ -1,4 +1,5 @@
 // The outside programs that tests start, and how to find each.
+import { spawnSync } from "node:child_process";
 import { existsSync, realpathSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 
@@ -6,6 +7,11 @@ function onPath(...names) {
   // Debian keeps daemons in sbin, which is not on an ordinary user's PATH.
   const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin"];
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+}
+
+/** On macOS, browsers are not on PATH. */
+function inApplications(name, binary = name) {
+  return [`/Applications/${name}.app/Contents/MacOS/${binary}`].find(existsSync);
 }
 
 function datastoreEmulatorJar() {
@@ -21,8 +27,17 @@ export const programs = {
   chromium: {
     setting: "DAYBOOK_CHROMIUM",
     debianPackage: "chromium",
-    search: () => onPath("chromium", "chromium-browser", "google-chrome"),
+    search: () =>
+      onPath("chromium", "chromium-browser", "google-chrome") ??
+      inApplications("Chromium") ??
+      inApplications("Google Chrome"),
     suites: "browser storage, tabs, offline delivery, the inspector and the example apps",
+  },
+  firefox: {
+    setting: "DAYBOOK_FIREFOX",
+    debianPackage: "firefox-esr",
+    search: () => onPath("firefox-esr", "firefox") ?? inApplications("Firefox", "firefox"),
+    suites: "the runtime matrix",
   },
   redis: {
     setting: "DAYBOOK_REDIS_SERVER",
@@ -70,4 +85,21 @@ export function describeMissing(name) {
   const { setting, debianPackage, advice, suites } = programs[name];
   const remedy = advice ?? `install ${debianPackage} (Debian: apt-get install ${debianPackage})`;
   return `${name} is missing. It runs these suites: ${suites}. To get it, ${remedy}, or set ${setting} to its path.`;
+}
+
+/** As root on Debian, installs those of the programs that are missing. Gives the rest's names. */
+export function providePrograms(names) {
+  const findMissing = () => names.filter((name) => !findProgram(name));
+  const packages = findMissing().flatMap((name) => programs[name].debianPackage ?? []);
+  if (packages.length > 0 && process.getuid?.() === 0 && existsSync("/etc/debian_version")) {
+    console.error(`Installing ${packages.join(", ")}…`);
+    // A failure here is not the end: what is still missing is named afterwards.
+    const options = {
+      stdio: "inherit",
+      env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" },
+    };
+    spawnSync("apt-get", ["update", "-qq"], options);
+    spawnSync("apt-get", ["install", "-y", "-qq", "--no-install-recommends", ...packages], options);
+  }
+  return findMissing();
 }

@@ -2,9 +2,10 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { root } from "../../scripts/project.mjs";
-import { copyCheckout, offline } from "../support/consumer.mjs";
+import { copyCheckout } from "../support/consumer.mjs";
 import { freePort, listen } from "../support/http.mjs";
 import { startProcess } from "../support/processes.mjs";
+import { startRegistry } from "../support/registry.mjs";
 import { scratchFolder } from "../support/scratch.mjs";
 import { boardSettings, launchBoard } from "../support/task-board.mjs";
 
@@ -13,7 +14,9 @@ describe("npm start", () => {
   it("prints the address of the board, on the port in PORT", { timeout: 600_000 }, async () => {
     const cwd = process.env.DAYBOOK_LONG ? await copyCheckout(scratchFolder()) : root;
     const port = await freePort();
-    const env = { ...offline, ...boardSettings({ PORT: String(port) }) };
+    const registry = await startRegistry();
+    onTestFinished(registry.close);
+    const env = { ...registry.env, ...boardSettings({ PORT: String(port) }) };
     const npm = startProcess("npm", ["start"], { cwd, env, detached: true });
     // Like Ctrl+C in a terminal, this reaches npm's children too.
     onTestFinished(() => void (npm.child.exitCode ?? process.kill(-npm.child.pid, "SIGINT")));
