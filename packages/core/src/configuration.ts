@@ -42,8 +42,7 @@ export function replaceTree(
       : Object.keys({ ...tree.loggers, ...loggers })) {
       const node = getNode(tree, name);
       // The program's calls and formats depend on these two, whatever the configuration.
-      const { levels, record } = node.settings;
-      node.settings = { levels, record };
+      node.settings = { levels: node.settings.levels, record: node.settings.record };
     }
     Object.assign(tree, { loggers, stores, top: top || rootName });
   });

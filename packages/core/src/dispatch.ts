@@ -9,13 +9,14 @@ const busy: Handler[] = [];
 
 /** Gives a record to each handler that takes it. One's failure does not affect the others. */
 export function dispatch(record: LogRecord, routes: readonly Route[]): void {
-  for (const { handler, threshold, level } of routes) {
-    if (record.levelnum < threshold || busy.includes(handler)) continue;
+  for (const route of routes) {
+    const { handler } = route;
+    if (record.levelnum < route.threshold || busy.includes(handler)) continue;
     busy.push(handler);
     try {
       if (!handler.filters?.some((filter) => !filter(record))) {
         const result =
-          record.levelnum < level ? handler.observe!(record) : handOver(handler, record);
+          record.levelnum < route.level ? handler.observe!(record) : handOver(handler, record);
         if (result?.then) track(result, handler);
       }
     } catch (error) {

@@ -7,7 +7,7 @@ import type { Draft, Fields } from "./make-record.js";
 import { getRegistry } from "./registry.js";
 import { reportError } from "./report.js";
 import { getPlan } from "./routing.js";
-import { evaluate, isError, snapshotFields } from "./snapshot.js";
+import { evaluate, kindOf, snapshotFields } from "./snapshot.js";
 import { describeFrame, parseStack } from "./stack.js";
 import type { LoggerNode } from "./tree.js";
 
@@ -28,13 +28,13 @@ export function emit(
   extra?: Extra,
 ): void {
   const plan = getPlan(node);
-  const { redact } = plan;
+
   const fails = extra ? extra === "fail" : levelnum >= plan.throwAt;
   if (!fails && (levelnum < node.threshold || depth >= 4)) return;
 
   const context = getRegistry().context?.getStore();
-  if (context || plan.tags || redact)
-    tags = snapshotFields({ ...plan.tags, ...context, ...tags }, redact);
+  if (context || plan.tags || plan.redact)
+    tags = snapshotFields({ ...plan.tags, ...context, ...tags }, plan.redact);
   const record: Draft = {
     timestamp: now(),
     level,
@@ -53,14 +53,14 @@ export function emit(
     if (typeof detail === "string" && typeof message === "object") {
       [message, detail] = [detail, message];
     }
-    if (detail !== undefined) addFields(record, (fields = toFields(detail, levelnum)), redact);
-    addMessage(record, message, redact);
+    if (detail !== undefined) addFields(record, (fields = toFields(detail, levelnum)), plan.redact);
+    addMessage(record, message, plan.redact);
     if (extra && !fails) Object.assign(record, extra);
     if (plan.routes.some((route) => route.handler.needsStack && levelnum >= route.threshold)) {
       [record.lookup] = record.stacktrace = withoutOwnFrames(parseStack(new Error()));
       record.topic ??= record.lookup && describeFrame(record.lookup);
     }
-    if (plan.record) addAttributes(record, plan.record, redact);
+    if (plan.record) addAttributes(record, plan.record, plan.redact);
     dispatch(record, plan.routes);
   } catch (error) {
     // All that is left to go wrong here is a full call stack.
@@ -69,7 +69,7 @@ export function emit(
     depth--;
   }
   if (fails) {
-    throw isError(message)
+    throw kindOf(message) === "Error"
       ? message
       : new Error(record.message, record.error && { cause: fields!.error });
   }

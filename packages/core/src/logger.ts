@@ -149,11 +149,10 @@ export class Logger {
 
   /** Adds a handler and returns its name. One that already has that name is replaced and closed. */
   addHandler(handler: Handler, name?: string): string {
-    const { handlers } = this;
     let number = 0;
-    while (number in handlers) number++;
+    while (number in this.handlers) number++;
     name ??= `${number}`;
-    this.configure({ handlers: { ...handlers, [name]: handler } });
+    this.configure({ handlers: { ...this.handlers, [name]: handler } });
     return name;
   }
 

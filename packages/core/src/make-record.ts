@@ -4,7 +4,7 @@ import { levels } from "./levels.js";
 import type { LoggedError, LogRecord } from "./record.js";
 import type { Redactor } from "./redaction.js";
 import { reportError } from "./report.js";
-import { cutText, evaluate, isError, kindOf, snapshot, snapshotFields } from "./snapshot.js";
+import { cutText, evaluate, kindOf, snapshotFields } from "./snapshot.js";
 
 /** A log call's second argument. Every field but these becomes a tag. */
 export interface Fields {
@@ -31,7 +31,8 @@ export function toFields(detail: unknown, levelnum: number): Fields {
   const kind = kindOf(detail);
   if (kind === "Object") return detail as Fields;
   // A `catch` block can be handed a string or null as well.
-  return kind === "Error" || (levelnum >= levels.warn && /String|Null/.test(kind))
+  return kind === "Error" ||
+    (levelnum >= levels.warn && (typeof detail === "string" || detail === null))
     ? { error: detail }
     : { value: detail };
 }
@@ -39,7 +40,12 @@ export function toFields(detail: unknown, levelnum: number): Fields {
 /** Files a call's fields under tags, topic, value, error and time. */
 export function addFields(record: Draft, fields: Fields, hides?: Redactor): void {
   let tags = snapshotFields(fields, hides);
-  if ("topic" in tags || "value" in tags || "error" in tags || "timestamp" in tags) {
+  if (
+    tags.topic !== undefined ||
+    tags.value !== undefined ||
+    tags.error !== undefined ||
+    tags.timestamp
+  ) {
     const { topic, value, error, ...rest } = tags as Record<string, Json>;
     if (topic !== undefined) record.topic = toText(topic);
     if (value !== undefined) record.value = value;
@@ -57,12 +63,12 @@ export function addFields(record: Draft, fields: Fields, hides?: Redactor): void
 export function addMessage(record: Draft, message: unknown, hides?: Redactor): void {
   if (typeof message === "string") {
     record.message = cutText(message);
-  } else if (isError(message)) {
+  } else if (kindOf(message) === "Error") {
     if (record.error) record.tags = { ...record.tags, error: record.error as JsonObject };
     addFields(record, { error: message }, hides);
     record.message = record.error!.message;
   } else {
-    record.message = toText(snapshot(message, hides));
+    record.message = toText(snapshotFields({ message }, hides).message);
   }
 }
 

@@ -65,10 +65,9 @@ export function toKey(path: string | readonly string[]): string {
 }
 
 export function getTree(key = ""): LoggerTree {
-  const { trees } = getRegistry();
-  let tree = trees.get(key);
+  let tree = getRegistry().trees.get(key);
   if (!tree) {
-    trees.set(key, (tree = { nodes: new Map(), top: rootName }));
+    getRegistry().trees.set(key, (tree = { nodes: new Map(), top: rootName }));
     configureTree(tree);
   }
   return tree;

@@ -12,8 +12,8 @@ let reporting = false;
 export function reportError(error: unknown, handler?: Handler): void {
   // A listener that logs may cause the same failure again.
   if (reporting) return;
-  const { listeners } = getRegistry();
-  for (const listener of listeners.size ? [...listeners] : [printOnce]) {
+  const listeners = [...getRegistry().listeners];
+  for (const listener of listeners.length ? listeners : [printOnce]) {
     reporting = true;
     try {
       listener(error, handler);
@@ -32,13 +32,12 @@ function printOnce(error: unknown, subject: unknown = String(error)): void {
 
 /** Lets `flush` wait for what a handler returned, and reports its rejection. */
 export function track(result: PromiseLike<unknown>, handler: Handler): void {
-  const { pending } = getRegistry();
   // If a listener logged this record, hearing that it failed too would make it log without end.
   const fromListener = reporting;
   const work: PromiseLike<unknown> = result
     .then(null, (error) => fromListener || reportError(error, handler))
-    .then(() => pending.delete(work));
-  pending.add(work);
+    .then(() => getRegistry().pending.delete(work));
+  getRegistry().pending.add(work);
 }
 
 /** Calls one of a handler's optional methods, so that its failure is only reported. */

@@ -37,15 +37,15 @@ function makePlan(origin: LoggerNode): Plan {
   /** Gives a logger's handlers and children the records from the level `reach` up. */
   function offer(node: LoggerNode, reach: number, way: LoggerNode[]): void {
     if (way.includes(node)) return;
-    const { handlers, children } = node.settings;
-    for (const handler of levelOf(node) === 0 ? [] : Object.values(handlers ?? {})) {
+
+    for (const handler of levelOf(node) === 0 ? [] : Object.values(node.settings.handlers ?? {})) {
       const level = findLevel(handler.level, levelsOf(node)) ?? 0;
       const threshold = handler.observe ? reach : Math.max(reach, level);
       if (threshold < (found.get(handler)?.threshold ?? Infinity)) {
         found.set(handler, { handler, level, threshold });
       }
     }
-    for (const name of children ?? []) {
+    for (const name of node.settings.children ?? []) {
       const child = getNode(node.tree, name);
       patterns.push(...(child.settings.redact ?? []));
       offer(child, Math.max(reach, levelOf(child) ?? 0), [...way, node]);
@@ -60,18 +60,17 @@ function makePlan(origin: LoggerNode): Plan {
     if (climbing) offer(node, (firstLevel ||= levelOf(node) ?? 0), []);
     climbing &&= node.settings.propagate !== false && node.name !== node.tree.top;
     patterns.push(...(node.settings.redact ?? []));
-    if (node.settings.tags) tags = { ...node.settings.tags, ...tags };
+    tags = node.settings.tags ? { ...node.settings.tags, ...tags } : tags;
     record ??= node.settings.record;
   }
 
   const routes = origin.tree.routes ?? [...found.values()];
-  const levels = levelsOf(origin);
-  const throwAt = findLevel(origin.settings.throwAt, levels) ?? Infinity;
+  const throwAt = findLevel(origin.settings.throwAt, levelsOf(origin)) ?? Infinity;
   origin.threshold = Math.min(throwAt, ...routes.map((route) => route.threshold));
   return {
     routes,
     tags,
-    levels,
+    levels: levelsOf(origin),
     throwAt,
     redact: patterns.length ? createRedactor([...new Set(patterns)]) : undefined,
     record,
@@ -80,7 +79,7 @@ function makePlan(origin: LoggerNode): Plan {
 
 /** A logger's own level. DAYBOOK_LEVEL, as in `warn,app.db=debug`, wins over the program's. */
 export function levelOf(node: LoggerNode): number | undefined {
-  let { level } = node.settings;
+  let level = node.settings.level;
   for (const [, name = node.tree.top, wanted] of readLevelSetting()?.matchAll(
     /(?:([^,\s]+)\s*=\s*)?([^,\s]+)/g,
   ) ?? []) {

@@ -81,17 +81,18 @@ export function change(
 }
 
 function check(node: LoggerNode): void {
-  const { level, throwAt, handlers, redact, children } = node.settings;
-  for (const handler of Object.values(handlers!)) {
-    if (typeof handler?.handle !== "function") {
+  for (const handler of Object.values(node.settings.handlers!)) {
+    if (!handler?.handle) {
       throw new TypeError(`A handler of "${node.name}" needs a handle method.`);
     }
     resolveLevel(handler.level ?? 0, levelsOf(node));
   }
-  resolveLevel(level ?? 0, levelsOf(node));
-  resolveLevel(throwAt ?? 0, levelsOf(node));
+  resolveLevel(node.settings.level ?? 0, levelsOf(node));
+  resolveLevel(node.settings.throwAt ?? 0, levelsOf(node));
   if (
-    [redact, children].some((list) => list && !list.every?.((item) => typeof item === "string"))
+    [node.settings.redact, node.settings.children].some(
+      (list) => list && !list.every?.((item) => typeof item === "string"),
+    )
   ) {
     throw new TypeError(`redact and children of "${node.name}" need a list of strings.`);
   }

@@ -1,7 +1,7 @@
 import type { StackFrame } from "./record.js";
 
 /** V8 writes `at name (file:1:2)` or `at file:1:2`; Firefox and Safari write `name@file:1:2`. */
-const framePattern = /^(?: +at (?:async )?(?:(.*?) \()?|(.*?)@)(.*):(\d+):(\d+)\)?$/gm;
+const framePattern = /^(?: +at (?:async )?(?:(.*?) \()?|(.*?)@)(.*):(\d+):(\d+)/gm;
 
 export function parseStack(error: Error): StackFrame[] {
   return [...`${error.stack}`.matchAll(framePattern)].map(

@@ -53,17 +53,17 @@ export function getNode(tree: LoggerTree, name: string): LoggerNode {
  * A logger, its dotted ancestors, the logger that stands as the root, and the root. A record climbs
  * this way as far as the stand-in; added levels, tags and redaction are inherited from all of it.
  */
-export function lineage({ tree, name }: LoggerNode): LoggerNode[] {
+export function lineage(node: LoggerNode): LoggerNode[] {
   const nodes = [];
-  for (let each of [name, tree.top, rootName]) {
-    for (; each; each = each.replace(/\.?[^.]*$/, "")) nodes.push(getNode(tree, each));
+  for (let each of [node.name, node.tree.top, rootName]) {
+    for (; each; each = each.replace(/\.?[^.]*$/, "")) nodes.push(getNode(node.tree, each));
   }
   return nodes;
 }
 
 export function levelsOf(node: LoggerNode): LevelTable {
   return lineage(node).reduce<LevelTable>(
-    (nearer, { settings }) => ({ ...levels, ...settings.levels, ...nearer }),
+    (nearer, each) => ({ ...levels, ...each.settings.levels, ...nearer }),
     levels,
   );
 }

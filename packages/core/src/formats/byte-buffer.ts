@@ -6,6 +6,7 @@ const encoder = /* @__PURE__ */ new TextEncoder();
 /** UTF-8 that grows at its end. To write to `bytes` directly, `reserve` first and then set `length`. */
 export class ByteBuffer {
   bytes = new Uint8Array(initialCapacity);
+  view = new DataView(this.bytes.buffer);
   length = 0;
 
   /** Makes room for this many more bytes, and returns the array to write them to. */
@@ -50,6 +51,7 @@ export class ByteBuffer {
   #resize(capacity: number): void {
     const kept = this.bytes.subarray(0, this.length);
     this.bytes = new Uint8Array(capacity);
+    this.view = new DataView(this.bytes.buffer);
     this.bytes.set(kept);
   }
 }

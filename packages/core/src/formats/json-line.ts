@@ -2,11 +2,10 @@ import type { Json, JsonObject } from "../json.js";
 import { findLevel } from "../levels.js";
 import type { LogRecord } from "../record.js";
 import type { ByteBuffer } from "./byte-buffer.js";
+import { Character } from "./character.js";
 import { stringify } from "./escape.js";
-import { addJson, addObject, addString, Character } from "./json-bytes.js";
-
-const requiredFields = /^(timestamp|level|levelnum|name|message|tags|hostname|pid)$/;
-const requiredFieldCount = 8;
+import { addJson, addObject } from "./json-bytes.js";
+import { addString } from "./json-string.js";
 
 /**
  * Writes a record as one JSON object. Neighbouring records mostly share their millisecond, their
@@ -27,24 +26,11 @@ export class JsonLine {
 
   add(buffer: ByteBuffer, record: LogRecord): void {
     // First, since a lazy attribute may run any code, which must not find half a line.
-    const optional =
-      Object.keys(record).length > requiredFieldCount ? this.#optionalFields(record) : undefined;
+    const optional = optionalFields(record, this.#withStack);
     this.#addHead(buffer, record);
     addString(buffer, record.message);
     if (optional) addOptionalFields(buffer, optional, record.verbatim);
     this.#addTail(buffer, record.tags);
-  }
-
-  /** Topic, value, error, the stack, and a record factory's attributes. */
-  #optionalFields(record: LogRecord): [string, Json][] {
-    const fields: [string, Json][] = [];
-    for (const key in record) {
-      if (requiredFields.test(key)) continue;
-      if (!this.#withStack && (key === "lookup" || key === "stacktrace")) continue;
-      const data = record[key as keyof LogRecord] as Json | undefined;
-      if (data !== undefined) fields.push([key, data]);
-    }
-    return fields;
   }
 
   /** Everything before the message. */
@@ -71,6 +57,30 @@ export class JsonLine {
     this.#tags = tags;
     this.#tail = isRepeat ? buffer.copyFrom(start) : undefined;
   }
+}
+
+/** Topic, value, error, the stack, and a record factory's attributes, if there are any. */
+function optionalFields(record: LogRecord, withStack: boolean): [string, Json][] | undefined {
+  let fields: [string, Json][] | undefined;
+  for (const key in record) {
+    switch (key) {
+      case "timestamp":
+      case "level":
+      case "levelnum":
+      case "name":
+      case "message":
+      case "tags":
+      case "hostname":
+      case "pid":
+        continue;
+      case "lookup":
+      case "stacktrace":
+        if (!withStack) continue;
+    }
+    const data = record[key as keyof LogRecord] as Json | undefined;
+    if (data !== undefined) (fields ??= []).push([key, data]);
+  }
+  return fields;
 }
 
 function haveSameSource(one: LogRecord, other: LogRecord): boolean {

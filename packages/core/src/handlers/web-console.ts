@@ -13,11 +13,15 @@ export function consoleHandler(options: ConsoleHandlerOptions = {}): Handler {
     needsStack: formatter ? formatter.needsStack : /topic|lookup|stacktrace/.test(format),
     ...options,
     handle(record) {
-      const { levelnum, tags, value, error } = record;
+      const { levelnum } = record;
       const method =
         levelnum < 20 ? "debug" : levelnum < 40 ? "info" : levelnum < 50 ? "warn" : "error";
       const text = formatter?.(record) ?? fill(format, record);
-      const details = [Object.keys(tags).length ? tags : undefined, value, error];
+      const details = [
+        Object.keys(record.tags).length ? record.tags : undefined,
+        record.value,
+        record.error,
+      ];
       const shown = details.filter((detail) => detail !== undefined && !formatter);
       // A first argument is itself a format, in which %c and the like would swallow the details.
       console[method](...(text.includes("%") ? ["%s"] : []), text, ...shown);
