@@ -41,7 +41,7 @@ const loggers = {
       parse: (line) => ({ text: line.message, fields: { ...line.tags, error: line.error } }),
     };
   },
-  // Which of pino's two buffered modes is faster depends on the work, so both run.
+  // pino has two buffered modes, and each target is judged against both.
   "pino async": (file) => openPino(file, false),
   "pino sync": (file) => openPino(file, true),
   async winston(file) {
@@ -110,7 +110,7 @@ function linesCase({
     name: `JSON lines to a file, ${name}`,
     unit: "µs",
     per: count,
-    targets: [{ against: pinos, times }],
+    targets: pinos.map((against) => ({ against, times })),
     contenders: contendersFor(names, async (subject, time, readLines) => {
       const { info, errorKey = "err" } = subject;
       const logger = bound ? subject.bound() : subject.root;

@@ -1,9 +1,8 @@
-// How much the process grows between its millionth log line and its ten millionth, in one loop that
-// never yields. No collection is forced, so garbage that piles up counts too.
+// Memory while logging and while reading back. No collection is forced, so garbage counts too.
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { createReadStream } from "node:fs";
+import { createReadStream, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Writable } from "node:stream";
 import { importDaybook } from "../harness/daybook.mjs";
@@ -11,6 +10,7 @@ import { importDaybook } from "../harness/daybook.mjs";
 const count = 10_000_000;
 const warmUp = 1_000_000;
 
+/** How much the process grows from its millionth line to its last, in a loop that never yields. */
 async function growthWhileLogging(makeHandler, onError = console.error) {
   const { configure, getLogger } = await importDaybook();
   const handler = makeHandler(await importDaybook("node"));
@@ -67,7 +67,7 @@ async function toStalledStream() {
   return megabytes;
 }
 
-export const cases = Object.entries({
+const growthCases = Object.entries({
   "a file": toFile,
   "a pipe that stalls": toStalledPipe,
   "a stream that never drains": toStalledStream,
@@ -79,3 +79,49 @@ export const cases = Object.entries({
   targets: [{ atMost: 16 }],
   contenders: { daybook },
 }));
+
+/** The peak size of a whole process that does nothing but scan a 1 GB log. */
+function scanCase(kind, options) {
+  const openLog = async (folder) =>
+    (await importDaybook("node")).fileHandler(join(folder, "bench.log"), options);
+
+  async function prepare({ folder }) {
+    const { configure, flush, getLogger } = await importDaybook();
+    configure({ handlers: [await openLog(folder)] });
+    const log = getLogger("app");
+    let id = 0;
+    while (statSync(join(folder, "bench.log")).size < 2 ** 30) {
+      for (const end = id + 10_000; id < end; id++) {
+        log.info("request completed", { topic: "http", value: { id, path: "/api/orders" } });
+      }
+      await flush();
+    }
+    writeFileSync(join(folder, "count"), `${id}`);
+  }
+
+  async function run({ folder }) {
+    const records = (await openLog(folder)).scan({ filter: { topic: "http" } });
+    let found = 0;
+    for await (const { value } of records) assert.equal(value.id, found++);
+    assert.equal(found, Number(readFileSync(join(folder, "count"), "utf8")));
+    return (process.resourceUsage().maxRSS * 1024) / 1e6;
+  }
+
+  return {
+    name: `Peak while scan() goes through 1 GB of ${kind}`,
+    unit: "MB",
+    rounds: 1,
+    targets: [{ atMost: 150 }],
+    contenders: { daybook: { prepare, run } },
+  };
+}
+
+export const cases = [
+  ...growthCases,
+  scanCase("JSON lines", {}),
+  scanCase("text", {
+    format: "$timestamp: $level: $name: t=$topic; m=$message; v=$value",
+    // Each record is given its topic, so capturing the call site would only slow the set-up.
+    needsStack: false,
+  }),
+];

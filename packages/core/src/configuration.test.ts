@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from "vitest";
-import { freshNamespace, listenForReports, remember } from "../../../test/support/logging.mjs";
+import { freshNamespace, remember } from "../../../test/support/logging.mjs";
 import { flush, getLogger, getNamespace, memoryHandler, replaceConfiguration } from "./index.js";
 
 const spyHandler = () => ({ handle: vi.fn(), open: vi.fn(), close: vi.fn() });
@@ -118,10 +118,9 @@ describe("flush", () => {
   });
 
   test("rejects if one handler cannot, after flushing the others", async () => {
-    const failing = { handle() {}, flush: () => Promise.reject(new Error("offline")) };
+    const failing = { handle() {}, close() {}, flush: () => Promise.reject(new Error("offline")) };
     const working = { handle() {}, flush: vi.fn() };
     const namespace = freshNamespace();
-    listenForReports();
     namespace.configure({ handlers: [failing, working] });
     await expect(namespace.flush()).rejects.toThrow("offline");
     expect(working.flush).toHaveBeenCalledTimes(1);

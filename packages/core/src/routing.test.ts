@@ -4,8 +4,7 @@ import { freshNamespace, listenForReports, remember } from "../../../test/suppor
 import { memoryHandler } from "./index.js";
 
 /** Gives each logger a handler of its own. `reached` logs one record and names who got it. */
-function hierarchy(settingsByName) {
-  const namespace = freshNamespace();
+function hierarchy(settingsByName, namespace = freshNamespace()) {
   let got;
   const loggers = Object.fromEntries(
     Object.entries(settingsByName).map(([name, settings]) => [
@@ -59,12 +58,14 @@ describe("climbing", () => {
       level: fc.constantFrom(undefined, 0, 10, 20, 40),
       propagate: fc.boolean(),
     });
+    const namespace = freshNamespace();
     const property = fc.property(
       fc.tuple(...names.map(() => settings)),
       fc.constantFrom(5, 10, 20, 40),
       (chain, level) => {
         const { reached } = hierarchy(
           Object.fromEntries(names.map((name, at) => [name, chain[at]])),
+          namespace,
         );
         const expected = names.filter((_, holder) => {
           const way = chain.slice(0, holder + 1);

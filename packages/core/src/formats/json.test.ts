@@ -54,6 +54,19 @@ describe("jsonFormatter", () => {
     fc.assert(property, { seed: 1, numRuns: 100 });
   });
 
+  test("escapes every ASCII character as JSON.stringify does, wherever it stands in a long text", () => {
+    const format = jsonFormatter();
+    for (let code = 0; code < 127; code++) {
+      for (const at of [0, 1, 2, 3, 60, 61, 62]) {
+        const message = "~".repeat(at) + String.fromCharCode(code) + " ".repeat(62 - at);
+        expect(format(sampleRecord({ message }))).toContain(
+          `"message":${JSON.stringify(message)},`,
+        );
+      }
+    }
+    expect(format(sampleRecord({ message: "\x7f".repeat(64) }))).not.toContain("\x7f");
+  });
+
   test("writes the stack only when asked", () => {
     const { log } = remember();
     const plain = memoryHandler({ formatter: jsonFormatter() });
