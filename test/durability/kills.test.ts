@@ -18,6 +18,7 @@ const noteSize = 50_000;
 /** A timer can end a writer inside a system call; counting calls reaches the briefest steps. */
 const plan = fc.record({
   compactAt: fc.integer({ min: 0, max: 4 }),
+  burstAt: fc.integer({ min: 0, max: 4 }),
   moment: fc.oneof(
     fc.record({ fatalCall: fc.integer({ min: 1, max: 40 }) }),
     fc.record({ delay: fc.integer({ min: 0, max: 40 }) }),
@@ -57,8 +58,8 @@ test(
     const hits = { append: 0, saveCheckpoint: 0, drop: 0, nothing: 0 };
     const counts = { first: 0, second: 0 };
 
-    async function killOnce(key, { compactAt, moment }) {
-      const job = { directory, key, noteSize, compactAt, ...moment };
+    async function killOnce(key, { moment, ...rounds }) {
+      const job = { directory, key, noteSize, ...rounds, ...moment };
       const writer = startProcess(process.execPath, [script, JSON.stringify(job)]);
       if (!moment.fatalCall) {
         await writer.printed(/opened/);
@@ -75,9 +76,12 @@ test(
       expect(count).toBeGreaterThanOrEqual(Number(lastSaid("flushed", stdout) ?? counts[key]));
       expect(count).toBeLessThanOrEqual(Number(lastSaid("written", stdout) ?? counts[key]));
       counts[key] = count;
-      for (const ledger of Object.values(dict.get([]))) {
+      for (const ledger of Object.keys(counts).map((key) => readLedger(dict, key))) {
         expect(ledger).toEqual(ledgerAfter(ledger.count, noteSize));
       }
+      const burst = dict.getOr(`${key} burst`, { count: 0, echo: 0 });
+      expect(burst.count).toBeGreaterThanOrEqual(Number(lastSaid("burst", stdout) ?? 0));
+      expect(burst.count - burst.echo).toBeOneOf([0, 1]);
     }
 
     await Promise.all(
@@ -95,7 +99,8 @@ test(
       first: ledgerAfter(counts.first, noteSize),
       second: ledgerAfter(counts.second, noteSize),
     };
-    expect(await dict.at(new Date())).toEqual(expected);
+    expect(dict.get([])).toMatchObject(expected);
+    expect(await dict.at(new Date())).toEqual(dict.get([]));
     await dict.compact();
     await dict.close();
     expect(fs.readdirSync(directory)).toEqual(["ledger.jsonl"]);

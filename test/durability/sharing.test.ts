@@ -25,6 +25,7 @@ const onRedis = ({ url, urls }) => `
 /** Starts with its peer, writes, and prints the state once it has heard all of the peer's writes. */
 const writer = (name, eachRound) => `
   import { openDict } from "daybook";
+  import { burst } from "./test/durability/support/ledger.mjs";
   const dict = await openDict("shared", { storage, initial: { ready: 0, order: [] } });
   // Watching keeps no process alive.
   setInterval(() => {}, 1000);
@@ -35,6 +36,7 @@ const writer = (name, eachRound) => `
   dict.increment("ready");
   await until(() => dict.get("ready") === 2);
   for (let round = 0; round < ${rounds}; round++) {
+    if (round % 4 === 0) burst(dict, "${name}");
     ${eachRound};
     dict.push("order", "${name}" + round);
     await dict.flush();
@@ -57,6 +59,7 @@ async function expectTwoProcessesToAgree(preamble, storage) {
   }
   expect(dict.get("large")).toBe("9".repeat(largeSize));
   for (const name of ["a", "b"]) {
+    expect(dict.get(name)).toEqual({ count: 2100, echo: 2100 });
     expect(dict.get("order").filter((item) => item.startsWith(name))).toEqual(
       Array.from({ length: rounds }, (_, round) => name + round),
     );
@@ -99,6 +102,13 @@ test("dicts with awkward names are separate, and inside the directory", async ()
 test.each([
   ["running out of work", "", { code: 0 }],
   ["process.exit", "process.exit(3)", { code: 3 }],
+  [
+    "process.exit, with more writes in an exit listener",
+    `dict.increment("count", -2);
+    process.on("exit", () => (dict.increment("count"), dict.increment("count")));
+    process.exit(3)`,
+    { code: 3 },
+  ],
   ["an uncaught error", 'throw new Error("crash")', { code: 1 }],
   [
     "SIGTERM",
@@ -112,7 +122,7 @@ test.each([
     const { ended } = startScript(`${onFiles(directory)}
     import { openDict } from "daybook";
     const dict = await openDict("counter", { storage, initial: { count: 0 } });
-    for (let count = 0; count < 1000; count++) {
+    for (let count = 0; count < 3000; count++) {
       dict.increment("count");
       if (count < 20) await null;
     }
@@ -120,7 +130,7 @@ test.each([
     expect(await ended).toMatchObject(status);
     const dict = await openDict("counter", { storage: fileStorage(directory) });
     await dict.close();
-    expect(dict.get("count")).toBe(1000);
+    expect(dict.get("count")).toBe(3000);
   },
 );
 
