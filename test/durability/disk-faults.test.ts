@@ -27,10 +27,9 @@ async function countIn(directory) {
 
 /**
  * Creates a dict, writes, compacts, checkpoints and reopens it. A step that fails must say why, and
- * must work once the disk is mended. Returns what a power cut would have left after each flush.
+ * must work once the disk is mended. `onFlushed` is told how many transactions are flushed.
  */
-async function liveALife(disk, directory, mend) {
-  const powerCuts = [];
+async function liveALife(directory, mend, onFlushed) {
   async function attempt(step) {
     try {
       return await step();
@@ -44,7 +43,7 @@ async function liveALife(disk, directory, mend) {
     advance(dict, "ledger", noteSize);
     const count = advance(dict, "ledger", noteSize);
     await attempt(() => dict.flush());
-    powerCuts.push({ count, files: disk.afterPowerCut() });
+    onFlushed(count);
   }
 
   for (const compacts of [false, true]) {
@@ -57,7 +56,6 @@ async function liveALife(disk, directory, mend) {
     }
     await dict.close();
   }
-  return powerCuts;
 }
 
 const needsRoom = (name, [, flags]) =>
@@ -82,7 +80,12 @@ async function checkLife(disk, parent, { code, hits = () => true, lasts }, failA
     const index = calls.push(name) - 1;
     return index === failAt || (lasts && index > failAt) ? code : undefined;
   };
-  const powerCuts = await liveALife(disk, directory, mend);
+  const powerCuts = [];
+  await liveALife(directory, mend, (count) => {
+    // Up to its failure, a life is like the one without any.
+    const isNew = failAt === Infinity || calls.length > failAt;
+    if (isNew) powerCuts.push({ count, files: disk.afterPowerCut() });
+  });
   mend();
   expect(await countIn(directory)).toBe(6);
   expect([...disk.descriptors]).toEqual([]);

@@ -18,7 +18,7 @@ const noteSize = 50_000;
 /** A timer can end a writer inside a system call; counting calls reaches the briefest steps. */
 const plan = fc.record({
   compactAt: fc.integer({ min: 0, max: 4 }),
-  burstAt: fc.integer({ min: 0, max: 4 }),
+  burstAt: fc.integer({ min: 0, max: 11 }),
   moment: fc.oneof(
     fc.record({ fatalCall: fc.integer({ min: 1, max: 40 }) }),
     fc.record({ delay: fc.integer({ min: 0, max: 40 }) }),
@@ -38,6 +38,7 @@ async function bundleWriter() {
     banner,
     bundle: true,
     format: "esm",
+    minify: true,
     platform: "node",
     logLevel: "error",
   });
@@ -60,7 +61,9 @@ test(
 
     async function killOnce(key, { moment, ...rounds }) {
       const job = { directory, key, noteSize, ...rounds, ...moment };
-      const writer = startProcess(process.execPath, [script, JSON.stringify(job)]);
+      // Loading extra certificates would double the time that Node takes to start.
+      const env = { NODE_EXTRA_CA_CERTS: undefined };
+      const writer = startProcess(process.execPath, [script, JSON.stringify(job)], { env });
       if (!moment.fatalCall) {
         await writer.printed(/opened/);
         await sleep(moment.delay);
