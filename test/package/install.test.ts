@@ -81,7 +81,9 @@ async function checkBrowserBundle(folder) {
   });
   expect(warnings).toEqual([]);
   expect(Object.keys(metafile.inputs)).toContain("node_modules/daybook/dist/web/index.js");
-  expect(Object.keys(metafile.inputs).filter((path) => path.includes("dist/node"))).toEqual([]);
+  expect(Object.keys(metafile.inputs).filter((path) => path.includes("daybook/dist/node"))).toEqual(
+    [],
+  );
   expect(outputFiles[0].text.match(/\b(Buffer\.from|__dirname|__require)\b/g)).toBeNull();
 }
 
