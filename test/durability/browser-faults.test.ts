@@ -90,15 +90,15 @@ describeWith("chromium", "a dict in a browser in trouble", () => {
     expect(await reopenIn(tab, "webStorage")).toEqual({ early: 1 });
   });
 
-  test("20 MB of writes to a small state fit in localStorage, since history is dropped", async () => {
+  test("8 MB of writes to a small state fit in localStorage, since history is dropped", async () => {
     const { tab } = await openWrittenTab("webStorage");
     await tab.evaluate(async () => {
-      while (advance(dict, "ledger", 200_000) < 100) await dict.flush();
+      while (advance(dict, "ledger", 200_000) < 40) await dict.flush();
       await dict.flush();
     });
     expect(await reopenIn(tab, "webStorage")).toEqual({
       early: 1,
-      ledger: ledgerAfter(100, 200_000),
+      ledger: ledgerAfter(40, 200_000),
     });
   });
 

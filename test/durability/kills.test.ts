@@ -29,16 +29,18 @@ const plan = fc.record({
 async function bundleWriter() {
   const outfile = join(scratchFolder(), "writer.mjs");
   const entryPoints = [join(import.meta.dirname, "support/doomed-writer.mjs")];
-  const banner = {
-    js: 'import { createRequire as _createRequire } from "node:module"; const require = _createRequire(import.meta.url);',
+  // It is CommonJS, which the bundler would keep though the writer never uses it.
+  const omitYaml = {
+    name: "omit yaml",
+    setup: ({ onResolve }) =>
+      onResolve({ filter: /^yaml$/ }, () => ({ external: true, sideEffects: false })),
   };
   await build({
     entryPoints,
     outfile,
-    banner,
+    plugins: [omitYaml],
     bundle: true,
     format: "esm",
-    minify: true,
     platform: "node",
     logLevel: "error",
   });
