@@ -84,7 +84,7 @@ async function checkBrowserBundle(folder) {
   expect(Object.keys(metafile.inputs).filter((path) => path.includes("daybook/dist/node"))).toEqual(
     [],
   );
-  expect(outputFiles[0].text.match(/\b(Buffer\.from|__dirname|__require)\b/g)).toBeNull();
+  expect(outputFiles[0].text.match(/\b(Buffer\.from|__dirname|Dynamic require)\b/g)).toBeNull();
 }
 
 describe("the package, installed in an empty folder", () => {
