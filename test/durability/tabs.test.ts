@@ -1,5 +1,7 @@
 /* global dict, errors, advance, openHere */
-import { describe, expect, test } from "vitest";
+import { httpSync, memoryStorage, openDict } from "daybook";
+import { createServer } from "daybook/server";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { describeWith } from "../support/requirements.mjs";
 import { shareBrowser } from "../support/shared-browser.mjs";
 import { openIn, reopenIn, serveDictSite, stateIn } from "./support/dict-site.mjs";
@@ -119,6 +121,46 @@ describeWith("chromium", "a dict in several tabs", () => {
       await leaving.close({ runBeforeUnload: true });
       await expect.poll(() => stateIn(staying)).toEqual({ ledger: ledgerAfter(3) });
     });
+  });
+
+  /** A driven tab counts as visible and cannot be frozen, so it gets the event and is then paused. */
+  async function freeze(tab) {
+    const session = await tab.context().newCDPSession(tab);
+    await session.send("Debugger.enable");
+    const paused = new Promise((resolve) => session.once("Debugger.paused", resolve));
+    const expression =
+      'document.dispatchEvent(new Event("freeze")); setTimeout(() => { debugger; })';
+    await session.send("Runtime.evaluate", { expression });
+    await paused;
+  }
+
+  test.each([
+    ["closes", (tab) => tab.close()],
+    ["freezes", freeze],
+  ])("when the tab that holds the connection %s, another takes over", async (_, stop) => {
+    const server = createServer({ storage: memoryStorage() });
+    onTestFinished(() => server.close());
+    const { url } = await serveDictSite(server.fetch);
+    async function openSyncedTab() {
+      const tab = await browser.openTab(url);
+      await tab.evaluate(async (url) => {
+        await openHere("indexedDbStorage", { sync: globalThis.httpSync({ url }) });
+        await dict.sync();
+      }, url);
+      return tab;
+    }
+    const holder = await openSyncedTab();
+    await expect
+      .poll(() => holder.evaluate(async () => (await navigator.locks.query()).held.length))
+      .toBe(1);
+    const other = await openSyncedTab();
+
+    await stop(holder);
+    const device = await openDict("test", { storage: memoryStorage(), sync: httpSync({ url }) });
+    device.set("from", "afar");
+    await device.sync();
+    await device.close();
+    await expect.poll(() => stateIn(other)).toEqual({ from: "afar" });
   });
 
   test("a worker and its page write at once, and hear each other", async () => {

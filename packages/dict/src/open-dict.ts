@@ -15,6 +15,9 @@ export async function openDictIn(
       `A dict's name must be text that is not empty and does not start with "${reservedPrefix}".`,
     );
   }
+  if (typeof storage.open !== "function") {
+    throw new TypeError("storage must be a driver, such as indexedDbStorage().");
+  }
   const instance = new Instance(name, storage, options);
   try {
     await instance.open(options, onExit);

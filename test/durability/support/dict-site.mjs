@@ -24,7 +24,7 @@ const source = `
  * A page with the package and the ledger as globals. `openHere(driver)` opens `dict`, whose errors
  * gather in `errors`. As a worker, the script writes as many transactions as it is asked to.
  */
-export const serveDictSite = () => servePage({ source });
+export const serveDictSite = (fallback) => servePage({ source, fallback });
 
 /** Opens the page's dict, and resolves with its state. */
 export const openIn = (page, driver = "indexedDbStorage") =>
