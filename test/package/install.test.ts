@@ -17,9 +17,9 @@ async function checkFirstExample(folder) {
   const { code } = await transform(example.code, { loader: "ts" });
   writeFileSync(join(folder, "example.js"), code);
   // The second run finds what the first one saved.
-  for (let runs = 0; runs < 2; runs++) {
+  for (const visit of [1, 2]) {
     const run = await startProcess(process.execPath, ["example.js"], { cwd: folder }).ended;
-    expect(run).toMatchObject({ code: 0, stdout: expect.stringMatching(/\S/), stderr: "" });
+    expect(run).toMatchObject({ code: 0, stdout: `[info | app]: visit ${visit}\n`, stderr: "" });
   }
 }
 
