@@ -75,7 +75,10 @@ export function indexedDbStorage(databaseName = "daybook"): LogStorage {
             (quick && (await appendQuickly(pieces[0]!))) ||
             (await transact(async (store) => {
               await parking.adopt(store, parked);
-              return appendPieces(store, name, pieces, condition);
+              const appended = await appendPieces(store, name, pieces, condition);
+              // Left alone, it would commit only after the page has heard of each record's success.
+              store.transaction.commit?.();
+              return appended;
             }));
           parking.forget(parked);
           if (extent) ownChannel().postMessage(name);
