@@ -78,16 +78,14 @@ function copyProperty(source: object, key: string | number): Json | undefined {
 }
 
 function copyValue(value: unknown): Json | undefined {
-  if (typeof value === "boolean" || value == null || Number.isFinite(value)) return value as Json;
-  if (typeof value === "function") return `[function ${value.name}]`;
-  if (typeof value !== "object") {
-    const text = cutText(
-      (value as string | number | bigint | symbol).toString(),
-      room > 0 ? Limit.text : Limit.shortText,
-    );
+  if (typeof value === "string") {
+    const text = cutText(value, room > 0 ? Limit.text : Limit.shortText);
     room -= text.length;
     return text;
   }
+  if (typeof value === "boolean" || value == null || Number.isFinite(value)) return value as Json;
+  if (typeof value === "function") return `[function ${value.name}]`;
+  if (typeof value !== "object") return copyValue((value as number | bigint | symbol).toString());
   if (ancestors.includes(value)) return "[circular]";
   if (ancestors.length > Limit.depth || room < 0) return "[cut]";
   // A quarter of the room is held back, so that one huge object cannot crowd out those after it.
@@ -147,6 +145,8 @@ export function isError(value: unknown): value is Error {
 /** The built-in kind of a value, such as "Map", in any realm. A class of the user's is "Object". */
 export function kindOf(value: unknown): string {
   try {
+    // The usual case, at a fraction of the cost.
+    if ((value as Bag | undefined)?.constructor === Object) return "Object";
     const kind = {}.toString.call(value).slice(8, -1);
     return value instanceof Error || kind === "DOMException" ? "Error" : kind;
   } catch {

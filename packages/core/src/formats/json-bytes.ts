@@ -40,8 +40,10 @@ export function addObject(buffer: ByteBuffer, object: JsonObject): void {
   buffer.addByte(Character.openBrace);
   const start = buffer.length;
   for (const key in object) {
+    // The engine removes this test from a for-in loop, which it does not do for Object.hasOwn.
+    if (!Object.prototype.hasOwnProperty.call(object, key)) continue;
     const item = object[key];
-    if (item === undefined || !Object.prototype.hasOwnProperty.call(object, key)) continue;
+    if (item === undefined) continue;
     if (buffer.length > start) buffer.addByte(Character.comma);
     addString(buffer, key);
     buffer.addByte(Character.colon);
