@@ -254,6 +254,10 @@ stores:
     expect(events).toEqual(["made", "closed"]);
   });
 
+  test.each([undefined, {}, "stores:\n  token: s3cret"])("is not %j", (given) => {
+    expect(() => loadConfig(given)).toThrow(/^loadConfig takes a file's path.*applyConfig\.$/);
+  });
+
   test("that is missing is named, and not created", () => {
     const file = folderWith()("none.yml");
     expect(() => loadConfig(file)).toThrow(`${file}: ENOENT`);

@@ -1,6 +1,7 @@
 import { getNamespace, replaceConfiguration, type Namespace } from "@daybook/core";
+import { reportUnknownOptions } from "@daybook/transports";
 import { assemble } from "./assemble.js";
-import type { ConfigOptions } from "./options.js";
+import { optionNames, type ConfigOptions } from "./options.js";
 import { readSource } from "./source.js";
 
 /**
@@ -11,6 +12,7 @@ export function applyConfig(
   configuration: string | object,
   options: ConfigOptions = {},
 ): Namespace {
+  reportUnknownOptions("Loading a configuration", options, optionNames);
   const source = readSource(configuration, options.file);
   // Users' factories run only once a trial has found all the rest sound.
   assemble(source, options, true);

@@ -12,3 +12,11 @@ export interface ConfigOptions {
   /** The name that errors give for the configuration. */
   readonly file?: string;
 }
+
+export const optionNames: readonly (keyof ConfigOptions)[] = [
+  "env",
+  "namespace",
+  "storages",
+  "directory",
+  "file",
+];

@@ -15,3 +15,5 @@ export * from "./handlers/webhook.js";
 export type { DeliveryHandler } from "./queue/delivery-handler.js";
 export type * from "./queue/options.js";
 export * from "./slack/slack-handler.js";
+export { resolveUrl } from "./http/endpoint.js";
+export * from "./unknown-options.js";

@@ -17,6 +17,12 @@ export function loadConfig(path: string | URL, options?: ConfigOptions): Namespa
 
 export function readConfigFile(path: string | URL) {
   const file = path instanceof URL ? fileURLToPath(path) : path;
+  // YAML text may hold secrets, which "no such file" would quote.
+  if (typeof file !== "string" || file.includes("\n")) {
+    throw new TypeError(
+      "loadConfig takes a file's path. For YAML text or an object, use applyConfig.",
+    );
+  }
   const directory = dirname(resolve(file));
   try {
     return { text: readTextFile(file), file, directory };

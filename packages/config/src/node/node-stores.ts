@@ -96,8 +96,8 @@ function datastoreStore() {
     path: kindInPath,
     scopes: ignored("the scope is always Datastore's"),
   };
-  return shaped(shape, { aliases: { project: "projectId" } }, (settings): Store => ({
-    handler: datastoreHandler({ kind: settings.path, ...settings }),
+  return shaped(shape, { aliases: { project: "projectId" } }, ({ path, ...settings }): Store => ({
+    handler: datastoreHandler({ kind: path, ...settings }),
     destination: settings.projectId ?? settings.credentials?.project_id,
   }));
 }

@@ -65,7 +65,7 @@ function posting<Options extends { url: string | URL }>(make: (options: Options)
     const { url, query = {} } = settings;
     for (const [name, value] of Object.entries(query)) url.searchParams.set(name, value);
     // The rest of a webhook's URL is often its credential.
-    return { handler: make(settings), destination: url.origin };
+    return { handler: make({ ...settings, query: undefined }), destination: url.origin };
   };
 }
 

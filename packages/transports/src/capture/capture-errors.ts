@@ -7,6 +7,8 @@ import { getLogger, type Logger } from "@daybook/core";
  * a function that stops capturing.
  */
 export function captureErrors(logger: Logger = getLogger("uncaught")): () => void {
+  // Found later, this would lose every error in silence.
+  if (!logger?.error) throw new TypeError("captureErrors takes a logger, from getLogger.");
   // Global, so that a hot reload or a second copy of the package does not log each error twice.
   const shared = globalThis as Record<symbol, (() => void) | undefined>;
   const key = Symbol.for("daybook.capture.1");

@@ -17,7 +17,7 @@ const maxBytes = 500_000;
 /** Sends records in batches to a Daybook server, given by its base URL or that of its `/logs`. */
 export function collectorHandler(options: DeliveryOptions): DeliveryHandler {
   const name = "collectorHandler";
-  const url = resolveUrl(options.url, name);
+  const url = resolveUrl(options?.url, name);
   url.pathname = url.pathname.replace(/(\/logs)?\/*$/, "/logs");
   const nextRecordId = createRecordIds();
 

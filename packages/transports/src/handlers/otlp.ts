@@ -26,7 +26,7 @@ const maxBytes = 256_000;
 /** Sends records as OTLP/HTTP JSON. A URL with no path gets `/v1/logs`. */
 export function otlpHandler(options: OtlpHandlerOptions): DeliveryHandler {
   const name = "otlpHandler";
-  const url = resolveUrl(options.url, name);
+  const url = resolveUrl(options?.url, name);
   if (url.pathname === "/") url.pathname = "/v1/logs";
   const serviceName =
     options.serviceName ?? options.resource?.["service.name"] ?? "unknown_service";
@@ -53,6 +53,7 @@ export function otlpHandler(options: OtlpHandlerOptions): DeliveryHandler {
     { ...options, url },
     {
       name,
+      ownOptions: ["serviceName", "resource", "gzip"],
       isFinal: (status) => status >= 500 && ![502, 503, 504].includes(status),
       encode: (record) => fitJson(recordToJson(toOutgoing(record, options)), maxBytes),
       ...inBatches({

@@ -32,9 +32,9 @@ const maxSlackText = 4000;
 
 /** Posts each record to a URL, as JSON. */
 export function webhookHandler(options: WebhookHandlerOptions): DeliveryHandler {
-  const { keyMap, body, maxBytes = 1_000_000 } = options;
   const name = "webhookHandler";
-  const toSlack = /^hooks\.slack(-gov)?\.com$/.test(resolveUrl(options.url, name).hostname);
+  const toSlack = /^hooks\.slack(-gov)?\.com$/.test(resolveUrl(options?.url, name).hostname);
+  const { keyMap, body, maxBytes = 1_000_000 } = options;
   // Slack takes neither arrays nor compression.
   const batch = !toSlack && options.batch;
   const maxBatch = batch === true ? 100 : batch || 1;
@@ -84,6 +84,7 @@ export function webhookHandler(options: WebhookHandlerOptions): DeliveryHandler 
     { needsStack: needsStack(Object.values(keyMap ?? {})), ...options },
     {
       name,
+      ownOptions: ["method", "keyMap", "useTags", "data", "body", "batch", "gzip", "maxBytes"],
       interval: toSlack ? slackInterval : 0,
       encode,
       ...inBatches({

@@ -7,6 +7,9 @@ export const keepaliveBudget = 60_000;
 
 const maxDefaultTimeout = 40_000;
 
+/** A page would take `127.0.0.1:7070` or `example.com/log` for a path on its own origin. */
+const bareHost = /^[\w-]+\.[\w-]+[.:/]/;
+
 export function byteLength(text: string): number {
   return new TextEncoder().encode(text).length;
 }
@@ -15,11 +18,14 @@ export function byteLength(text: string): number {
 export function resolveUrl(url: string | URL, handlerName: string): URL {
   try {
     const resolved = new URL(url, globalThis.location?.href);
-    if (url && /^https?:..[^@/]+\//.test(resolved.href)) return resolved;
+    if (url && !bareHost.test(String(url)) && /^https?:..[^@/]+\//.test(resolved.href))
+      return resolved;
   } catch {
     // Its error quotes the URL.
   }
-  throw new TypeError(`${handlerName} needs an http(s) \`url\`, with no password in it.`);
+  throw new TypeError(
+    `${handlerName} needs the option \`url\`, starting with http:// or https://, with no password in it.`,
+  );
 }
 
 /** Whether the endpoint itself is at fault, or our right to use it, and not any record. */

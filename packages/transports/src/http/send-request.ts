@@ -27,6 +27,7 @@ export interface HttpReply {
 }
 
 const maxRedirects = 5;
+const fetching = "the request failed";
 
 /**
  * Makes one authenticated attempt, and resolves with the reply whatever its status. Without a
@@ -68,7 +69,7 @@ async function exchange(request: HttpRequest, signal: AbortSignal): Promise<Http
       step = "the authenticator failed";
       await authenticator?.({ method, url, headers, body });
       signal.throwIfAborted();
-      step = "the request failed";
+      step = fetching;
       // Left to itself, fetch carries custom headers to any origin, and turns a POST into a GET.
       const init = { method, headers, body, credentials, keepalive, signal, redirect: "manual" };
       const response = await send(url.href, init as RequestInit);
@@ -85,7 +86,13 @@ async function exchange(request: HttpRequest, signal: AbortSignal): Promise<Http
       target = next;
     }
   } catch (error) {
-    throw error instanceof HttpError ? error : new HttpError(`${step} (${describeSafely(error)})`);
+    if (error instanceof HttpError) throw error;
+    const cause = describeSafely(error);
+    // A browser gives a script the same bare error for all of these.
+    const isHidden = step === fetching && cause === "TypeError" && globalThis.location;
+    throw new HttpError(
+      `${step} (${isHidden ? "offline, no server, or CORS refused this origin" : cause})`,
+    );
   }
 }
 

@@ -1,7 +1,8 @@
 import { handlerBasics, type Handler, type LogRecord } from "@daybook/core";
 import { resolveUrl } from "../http/endpoint.js";
+import { reportUnknownOptions } from "../unknown-options.js";
 import type { Destination } from "./destination.js";
-import type { DeliveryOptions } from "./options.js";
+import { deliveryOptionNames, type DeliveryOptions } from "./options.js";
 import { createQueue, type Queue } from "./queue.js";
 import { createSender, isReporting } from "./sender.js";
 
@@ -32,10 +33,13 @@ export function deliveryHandler(
   destination: Destination,
   createGate: Gate = (add) => ({ handle: (record) => add(destination.encode(record)) }),
 ): DeliveryHandler {
-  const url = resolveUrl(given.url, destination.name).href;
+  const { name, ownOptions = [] } = destination;
+  const url = resolveUrl(given.url, name).href;
+  reportUnknownOptions(name, given, [...deliveryOptionNames, ...ownOptions]);
   const options = { ...given, url };
   for (const option of ["maxRecords", "timeout", "flushTimeout", "maxBackoff"] as const) {
-    if (!((options[option] ?? 1) >= 1)) throw new RangeError(`\`${option}\` must be 1 or more.`);
+    if (!((options[option] ?? 1) >= 1))
+      throw new RangeError(`\`${option}\` must be a number, 1 or more.`);
   }
   if (options.outbox && !options.outbox.open) throw new TypeError("`outbox` must be a storage.");
   if (options.authenticator && typeof options.authenticator !== "function") {

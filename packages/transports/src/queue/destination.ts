@@ -16,6 +16,8 @@ export interface Attempt {
 export interface Destination {
   /** Stands in errors, and in the outbox's name. */
   readonly name: string;
+  /** The options that its handler has besides the common ones. */
+  readonly ownOptions?: readonly string[];
   /** The most lines that `take` is shown. */
   readonly maxBatch: number;
   /** The least time between requests, in milliseconds. */

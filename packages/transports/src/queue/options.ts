@@ -25,3 +25,20 @@ export interface DeliveryOptions extends HandlerOptions {
   /** Used in place of the global `fetch`. */
   readonly fetch?: Fetch;
 }
+
+export const deliveryOptionNames: readonly (keyof DeliveryOptions)[] = [
+  "url",
+  "headers",
+  "authenticator",
+  "outbox",
+  "outboxName",
+  "maxRecords",
+  "timeout",
+  "flushTimeout",
+  "maxBackoff",
+  "redact",
+  "fetch",
+  "level",
+  "filters",
+  "needsStack",
+];

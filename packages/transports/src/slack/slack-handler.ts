@@ -23,7 +23,7 @@ const sessionOf = ({ tags }: LogRecord) => (tags.client as JsonObject | undefine
 
 /** Posts records to a Slack incoming webhook. Its level is `error` unless you give another. */
 export function slackHandler(options: SlackHandlerOptions): DeliveryHandler {
-  const { level = "error", context = 5 } = options;
+  const { level = "error", context = 5 } = { ...options };
   const recent: LogRecord[] = [];
   const outgoing = (record: LogRecord) => toOutgoing(record, options);
 
@@ -32,6 +32,7 @@ export function slackHandler(options: SlackHandlerOptions): DeliveryHandler {
 
   const destination: Destination = {
     name: "slackHandler",
+    ownOptions: ["context"],
     maxBatch: crowd,
     interval: slackInterval,
     encode,

@@ -50,6 +50,7 @@ export function datastoreHandler({
     { ...options, url: `${projectUrl}:commit`, authenticator, outboxName },
     {
       name: "datastoreHandler",
+      ownOptions: ["credentials", "projectId", "databaseId", "namespace", "kind", "emulatorHost"],
       encode: (record) =>
         toLine(nextRecordId(), recordToJson(toOutgoing(record, options)), maxRecordBytes),
       ...inBatches({

@@ -13,6 +13,7 @@ import {
   type HandlerOptions,
 } from "@daybook/core";
 import { isExiting, onExit } from "@daybook/core/node";
+import { reportUnknownOptions } from "../../unknown-options.js";
 import type { SyslogChannel, SyslogSender } from "./channel.js";
 import { loggerChannel } from "./logger-channel.js";
 import { MessageQueue } from "./message-queue.js";
@@ -42,8 +43,26 @@ export interface SyslogHandlerOptions extends HandlerOptions, FormatOptions {
   readonly maxRecords?: number;
 }
 
+const optionNames: readonly (keyof SyslogHandlerOptions)[] = [
+  "facility",
+  "tag",
+  "pid",
+  "host",
+  "port",
+  "protocol",
+  "socket",
+  "maxSize",
+  "maxRecords",
+  "level",
+  "filters",
+  "needsStack",
+  "format",
+  "formatter",
+];
+
 /** Sends records to syslog: locally through the `logger` command, or as RFC 5424 to a host. */
 export function syslogHandler(options: SyslogHandlerOptions = {}): Handler {
+  reportUnknownOptions("syslogHandler", options, optionNames);
   const formatter = chooseFormatter(options) ?? defaultFormatter();
   const { channel, address, maxSize } = chooseChannel(options);
   const queue = new MessageQueue({
