@@ -211,6 +211,7 @@ test("an import reaches the other side, into a running server or a synced copy",
   const synced = () =>
     use("notes", (dict) => dict.sync({ timeout: 60_000 }).then(() => dict.get([])), { sync });
   await synced();
+  expect((await run("get other")).stderr).toContain("add --dir .daybook-server");
   await run("import notes -", '{"from":"copy"}');
   expect(await json("list")).toMatchObject([{ kind: "synced", pending: 1 }]);
   await synced();

@@ -141,7 +141,46 @@ test.each([
   });
 });
 
+test("each refused origin is named once, with the flag that allows it", async () => {
+  const listed = "http://localhost:1";
+  const env = { DAYBOOK_TOKEN: "s3cret" };
+  const { url, child, ended } = await serveFolder(["--allow-origin", listed], { env });
+  for (const origin of [
+    listed,
+    "http://localhost:2",
+    "http://localhost:2",
+    "http://$(x)",
+    "null",
+  ]) {
+    const reply = await fetch(`${url}/logs`, { method: "POST", headers: { origin } });
+    expect(await reply.json()).toHaveProperty("error");
+  }
+  child.kill();
+  expect((await ended).stderr.trimEnd().split("\n")).toEqual([
+    expect.stringMatching(/add --allow-origin http:\/\/localhost:2$/),
+    expect.stringContaining("a page with no origin"),
+  ]);
+});
+
 describeWith("chromium", "from a page", () => {
+  test("a forgotten --allow-origin, or a URL without its scheme, is explained", async () => {
+    const [page, { url }] = [await servePage(), await serveFolder()];
+    const tab = await openTab(await launchProfile(), page.url);
+    const reported = tab.evaluate(async (url) => {
+      const dict = await daybook.openDict("notes", { sync: daybook.httpSync({ url }) });
+      return new Promise((resolve) =>
+        dict.on("status", ({ error }) => error && resolve(error.message)),
+      );
+    }, url);
+    expect(await reported).toContain("CORS refused this origin");
+
+    const make = (url) => tab.evaluate((url) => void daybook.collectorHandler({ url }), url);
+    for (const bare of [new URL(url).host, "example.com/log", "api.example.com"]) {
+      await expect(make(bare)).rejects.toThrow("starting with http://");
+    }
+    for (const relative of ["/logs", "api/logs", "log.php", "./v1.0/logs"]) await make(relative);
+  });
+
   test("only a listed origin can read or write", async () => {
     const [listed, other] = [await servePage(), await servePage()];
     const { url } = await serveFolder(["--allow-origin", listed.url]);

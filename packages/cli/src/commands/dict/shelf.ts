@@ -73,7 +73,7 @@ export class Shelf {
     if (await this.#holdsDict(name)) return this.withProgress(name, work);
     const { describeUnknown } = await import("@daybook/config");
     throw new CommandError(
-      `${this.description}: ${describeUnknown("dict", name, await this.names())}`,
+      `${this.description}: ${describeUnknown("dict", name, await this.names())}${this.#serverHint()}`,
     );
   }
 
@@ -107,10 +107,14 @@ export class Shelf {
 
   #requireFolder(): void {
     if (!this.folder || existsSync(this.folder)) return;
-    const hint = existsSync(serverFolder)
+    throw new CommandError(`There is no folder ${this.folder}.${this.#serverHint()}`);
+  }
+
+  #serverHint(): string {
+    const isElsewhere = this.folder && this.folder !== resolve(serverFolder);
+    return isElsewhere && existsSync(serverFolder)
       ? ` For the server's dicts, add --dir ${serverFolder}.`
       : "";
-    throw new CommandError(`There is no folder ${this.folder}.${hint}`);
   }
 }
 

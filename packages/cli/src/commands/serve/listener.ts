@@ -5,6 +5,7 @@ import { getRequestListener } from "@hono/node-server";
 import { CommandError } from "../../command-error.js";
 import type { AccessRules } from "./access.js";
 import type { ServeOptions } from "./command.js";
+import { explainRefusedOrigins } from "./refused-origins.js";
 
 /** Milliseconds for the last replies to leave, once all their work is done. */
 const farewell = 1000;
@@ -31,7 +32,12 @@ export function answerWith(
   access: AccessRules,
   hasInspector: boolean,
 ): void {
-  const respond = getRequestListener(app.fetch);
+  const explain = explainRefusedOrigins();
+  const respond = getRequestListener(async (request, connection) => {
+    const reply = await app.fetch(request, connection);
+    await explain(request, reply);
+    return reply;
+  });
   server.on("request", (request, response) => {
     if (hasInspector && request.method === "GET" && request.url === "/") {
       return void response.writeHead(302, { location: "inspector/" }).end();
