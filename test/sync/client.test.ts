@@ -1,6 +1,7 @@
 import { memoryStorage } from "@daybook/storage";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { collect, openTestDict } from "../support/dicts.mjs";
+import { startScript } from "../support/processes.mjs";
 import { startSyncServer } from "../support/sync.mjs";
 
 const byToken = (request) => request.headers.get("authorization");
@@ -151,6 +152,54 @@ describe("a syncing dict", () => {
     dict.device.token = "fresh";
     await dict.sync();
     expect([dict.get("a"), dict.rejected, dict.errors.length]).toEqual([1, [], 1]);
+  });
+
+  it("goes on as a new user, though a poll of the old one's was still open", async () => {
+    const host = await startSyncServer({ authorize: byToken });
+    const pollers = [];
+    host.intercept = async (request, forward) => {
+      if ((await request.clone().json()).wait) pollers.push(byToken(request));
+      return forward();
+    };
+    const dict = await host.open({ live: true, token: "first" });
+    await expect.poll(() => pollers).toEqual(["first"]);
+    dict.device.token = "second";
+    await dict.sync();
+    await (await host.open({ token: "third", initial: { count: 0 } })).sync();
+    await expect.poll(() => pollers).toContain("second");
+    dict.increment("count");
+    await dict.sync();
+    expect((await dict.history()).map(({ user }) => user)).toEqual(["third", "second"]);
+  });
+
+  it("gives up waiting when pulls succeed and pushes fail", async () => {
+    const host = await startSyncServer();
+    const dict = await host.open();
+    await dict.sync();
+    // Each try begins with a pull, and these calls keep the tries coming.
+    const hurry = setInterval(() => dict.sync().catch(() => {}), 20);
+    onTestFinished(() => clearInterval(hurry));
+    host.intercept = (request, forward) =>
+      request.url.endsWith("/push") ? new Response("", { status: 503 }) : forward();
+    dict.set("a", 1);
+    await expect(dict.sync({ timeout: 500 })).rejects.toMatchObject({ code: "offline" });
+  });
+
+  it("ends a resync when it is closed", async () => {
+    const dict = await (await startSyncServer()).open();
+    const outcome = dict.resync("server").catch((error) => error.message);
+    await dict.close();
+    expect(await outcome).toBe("The dict was closed.");
+  });
+
+  it("keeps a Node process alive while the server is away, until it is closed", async () => {
+    const script = startScript(`
+      import { httpSync, memoryStorage, openDict } from "daybook";
+      const sync = httpSync({ url: "http://localhost", fetch: () => Promise.reject(new Error("away")) });
+      const dict = await openDict("test", { storage: memoryStorage(), sync });
+      setTimeout(() => (console.log(dict.status.state), dict.close()), 300).unref();
+    `);
+    expect(await script.ended).toMatchObject({ code: 0, stdout: "offline\n" });
   });
 
   it("keeps a reader who may not write up to date", async () => {

@@ -217,6 +217,25 @@ describe("a server that lost data", () => {
     expect(await serverState(host)).toEqual({ tasks: ["a", "b", "c"] });
   });
 
+  it("gets a pending write once, though two tabs resync", async () => {
+    const host = await startSyncServer();
+    const storage = memoryStorage();
+    const left = await host.open({ storage, initial: { count: 0 } });
+    await left.sync();
+    const right = await host.open({ storage });
+    await host.replace({ storage: memoryStorage() });
+    await (await host.open({ initial: { count: 10 } })).sync();
+    left.increment("count");
+    let pushes = 0;
+    host.intercept = async (request, forward) => {
+      const reply = await forward();
+      if (reply.ok && request.url.endsWith("/push") && !pushes++) await right.resync("server");
+      return reply;
+    };
+    await left.resync("server");
+    expect([left.get([]), await serverState(host)]).toEqual([{ count: 11 }, { count: 11 }]);
+  });
+
   it.each([false, true])(
     "is noticed when restored and written to (compacted: %s)",
     async (isCompacted) => {
@@ -248,6 +267,17 @@ describe("a server that lost data", () => {
 });
 
 describe("an entry that the server will not take", () => {
+  it("joins those rejected before, in a new list", async () => {
+    const dict = await (await startSyncServer({ rules: { validate: () => false } })).open();
+    dict.set("a", 1);
+    await dict.sync();
+    const before = dict.rejected;
+    expect(dict.rejected).toBe(before);
+    dict.set("b", 2);
+    await dict.sync();
+    expect([before.length, dict.rejected.length]).toEqual([1, 2]);
+  });
+
   it("is rolled back and kept until dismissed, and the rest sync", async () => {
     const schema = z.object({ ages: z.record(z.string(), z.number()) });
     const host = await startSyncServer({ rules: { schema } });

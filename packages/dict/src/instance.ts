@@ -34,7 +34,8 @@ export class Instance {
   #hasWritten = false;
   /** Whether the exit hook has run, so that no later write can wait for its turn either. */
   #isEnding = false;
-  #status: SyncStatus = { state: "local", pending: 0 };
+  #status!: SyncStatus;
+  #statusText = "";
   #announcedStatus: SyncStatus | undefined;
   #isStatusDue = false;
   readonly #cleanUps: (() => void)[] = [];
@@ -55,7 +56,10 @@ export class Instance {
     this.undoStack = new UndoStack(options.undoLimit ?? 1000);
   }
 
-  async open({ sync, logger, initial = {} }: DictOptions, onExit?: ExitHook): Promise<void> {
+  async open(
+    { sync, logger, schema, initial = {} }: DictOptions,
+    onExit?: ExitHook,
+  ): Promise<void> {
     const { log, saver, author } = this;
     const { replica } = log;
     // Watching starts before the first read, so that no write can fall between the two.
@@ -81,9 +85,14 @@ export class Instance {
       this.#isEnding = isFinal;
     };
     if (onExit) this.#cleanUps.push(onExit(end));
-    for (const [key, value] of Object.entries(initial)) {
-      if (replica.tree.find([key]) === undefined) put(author, "ensure", [key], value);
-    }
+    const ensureDefaults = () => {
+      for (const [key, value] of Object.entries(initial)) {
+        if (replica.tree.find([key]) === undefined) put(author, "ensure", [key], value);
+      }
+    };
+    // A rule on the whole state must not see it with only some of its keys.
+    if (schema) author.transact(ensureDefaults);
+    else ensureDefaults();
     this.undoStack.undoable.length = 0;
   }
 
@@ -133,13 +142,9 @@ export class Instance {
       ...(error ? { state: "error", error } : (this.connection?.status() ?? { state: "local" })),
       pending: replica.pendingCount,
     };
-    const previous = this.#status;
-    if (
-      JSON.stringify(next) !== JSON.stringify(previous) ||
-      next.error?.message !== previous.error?.message
-    ) {
-      this.#status = next;
-    }
+    // A driver's error may hold anything, cycles too.
+    const text = JSON.stringify({ ...next, error: next.error?.message });
+    if (text !== this.#statusText) [this.#status, this.#statusText] = [next, text];
     return this.#status;
   }
 

@@ -263,8 +263,9 @@ export class LoggedDict<State extends object = AnyState> {
   /** The writes that the server rejected. They are kept, across reloads, until dismissed. */
   get rejected(): readonly FailedEntry[] {
     const entries = this.#instance.log.replica.link?.rejected ?? noEntries;
-    const view =
-      rejectedViews.get(entries) ?? entries.map((entry) => describeFailure(entry, entry.rejected!));
+    let view = rejectedViews.get(entries);
+    if (view?.length !== entries.length)
+      view = entries.map((entry) => describeFailure(entry, entry.rejected!));
     rejectedViews.set(entries, view);
     return view;
   }

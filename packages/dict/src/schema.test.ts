@@ -35,7 +35,7 @@ it.each([
 ])("refuses a write that breaks %s, and logs nothing (%#)", async (place, write) => {
   const dict = await openTestDict({ schema, initial });
   expect(() => write(dict)).toThrow(`Cannot store the value at ${place}`);
-  expect([dict.get([]), (await dict.history()).length]).toEqual([initial, 6]);
+  expect([dict.get([]), (await dict.history()).length]).toEqual([initial, 1]);
 });
 
 it("judges a transaction by its result", async () => {
@@ -72,4 +72,12 @@ it("takes any synchronous Standard Schema for each key", async () => {
   dict.set("even", 2);
   expect(() => dict.increment("even")).toThrow('["even"]: odd');
   expect(() => dict.set("slow", 1)).toThrow(/asynchronous/);
+});
+
+it("judges the defaults together, for a rule on the whole state", async () => {
+  const schema = z
+    .object({ low: z.number(), high: z.number() })
+    .refine(({ low, high }) => low < high);
+  const dict = await openTestDict({ schema, initial: { low: 1, high: 2 } });
+  expect(dict.get([])).toEqual({ low: 1, high: 2 });
 });

@@ -37,7 +37,8 @@ interface Link {
   user?: string;
   /** The last number in this log, for each writer that the server has not caught up with. */
   readonly seen: Map<string, number>;
-  rejected: readonly Entry[];
+  /** It grows in place, and is replaced when it loses any. */
+  rejected: Entry[];
 }
 
 const keptOutcomes = 10_000;
@@ -171,7 +172,7 @@ export class Replica {
     this.link = link && {
       cursor: link.cursor,
       user: link.user,
-      rejected: link.rejected,
+      rejected: [...link.rejected],
       seen: new Map(link.seen),
     };
     this.#replaceState(summary);
@@ -187,7 +188,10 @@ export class Replica {
     }
     for (const [id, reason, isRejected] of summary.outcomes) {
       const applied = before.get(id);
-      if (applied) this.#fail(applied, reason, isRejected);
+      if (!applied) continue;
+      // The summary has it among the rejected already, unless it was dismissed.
+      applied.changes = [];
+      this.observer.failed?.(applied.entry, reason, isRejected);
     }
   }
 
@@ -240,7 +244,8 @@ export class Replica {
       for (const entry of line.entries) this.#place(unapplied(entry), false);
     } else if (link && line.kind === "pulled") this.#takePulled(line, link);
     else if (link && line.kind === "dismiss") {
-      link.rejected = link.rejected.filter((entry) => !line.ids.includes(entryId(entry)));
+      const ids = new Set(line.ids);
+      link.rejected = link.rejected.filter((entry) => !ids.has(entryId(entry)));
     } else this.#takeHeader(line);
   }
 
@@ -314,12 +319,8 @@ export class Replica {
   }
 
   #fail(applied: Applied, reason: string, isRejected: boolean): void {
-    const { link } = this;
-    const id = entryId(applied.entry);
     applied.changes = [];
-    if (isRejected && link && !link.rejected.some((entry) => entryId(entry) === id)) {
-      link.rejected = [...link.rejected, { ...applied.entry, rejected: reason }];
-    }
+    if (isRejected) this.link?.rejected.push({ ...applied.entry, rejected: reason });
     this.observer.failed?.(applied.entry, reason, isRejected);
   }
 

@@ -14,6 +14,8 @@ export class Saver {
   readonly #stopped = new AbortController();
   #isSaveDue = false;
   #isReadDue = false;
+  /** There is one retry at a time, however many flushes have failed. */
+  #isRetryDue = false;
 
   constructor(log: DictLog, upkeep: Upkeep, report: (error: unknown) => void) {
     this.#log = log;
@@ -26,10 +28,12 @@ export class Saver {
     if (this.#isSaveDue) return;
     this.#isSaveDue = true;
     if (!this.failure) this.flush().catch(() => {});
-    else {
-      void pause(retryDelay, this.#stopped.signal)
-        .then(() => (this.#stopped.signal.aborted ? undefined : this.flush()))
-        .catch(() => {});
+    else if (!this.#isRetryDue) {
+      this.#isRetryDue = true;
+      void pause(retryDelay, this.#stopped.signal).then(() => {
+        this.#isRetryDue = false;
+        if (!this.#stopped.signal.aborted) this.flush().catch(() => {});
+      });
     }
   }
 

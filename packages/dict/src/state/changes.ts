@@ -148,7 +148,8 @@ export class TextSplice implements Change {
     const { branch, key, start, count, other } = this;
     const text = branch.get(key) as string;
     branch.swap(key, text.slice(0, start) + other + text.slice(start + count));
-    this.other = text.slice(start, start + count);
+    // Joining makes a copy, where a slice alone would keep the whole old string in memory.
+    this.other = ` ${text.slice(start, start + count)}`.slice(1);
     this.count = other.length;
     branch.touch();
   }

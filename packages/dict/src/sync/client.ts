@@ -90,6 +90,7 @@ export class SyncClient implements SyncConnection {
         },
       };
       this.#waiters.add(waiter);
+      if (this.#closed.signal.aborted) return this.close();
       this.#wake();
       this.#retryLoop.nudge();
     });
@@ -175,6 +176,8 @@ export class SyncClient implements SyncConnection {
 
   async #lead(): Promise<void> {
     const closed = this.#closed.signal;
+    // Without it a Node process would end whenever no poll is open, as while the server restarts.
+    const keepAlive = setInterval(() => {}, 2 ** 30);
     while (!closed.aborted) {
       const lock = await this.#host.log.stored.tryLock().catch(() => undefined);
       if (lock && !closed.aborted) {
@@ -186,6 +189,7 @@ export class SyncClient implements SyncConnection {
       await lock?.release().catch(() => {});
       await pause(electionInterval, closed);
     }
+    clearInterval(keepAlive);
   }
 
   /** A failed poll is left to the rounds, so that there is one backoff and one status. */

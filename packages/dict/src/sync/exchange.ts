@@ -23,12 +23,14 @@ const mostEntriesInPush = 5000;
 export class Exchange {
   /** Set while a reply has left more to fetch. */
   progress: { done: number; total: number } | undefined;
-  /** Counts replies, so that a waiting `sync()` can tell slow from stuck. */
+  /** Counts replies that show progress, so that a waiting `sync()` can tell slow from stuck. */
   replies = 0;
   readonly #host: SyncHost;
   readonly #send: Send;
   /** Characters in one push. It shrinks if the server, or a proxy, takes less. */
   #pushSize = 2 ** 20;
+  /** While the last push is unanswered, a pull that succeeds is no progress. */
+  #isPushOwed = false;
 
   constructor(host: SyncHost, send: Send) {
     this.#host = host;
@@ -45,13 +47,16 @@ export class Exchange {
 
   /** Each of these resolves with whether the copy then holds all that the server had. */
   async pull(signal: AbortSignal, wait?: number): Promise<boolean> {
-    return this.#absorb(await this.#send({ cursor: this.#cursor, wait }, signal), signal);
+    const reply = await this.#send({ cursor: this.#cursor, wait }, signal);
+    // A long poll may have begun before a login, so only a fresh request may say who the user is.
+    return (!wait || reply.user === this.#replica.link?.user) && this.#absorb(reply, signal);
   }
 
   async push(signal: AbortSignal): Promise<boolean> {
     const { entries, size } = this.#nextBatch();
     const request = { cursor: this.#cursor, user: this.#replica.link?.user, entries };
     let reply: SyncReply;
+    this.#isPushOwed = true;
     try {
       reply = await this.#send(request, signal);
     } catch (error) {
@@ -64,6 +69,7 @@ export class Exchange {
       const stub = { ...entries[0]!, ops: [], rejected: "It is larger than the server accepts." };
       reply = await this.#send({ ...request, entries: [stub] }, signal);
     }
+    this.#isPushOwed = false;
     return this.#absorb(reply, signal);
   }
 
@@ -161,7 +167,7 @@ export class Exchange {
   }
 
   #noteProgress(done: number, total: number): void {
-    this.replies++;
+    if (done < total || !this.#isPushOwed) this.replies++;
     this.progress = done < total ? { done, total } : undefined;
     this.#host.onStatus();
   }

@@ -24,20 +24,21 @@ export function attach(log: DictLog): Promise<void> {
     if (log.start > 0 || replica.count > longestReissuedHistory)
       return stateAsEntries(replica, true);
     const drafts: Draft[] = [];
-    if (replica.count === 0) return drafts;
+    if (replica.count === 0) return [];
     await replayHistory(log, () => ({
       settled: ({ entry, failure }) => failure ?? drafts.push(entry),
     }));
     // The log was compacted while it was being read.
     return drafts.length < replica.count && (await log.stored.read(0, 0)).start > 0
       ? stateAsEntries(replica, true)
-      : drafts;
+      : issue(drafts);
   });
 }
 
 export function resync(log: DictLog, keep: "local" | "server"): Promise<void> {
   if (keep !== "local" && keep !== "server")
     throw new TypeError('resync takes "local" or "server".');
+  // Pending entries keep their ids, so they count once even if another tab is pushing them.
   return restart(log, (replica) =>
     keep === "local"
       ? stateAsEntries(replica, false)
@@ -47,31 +48,29 @@ export function resync(log: DictLog, keep: "local" | "server"): Promise<void> {
 
 function restart(
   log: DictLog,
-  draft: (replica: Replica) => Draft[] | Promise<Draft[] | undefined>,
+  draft: (replica: Replica) => Entry[] | Promise<Entry[] | undefined>,
 ): Promise<void> {
   return log.run(async () => {
     for (;;) {
       // Unsaved entries will follow the restart, so they must not be in its state as well.
       while (log.replica.unsaved.length > 0) await log.save();
-      const drafts = await draft(log.replica);
-      if (!drafts) return;
-      // A new writer, since the server may know the old ones' numbers.
-      const writer = randomId();
-      const entries = drafts.map(({ time, ops }, index) => ({
-        writer,
-        number: index + 1,
-        time,
-        ops,
-      }));
+      const entries = await draft(log.replica);
+      if (!entries) return;
       if (await log.append([JSON.stringify({ kind: "restart", entries })], true)) return;
       await log.catchUp();
     }
   });
 }
 
+/** Under a new writer, since the server may know the old ones' numbers. */
+function issue(drafts: readonly Draft[]): Entry[] {
+  const writer = randomId();
+  return drafts.map(({ time, ops }, index) => ({ writer, number: index + 1, time, ops }));
+}
+
 /** One entry for each top-level key. If `yields`, a key that the server has raises a conflict. */
-function stateAsEntries({ tree }: Replica, yields: boolean): Draft[] {
-  return Object.keys(tree.root.toJson() as JsonObject).map((key) => ({
+function stateAsEntries({ tree }: Replica, yields: boolean): Entry[] {
+  const drafts = Object.keys(tree.root.toJson() as JsonObject).map((key): Draft => ({
     time: Date.now(),
     ops: [
       {
@@ -82,4 +81,5 @@ function stateAsEntries({ tree }: Replica, yields: boolean): Draft[] {
       },
     ],
   }));
+  return issue(drafts);
 }

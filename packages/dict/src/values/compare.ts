@@ -35,6 +35,9 @@ export function fingerprint(json: Json | undefined): number {
 export function isSameJson(left: Json | undefined, right: Json | undefined): boolean {
   if (left === right) return true;
   if (typeof left !== "object" || typeof right !== "object" || !left || !right) return false;
+  // Listing a long array's keys costs many times more than comparing its items.
+  if (isList(left) && isList(right))
+    return left.length === right.length && left.every((item, at) => isSameJson(item, right[at]));
   const leftKeys = Object.keys(left);
   const rightKeys = Object.keys(right);
   return (
