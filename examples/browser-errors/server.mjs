@@ -12,7 +12,10 @@ const directory = process.env.DATA_DIR || here("../../.daybook/browser-errors");
 const SLACK_WEBHOOK_URL = process.env.SLACK_WEBHOOK_URL || (await startSlackStandIn());
 
 loadConfig(here("logging.yml"), { directory, env: { SLACK_WEBHOOK_URL } });
-const daybook = createServer({ storage: fileStorage(directory) });
+const daybook = createServer({
+  storage: fileStorage(directory),
+  authorize: (_request, { action }) => action === "log", // a relay has no dicts to serve
+});
 
 // In a real app, your bundler and your web server do this part.
 const script = buildSync({
