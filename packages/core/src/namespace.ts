@@ -1,3 +1,4 @@
+import { checkConfiguration } from "#platform";
 import {
   configureTree,
   replaceTree,
@@ -28,6 +29,7 @@ export function getLogger(name?: string, settings?: LoggerSettings): Logger {
  * level defaults to info, and the handlers to the console.
  */
 export function configure(configuration?: Configuration): void {
+  checkConfiguration(configuration);
   configureTree(getTree(), configuration);
 }
 
@@ -47,7 +49,10 @@ export function getNamespace(path: string | readonly string[] = []): Namespace {
   return {
     getLogger: (name, settings) => findLogger(tree, name, settings),
     getHandler: (name) => findHandler(tree, name),
-    configure: (configuration) => configureTree(tree, configuration),
+    configure(configuration) {
+      checkConfiguration(configuration);
+      configureTree(tree, configuration);
+    },
     flush: () => flushTrees([tree]),
   };
 }

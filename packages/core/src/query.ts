@@ -1,12 +1,13 @@
 import { readField } from "./formats/template.js";
 import type { RecordQuery } from "./handler.js";
+import { checkKeys } from "./known-options.js";
 import type { LogRecord } from "./record.js";
 import { snapshot } from "./snapshot.js";
 
 /** Whether a record meets a query's filter and times. Applying `limit` is left to the caller. */
-export function compileQuery({ filter = {}, start, finish, limit }: RecordQuery = {}): (
-  record: LogRecord,
-) => boolean {
+export function compileQuery(query: RecordQuery = {}): (record: LogRecord) => boolean {
+  checkKeys(query, ["filter", "start", "finish", "limit"], "A query");
+  const { filter = {}, start, finish, limit } = query;
   if (limit !== undefined && !(limit >= 0)) {
     throw new RangeError(`The query's limit must be 0 or more, not ${limit}.`);
   }

@@ -1,3 +1,4 @@
+import { checkSettings } from "#platform";
 import type { Handler } from "./handler.js";
 import { findLevel, resolveLevel, type Level } from "./levels.js";
 import type { RecordFactory } from "./make-record.js";
@@ -35,6 +36,7 @@ export interface LoggerSettings {
 
 /** Lays settings over a node's own. Throws if they are not valid. */
 export function assignSettings(node: LoggerNode, settings: LoggerSettings): void {
+  checkSettings(settings, node.name);
   const levels = { ...node.settings.levels };
   for (const [name, number] of Object.entries(settings.levels ?? {})) {
     if (!(number > 0) || (findLevel(name) ?? number) !== number) {

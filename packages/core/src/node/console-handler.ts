@@ -8,6 +8,7 @@ import { handlerBasics } from "../handlers/options.js";
 import type { JsonObject } from "../json.js";
 import { resolveLevel } from "../levels.js";
 import type { LogRecord } from "../record.js";
+import { checkOptions } from "./check-options.js";
 import { standardHandler } from "./stream-handler.js";
 
 const colorCodes: Record<Color, number> = {
@@ -28,6 +29,7 @@ const colorCodes: Record<Color, number> = {
  * browser it is the `console` method that matches the level, with objects left inspectable.
  */
 export function consoleHandler(options: ConsoleHandlerOptions = {}): Handler {
+  checkOptions("consoleHandler", options, ["colors", "stderr"]);
   const { stderr = false, colors } = options;
   const chosen = chooseFormatter(options);
   const stderrFrom = typeof stderr === "boolean" ? (stderr ? 0 : Infinity) : resolveLevel(stderr);

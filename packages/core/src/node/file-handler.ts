@@ -4,6 +4,7 @@ import type { FormatOptions } from "../formats/formatter.js";
 import { jsonFormatter } from "../formats/json.js";
 import { chooseFormatter } from "../formats/text.js";
 import type { HandlerOptions } from "../handler.js";
+import { checkOptions } from "./check-options.js";
 import type { Output } from "./descriptor.js";
 import { LogFile } from "./log-file.js";
 import { outputHandler } from "./output-handler.js";
@@ -31,6 +32,7 @@ export interface RollingFileHandlerOptions extends FileOptions {
 
 /** Appends records to a file, as JSON lines unless told otherwise. It creates missing folders. */
 export function fileHandler(path: string | URL, options: FileHandlerOptions = {}): FileHandler {
+  checkOptions("fileHandler", options, ["truncate", "buffered"]);
   const file = new LogFile(
     toPath(path instanceof URL ? fileURLToPath(path) : path),
     options.truncate,
@@ -51,6 +53,13 @@ export function rollingFileHandler(
   second?: RollingFileHandlerOptions,
 ): FileHandler {
   const options = typeof first === "string" ? { ...second, prefix: first } : first;
+  checkOptions("rollingFileHandler", options, [
+    "prefix",
+    "directory",
+    "maxSize",
+    "maxFiles",
+    "buffered",
+  ]);
   const { prefix, directory, maxSize = 5 * 1024 * 1024, maxFiles = Infinity } = options;
   for (const [name, limit] of Object.entries({ maxSize, maxFiles })) {
     if (!(limit >= 1)) throw new RangeError(`${name} must be a number, 1 or more, not ${limit}.`);

@@ -4,6 +4,7 @@ import { chooseFormatter } from "../formats/text.js";
 import type { Handler, HandlerOptions } from "../handler.js";
 import { handlerBasics } from "../handlers/options.js";
 import { reportError } from "../report.js";
+import { checkOptions } from "./check-options.js";
 import { writeWaiting, type Output } from "./descriptor.js";
 import { outputHandler } from "./output-handler.js";
 
@@ -28,6 +29,7 @@ export function streamHandler(
   stream: TextStream | number,
   options: StreamHandlerOptions = {},
 ): Handler {
+  checkOptions("streamHandler", options, ["maxBacklog"]);
   const formatter = chooseFormatter(options) ?? jsonFormatter();
   if (typeof stream === "number") {
     const output = { write: (bytes: Buffer) => writeWaiting(stream, bytes) };

@@ -3,6 +3,7 @@ import { hostname as askForHostname } from "node:os";
 import type { StackFrame } from "../record.js";
 import type { ContextStore } from "../registry.js";
 
+export { checkConfiguration, checkSettings } from "../node/check-settings.js";
 export { consoleHandler } from "../node/console-handler.js";
 export { handOver } from "../node/hand-over.js";
 

@@ -1,9 +1,15 @@
 // Browsers, workers and edge runtimes. Any global may be missing.
+import type { Configuration } from "../configuration.js";
 import type { Handler } from "../handler.js";
 import type { LogRecord, StackFrame } from "../record.js";
 import type { ContextStore } from "../registry.js";
+import type { LoggerSettings } from "../settings.js";
 
 export { consoleHandler } from "../handlers/web-console.js";
+
+// A minifier removes the calls to these two.
+export function checkConfiguration(_configuration?: Configuration): void {}
+export function checkSettings(_settings: LoggerSettings, _name: string): void {}
 
 export function now(): Date {
   return new Date();
