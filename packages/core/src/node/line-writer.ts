@@ -5,7 +5,7 @@ import type { Output } from "./descriptor.js";
 import { isExiting, onExit } from "./exit.js";
 
 /** How many bytes are gathered for one write. */
-const batchSize = 64 * 1024;
+const batchSize = 256 * 1024;
 /** How many bytes are kept for an output that is failing. */
 const maxBacklog = 8 * 1024 * 1024;
 const retryMilliseconds = 250;
