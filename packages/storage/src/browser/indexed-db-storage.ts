@@ -19,6 +19,7 @@ const pieceSize = 250_000;
 
 /** Keeps logs in an IndexedDB database of their own, shared by the origin's tabs and workers. */
 export function indexedDbStorage(databaseName = "daybook"): LogStorage {
+  if (typeof databaseName !== "string") throw new TypeError("A database's name must be text.");
   const scope = `daybook:${databaseName}`;
   const transact = connectDatabase(databaseName, announce);
 

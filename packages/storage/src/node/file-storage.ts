@@ -19,7 +19,9 @@ import { unlessMissing } from "./system-errors.js";
  * number of processes and threads on one machine may share it.
  */
 export function fileStorage(directory: string | URL): LogStorage {
-  if (!directory) throw new TypeError("fileStorage needs the path of a directory.");
+  if (!directory || !(typeof directory === "string" || directory instanceof URL)) {
+    throw new TypeError('fileStorage needs the path of a directory, as in fileStorage("data").');
+  }
   const root = resolve(directory instanceof URL ? fileURLToPath(directory) : directory);
   const watchers = new Watchers(followDirectory(root));
 
