@@ -120,6 +120,30 @@ describe("a syncing dict", () => {
     await expect.poll(() => tabs.map((tab) => tab.getOr("step"))).toEqual([2, 2]);
   });
 
+  it.each(["has lost its login", "has had its copy destroyed"])(
+    "takes the live connection from a tab that %s",
+    async (fault) => {
+      const host = await startSyncServer({ authorize: (request) => !!byToken(request) });
+      const pollers = [];
+      host.intercept = async (request, forward) => {
+        if ((await request.clone().json()).wait) pollers.push(byToken(request));
+        return forward();
+      };
+      const storage = memoryStorage();
+      const stale = await host.open({ storage, live: true, token: "stale" });
+      await expect.poll(() => pollers).toEqual(["stale"]);
+      if (fault === "has lost its login") stale.device.token = undefined;
+      else await (await openTestDict({ storage })).destroy();
+      const fresh = await host.open({ storage, live: true, token: "fresh" });
+      await fresh.sync();
+      const remote = await host.open({ token: "remote" });
+      for (const step of [1, 2]) {
+        remote.set("step", step);
+        await expect.poll(() => fresh.getOr("step")).toBe(step);
+      }
+    },
+  );
+
   it("brings along what was written before sync was turned on", async () => {
     const host = await startSyncServer();
     const other = await host.open({ initial: { tasks: ["theirs"] } });

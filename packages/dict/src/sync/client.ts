@@ -35,7 +35,7 @@ export class SyncClient implements SyncConnection {
   /** Whether the next round must hear from the server even if it has nothing to push. */
   #isPullDue = false;
   #rounds = 0;
-  #onCurrent: (() => void) | undefined;
+  #onOutcome: (() => void) | undefined;
   readonly #recheck = () => {
     this.#isCurrent = false;
     this.#wake();
@@ -105,7 +105,7 @@ export class SyncClient implements SyncConnection {
   close(): void {
     globalThis.removeEventListener?.("offline", this.#recheck);
     this.#closed.abort();
-    this.#onCurrent?.();
+    this.#onOutcome?.();
     for (const waiter of this.#waiters)
       waiter.settle(new SyncError("offline", "The dict was closed."));
   }
@@ -151,7 +151,7 @@ export class SyncClient implements SyncConnection {
       this.#isCurrent = await (mayPush ? this.#exchange.push(signal) : this.#exchange.pull(signal));
       mustAsk = false;
       if (this.#failure?.code === "offline") this.#failure = undefined;
-      if (this.#isCurrent) this.#onCurrent?.();
+      if (this.#isCurrent) this.#onOutcome?.();
     }
     this.#failure = undefined;
     onStatus();
@@ -171,7 +171,14 @@ export class SyncClient implements SyncConnection {
     // A round that began before the call may have had credentials that were replaced since.
     if (isPaused)
       for (const waiter of this.#waiters) if (waiter.round <= this.#rounds) waiter.settle(error);
+    this.#onOutcome?.();
     this.#host.onStatus();
+  }
+
+  /** Waits until the copy is current, or a round has failed, and tells which. */
+  async #catchesUp(): Promise<boolean> {
+    if (!this.#isCurrent) await new Promise<void>((resolve) => (this.#onOutcome = resolve));
+    return this.#isCurrent;
   }
 
   async #lead(): Promise<void> {
@@ -179,6 +186,8 @@ export class SyncClient implements SyncConnection {
     // Without it a Node process would end whenever no poll is open, as while the server restarts.
     const keepAlive = setInterval(() => {}, 2 ** 30);
     while (!closed.aborted) {
+      // An instance that cannot sync, as after its login ran out, leaves the poll to one that can.
+      if (!(await this.#catchesUp())) continue;
       const lock = await this.#host.log.stored.tryLock().catch(() => undefined);
       if (lock && !closed.aborted) {
         this.#isLeader = true;
@@ -194,8 +203,7 @@ export class SyncClient implements SyncConnection {
 
   /** A failed poll is left to the rounds, so that there is one backoff and one status. */
   async #listen(signal: AbortSignal): Promise<void> {
-    while (!signal.aborted) {
-      if (!this.#isCurrent) await new Promise<void>((resolve) => (this.#onCurrent = resolve));
+    while (!signal.aborted && (await this.#catchesUp())) {
       const cursor = this.#host.log.replica.link?.cursor;
       const began = Date.now();
       try {
