@@ -46,6 +46,10 @@ describe("mounting", () => {
 
   it.each([
     [{ storage: undefined }, /needs a storage/],
+    [{ authorise: () => false }, /no option "authorise": use storage, authorize/],
+    [{ authorize: false }, /authorize must be a function/],
+    [{ rules: { validator: () => false } }, /no rule "validator": use schema, validate/],
+    [{ allowedOrigins: "https://example.com" }, /allowedOrigins must be a list/],
     [{ limits: { body: 1 } }, /no limit "body": use bodyBytes/],
     [{ limits: { connections: 0 } }, /limits.connections must be/],
     [{ allowedOrigins: ["example.com"] }, /"example.com" is not an origin/],
@@ -55,6 +59,19 @@ describe("mounting", () => {
 });
 
 describe("a push", () => {
+  it.each([
+    ["misspelt", () => ({ validator: () => false })],
+    ["asynchronous", async () => ({ validate: () => false })],
+  ])("is not stored unchecked when its dict's rules are %s", async (_fault, rules) => {
+    const faults = [];
+    const logger = { error: (_message, { error }) => faults.push(error.message) };
+    const host = await startSyncServer({ rules, logger });
+    const entries = [{ writer: "writer", number: 1, time: 0, ops: [] }];
+    const { status } = await host.post("/dicts/test/push", { cursor, entries });
+    expect([status, await host.storage.list()]).toEqual([503, []]);
+    expect(faults).toEqual([expect.stringMatching(/no rule "validator"|must be synchronous/)]);
+  });
+
   it("is stored once however often it comes, with the user that authorize names", async () => {
     const host = await startSyncServer({ authorize: () => ({ user: "named" }) });
     const entries = [{ ...entry(1), user: "claimed" }, entry(2)];

@@ -13,6 +13,7 @@ export function formatExport(name: string, state: Json): string {
 /** Reads an export, or any JSON object as plain data. */
 export function parseExport(text: string, source = "the text"): { name?: string; state: unknown } {
   try {
+    if (typeof text !== "string") throw new Error("it is not text");
     const json = JSON.parse(text.trim()) as Json;
     if (!isObject(json)) throw new Error("it is not a JSON object");
     if (json.format !== format) return { state: json };

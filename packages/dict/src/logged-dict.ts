@@ -217,7 +217,10 @@ export class LoggedDict<State extends object = AnyState> {
   }
 
   /** The entries that are kept, oldest first. */
-  history(query: HistoryQuery = {}): Promise<HistoryEntry[]> {
+  async history(query: HistoryQuery = {}): Promise<HistoryEntry[]> {
+    // Ignoring one would give the whole history as though it were the answer.
+    if (Object.keys(query).some((key) => !["path", "start", "finish"].includes(key)))
+      throw new TypeError("history takes { path, start, finish }.");
     return this.#afterSaving(() => readHistory(this.#instance.log, query));
   }
 
@@ -238,7 +241,7 @@ export class LoggedDict<State extends object = AnyState> {
     return formatExport(this.name, this.#instance.author.tree.root.toJson());
   }
 
-  /** Replaces the state with that of an export, or of any JSON object, as one entry. */
+  /** Replaces the state with that of an export, or of any JSON object's text, as one entry. */
   import(text: string): void {
     importState(this.#author, parseExport(text).state as object);
   }

@@ -18,6 +18,9 @@ export async function openDictIn(
   if (typeof storage.open !== "function") {
     throw new TypeError("storage must be a driver, such as indexedDbStorage().");
   }
+  const { sync, logger } = options;
+  if (sync && !sync.connect) throw new TypeError("sync must be httpSync({ url }).");
+  if (logger && !logger.logVerbatim) throw new TypeError("logger must come from getLogger().");
   const instance = new Instance(name, storage, options);
   try {
     await instance.open(options, onExit);

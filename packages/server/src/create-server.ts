@@ -9,7 +9,7 @@ import { addressOf, rateLimit } from "./http/rate-limit.js";
 import { readJson } from "./http/read-json.js";
 import { Refusal, shuttingDown } from "./http/refusal.js";
 import { createInspector } from "./inspector/inspector.js";
-import { resolveLimits, type ServerOptions } from "./options.js";
+import { checkOptions, resolveLimits, type ServerOptions } from "./options.js";
 import { SyncEndpoint, type Permit } from "./sync/endpoint.js";
 import { describeIssue } from "./sync/messages.js";
 
@@ -25,10 +25,8 @@ const repeatSilence = 10_000;
 
 /** Serves `/dicts/:name/…` for `httpSync`, `/logs` for `collectorHandler`, and `/health`. */
 export function createServer(options: ServerOptions): DaybookServer {
+  checkOptions(options);
   const { storage, authorize, logger, allowedOrigins = [], clientKey } = options;
-  if (typeof storage?.open !== "function") {
-    throw new TypeError('createServer needs a storage, such as fileStorage("data").');
-  }
   const limits = resolveLimits(options.limits);
   const checkOrigin = originPolicy(allowedOrigins, !!authorize);
   const spendRequest = rateLimit(limits.requestsPerSecond, "requests");

@@ -67,12 +67,49 @@ const defaultLimits: ServerLimits = {
   idleTime: 60_000,
 };
 
+const optionNames = [
+  "storage",
+  "authorize",
+  "logger",
+  "allowedOrigins",
+  "rules",
+  "limits",
+  "clientKey",
+  "inspector",
+];
+
+/** A misspelt `authorize` or `validate` would leave the server open, so unknown names are refused. */
+export function checkOptions(options: ServerOptions): void {
+  if (typeof options?.storage?.open !== "function") {
+    throw new TypeError('createServer needs a storage, such as fileStorage("data").');
+  }
+  checkNames("option", options, optionNames);
+  const { authorize, allowedOrigins = [], rules } = options;
+  if (authorize !== undefined && typeof authorize !== "function") {
+    throw new TypeError("authorize must be a function.");
+  }
+  if (!Array.isArray(allowedOrigins)) {
+    throw new TypeError('allowedOrigins must be a list, such as ["https://app.example.com"].');
+  }
+  if (typeof rules !== "function") checkRules(rules);
+}
+
+export function checkRules(rules: DictRules | undefined): DictRules {
+  if (rules instanceof Promise) throw new TypeError("A rules function must be synchronous.");
+  checkNames("rule", rules ?? {}, ["schema", "validate", "retain"]);
+  return rules ?? {};
+}
+
+function checkNames(kind: string, given: object, known: readonly string[]): void {
+  const name = Object.keys(given).find((key) => !known.includes(key));
+  if (name === undefined) return;
+  throw new TypeError(`There is no ${kind} "${name}": use ${known.join(", ")}.`);
+}
+
 export function resolveLimits(given: Partial<ServerLimits> = {}): ServerLimits {
   const limits = { ...defaultLimits };
+  checkNames("limit", given, Object.keys(limits));
   for (const [name, limit] of Object.entries(given) as [keyof ServerLimits, unknown][]) {
-    if (!Object.hasOwn(limits, name)) {
-      throw new TypeError(`There is no limit "${name}": use ${Object.keys(limits).join(", ")}.`);
-    }
     if (limit === undefined) continue;
     if (typeof limit !== "number" || !(limit > 0)) {
       throw new RangeError(`limits.${name} must be a number above 0.`);

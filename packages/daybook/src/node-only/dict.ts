@@ -8,6 +8,9 @@ export async function writeDict<State extends object>(
   file: string | URL,
   dict: LoggedDict<State>,
 ): Promise<void> {
+  if (typeof dict?.export !== "function") {
+    throw new TypeError("writeDict takes a file, and then a dict: await openDict() gives one.");
+  }
   await writeExportFile(file, dict.export());
 }
 

@@ -60,6 +60,8 @@ export async function replayDict<State extends object = AnyState>(
   name: string,
   lines: string | Iterable<string | object> | AsyncIterable<string | object>,
 ): Promise<State> {
+  if (typeof name !== "string" || lines === undefined)
+    throw new TypeError("replayDict takes a dict's name, and then the log's text or lines.");
   const streams = new Map<string, Stream>();
   const mention = `"topic":${JSON.stringify(name)}`;
   let latest: Stream | undefined;

@@ -1,4 +1,10 @@
-import { replyError, sendRequest, type Authenticator, type Fetch } from "@daybook/transports";
+import {
+  replyError,
+  resolveUrl,
+  sendRequest,
+  type Authenticator,
+  type Fetch,
+} from "@daybook/transports";
 import { SyncError, type SyncErrorCode } from "../errors.js";
 import { SyncClient, type Send } from "./client.js";
 import type { DictSync } from "./contract.js";
@@ -23,8 +29,7 @@ export interface HttpSyncOptions {
 
 /** Syncs a dict with a Daybook server: `openDict(name, { sync: httpSync({ url }) })`. */
 export function httpSync(options: HttpSyncOptions): DictSync {
-  const base = new URL(options.url, globalThis.location?.href);
-  if (!/^https?:$/.test(base.protocol)) throw new TypeError("httpSync needs an http or https URL.");
+  const base = resolveUrl(options?.url, "httpSync");
   return {
     url: base.href,
     async connect(host) {

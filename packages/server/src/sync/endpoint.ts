@@ -1,7 +1,7 @@
 import { isDictName, protocolVersion, reservedPrefix, segmentToName } from "@daybook/dict";
 import { readJson } from "../http/read-json.js";
 import { Refusal } from "../http/refusal.js";
-import type { Access, ServerLimits, ServerOptions } from "../options.js";
+import { checkRules, type Access, type ServerLimits, type ServerOptions } from "../options.js";
 import { DictPool } from "./dict-pool.js";
 import { HostedDict } from "./hosted-dict.js";
 import type { Page } from "./log-reader.js";
@@ -24,7 +24,7 @@ export class SyncEndpoint {
   ) {
     this.#bodyBytes = bodyBytes;
     this.#pool = new DictPool((name) => {
-      const own = (typeof rules === "function" ? rules(name) : rules) ?? {};
+      const own = checkRules(typeof rules === "function" ? rules(name) : rules);
       return new HostedDict(name, storage.open(name), own, report);
     }, idleTime);
   }
