@@ -157,6 +157,20 @@ describe("a syncing dict", () => {
     expect(synced.get("tasks")).toEqual(["theirs", "mine"]);
   });
 
+  it("brings along a compacted copy key by key, with a conflict for one that the server has", async () => {
+    const host = await startSyncServer();
+    await (await host.open({ initial: { shared: "theirs" } })).sync();
+    const storage = memoryStorage();
+    const local = await openTestDict({ storage, initial: { shared: "mine", own: 1 } });
+    await local.compact();
+    await local.close();
+    const synced = await host.open({ storage });
+    const conflicts = collect(synced, "conflict");
+    await synced.sync();
+    expect(synced.get([])).toEqual({ shared: "theirs", own: 1 });
+    expect(conflicts).toMatchObject([{ operations: [{ path: ["shared"], value: "mine" }] }]);
+  });
+
   it("records who wrote each entry", async () => {
     const host = await startSyncServer({ authorize: byToken });
     const [left, right] = [await host.open({ token: "left" }), await host.open({ token: "right" })];
