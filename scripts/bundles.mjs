@@ -15,7 +15,7 @@ export const bundles = [
     target: 12,
     ceiling: 15,
   },
-  { imports: ["openDict", "httpSync"], target: 22, ceiling: 27 },
+  { imports: ["openDict", "httpSync"], target: 22, ceiling: 27.5 },
 ];
 
 /** What an app ships for these imports from the built package: minified, with dependencies. */

@@ -46,11 +46,11 @@ describe("mounting", () => {
 
   it.each([
     [{ storage: undefined }, /needs a storage/],
-    [{ authorise: () => false }, /no option "authorise": use storage, authorize/],
+    [{ authorise: () => false }, /no option "authorise". Use any of: storage, authorize/],
     [{ authorize: false }, /authorize must be a function/],
-    [{ rules: { validator: () => false } }, /no rule "validator": use schema, validate/],
+    [{ rules: { validator: () => false } }, /no option "validator". Use any of: schema, validate/],
     [{ allowedOrigins: "https://example.com" }, /allowedOrigins must be a list/],
-    [{ limits: { body: 1 } }, /no limit "body": use bodyBytes/],
+    [{ limits: { body: 1 } }, /limits has no option "body". Use any of: bodyBytes/],
     [{ limits: { connections: 0 } }, /limits.connections must be/],
     [{ allowedOrigins: ["example.com"] }, /"example.com" is not an origin/],
   ])("refuses the options %j", (options, message) => {
@@ -69,7 +69,7 @@ describe("a push", () => {
     const entries = [{ writer: "writer", number: 1, time: 0, ops: [] }];
     const { status } = await host.post("/dicts/test/push", { cursor, entries });
     expect([status, await host.storage.list()]).toEqual([503, []]);
-    expect(faults).toEqual([expect.stringMatching(/no rule "validator"|must be synchronous/)]);
+    expect(faults).toEqual([expect.stringMatching(/no option "validator"|must be synchronous/)]);
   });
 
   it("is stored once however often it comes, with the user that authorize names", async () => {

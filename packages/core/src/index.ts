@@ -36,6 +36,7 @@ export {
   type Level,
   type LevelTable,
 } from "./levels.js";
+export { checkKeys } from "./known-options.js";
 export { Logger } from "./logger.js";
 export type { RecordFactory } from "./make-record.js";
 export {

@@ -1,4 +1,4 @@
-import type { LogStorage } from "@daybook/core";
+import { checkKeys, type LogStorage } from "@daybook/core";
 import { Instance, type ExitHook } from "./instance.js";
 import { LoggedDict } from "./logged-dict.js";
 import { isDictName, reservedPrefix, type DictOptions } from "./options.js";
@@ -18,6 +18,11 @@ export async function openDictIn(
   if (typeof storage.open !== "function") {
     throw new TypeError("storage must be a driver, such as indexedDbStorage().");
   }
+  checkKeys(
+    options,
+    ["storage", "initial", "logger", "schema", "sync", "retain", "undoLimit"],
+    "openDict",
+  );
   const { sync, logger } = options;
   if (sync && !sync.connect) throw new TypeError("sync must be httpSync({ url }).");
   if (logger && !logger.logVerbatim) throw new TypeError("logger must come from getLogger().");

@@ -3,6 +3,7 @@ import { memoryStorage } from "@daybook/storage";
 import { describe, expect, it } from "vitest";
 import { collect, openTestDict, readLines } from "../../../test/support/dicts.mjs";
 import { PathError } from "./errors.js";
+import { httpSync } from "./sync/http-sync.js";
 
 describe("paths", () => {
   it("takes a string as one key, and a list as a path that set creates", async () => {
@@ -82,6 +83,11 @@ describe("paths", () => {
     );
     await dict.flush();
     expect(await readLines(storage)).toEqual(['{"format":"daybook-dict","version":1}']);
+  });
+
+  it("refuses a misspelt option", async () => {
+    await expect(openTestDict({ intial: {} })).rejects.toThrow('openDict has no option "intial"');
+    expect(() => httpSync({ url: "http://localhost", auth: 1 })).toThrow('no option "auth"');
   });
 
   it("refuses surplus arguments", async () => {
@@ -239,6 +245,17 @@ describe("what get returns", () => {
     value.when.setTime(5);
     value.bytes[0] = 9;
     expect(dict.get("a")).toEqual(make());
+  });
+
+  it.each([
+    [new Set(Array(100).keys()), (set) => (set.delete(0), set.add(-1))],
+    [new Map(Array(100).entries()), (map) => map.set(0, "changed")],
+    [new Set(Array(100).keys()), (set) => Set.prototype.clear.call(set)],
+  ])("cannot change it through a large collection either (%#)", async (large, change) => {
+    const dict = await openTestDict({ initial: { box: { large } } });
+    expect(dict.get("box")).toBe(dict.get("box"));
+    change(dict.get("box").large);
+    expect(dict.get("box")).toStrictEqual({ large });
   });
 
   it("is the same reference until that subtree changes", async () => {

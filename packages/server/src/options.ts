@@ -1,4 +1,4 @@
-import type { Logger, LogStorage } from "@daybook/core";
+import { checkKeys, type Logger, type LogStorage } from "@daybook/core";
 import type { DictEntry, DictSchema, Path, Retention } from "@daybook/dict";
 
 /**
@@ -83,7 +83,7 @@ export function checkOptions(options: ServerOptions): void {
   if (typeof options?.storage?.open !== "function") {
     throw new TypeError('createServer needs a storage, such as fileStorage("data").');
   }
-  checkNames("option", options, optionNames);
+  checkKeys(options, optionNames, "createServer");
   const { authorize, allowedOrigins = [], rules } = options;
   if (authorize !== undefined && typeof authorize !== "function") {
     throw new TypeError("authorize must be a function.");
@@ -96,19 +96,13 @@ export function checkOptions(options: ServerOptions): void {
 
 export function checkRules(rules: DictRules | undefined): DictRules {
   if (rules instanceof Promise) throw new TypeError("A rules function must be synchronous.");
-  checkNames("rule", rules ?? {}, ["schema", "validate", "retain"]);
+  checkKeys(rules ?? {}, ["schema", "validate", "retain"], "rules");
   return rules ?? {};
-}
-
-function checkNames(kind: string, given: object, known: readonly string[]): void {
-  const name = Object.keys(given).find((key) => !known.includes(key));
-  if (name === undefined) return;
-  throw new TypeError(`There is no ${kind} "${name}": use ${known.join(", ")}.`);
 }
 
 export function resolveLimits(given: Partial<ServerLimits> = {}): ServerLimits {
   const limits = { ...defaultLimits };
-  checkNames("limit", given, Object.keys(limits));
+  checkKeys(given, Object.keys(limits), "limits");
   for (const [name, limit] of Object.entries(given) as [keyof ServerLimits, unknown][]) {
     if (limit === undefined) continue;
     if (typeof limit !== "number" || !(limit > 0)) {

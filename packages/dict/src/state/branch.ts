@@ -75,13 +75,22 @@ export function toObjectKey(segment: Json): string | undefined {
 /** An array. Each item has an id, so that a write finds the item it meant after others have moved. */
 export class ListBranch extends Branch<number> {
   readonly items: TreeNode[];
-  ids: number[];
+  readonly #source: readonly Json[];
+  #ids: number[] | undefined;
 
   constructor(source: readonly Json[], parent: Branch | undefined) {
     super(source, parent);
     this.items = [...source];
-    // An array that was never written to is as it was set, so every replica derives the same ids.
-    this.ids = source.map((item, index) => fingerprint([index, item]));
+    this.#source = source;
+  }
+
+  /** An array that was never written to is as it was set, so every replica derives the same ids. */
+  get ids(): number[] {
+    return (this.#ids ??= this.#source.map((item, index) => fingerprint([index, item])));
+  }
+
+  set ids(ids: number[]) {
+    this.#ids = ids;
   }
 
   keyFor(segment: Json): number | undefined {

@@ -39,6 +39,6 @@ export function restoreIds(root: Branch | undefined, lists: ListIds = []): void 
       const fits = typeof key === (branch instanceof KeyedBranch ? "string" : "number");
       branch = fits ? branch?.open(key) : undefined;
     }
-    if (branch instanceof ListBranch && branch.ids.length === ids.length) branch.ids = [...ids];
+    if (branch instanceof ListBranch && branch.items.length === ids.length) branch.ids = [...ids];
   }
 }

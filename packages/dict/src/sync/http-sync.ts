@@ -1,3 +1,4 @@
+import { checkKeys } from "@daybook/core";
 import {
   replyError,
   resolveUrl,
@@ -30,6 +31,11 @@ export interface HttpSyncOptions {
 /** Syncs a dict with a Daybook server: `openDict(name, { sync: httpSync({ url }) })`. */
 export function httpSync(options: HttpSyncOptions): DictSync {
   const base = resolveUrl(options?.url, "httpSync");
+  checkKeys(
+    options,
+    ["url", "authenticator", "live", "timeout", "credentials", "fetch"],
+    "httpSync",
+  );
   return {
     url: base.href,
     async connect(host) {

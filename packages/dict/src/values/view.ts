@@ -4,7 +4,7 @@ import type { Json, JsonObject } from "@daybook/core";
 import { bytesOf } from "./binary.js";
 import { decodeValue, revive } from "./decode.js";
 import { encodeValue } from "./encode.js";
-import { isList, tagOf } from "./encoded.js";
+import { define, isList, tagOf } from "./encoded.js";
 
 type Check = () => boolean;
 
@@ -48,7 +48,24 @@ function makeView(json: JsonObject | readonly Json[]): View {
   return view;
 }
 
+/** Comparing a large collection on every `get` is slow, so its methods tell of a change instead. */
+function watchMethods(copy: Set<unknown>): Check {
+  let isIntact = true;
+  for (const name of ["add", "set", "delete", "clear"] as "add"[]) {
+    const method = Reflect.get(copy, name);
+    const watched = (...parameters: [unknown]) => (
+      (isIntact = false),
+      method.apply(copy, parameters)
+    );
+    if (name in copy) define(copy, name, watched, false);
+  }
+  const { size } = Object.freeze(copy);
+  return () => isIntact && copy.size === size;
+}
+
 function watchForChanges(copy: object, tag: string): Check {
+  const collection = copy as Set<unknown>;
+  if ((tag === "Set" || tag === "Map") && collection.size > 64) return watchMethods(collection);
   if (tag === "Date" || tag === "Set" || tag === "Map") Object.freeze(copy);
   const original = contentOf(copy, tag).slice();
   return () => {
