@@ -20,3 +20,11 @@ describe.each(Object.entries(drivers))("%s", (_, create) => {
     test(name, () => expect(run()).resolves.toBeUndefined());
   }
 });
+
+test.each([
+  ["fileStorage", fileStorage, "needs the path of a directory"],
+  ["indexedDbStorage", indexedDbStorage, "name must be text"],
+  ["webStorage", webStorage, "takes a Storage"],
+])("%s says what it takes when it is given options", (_, create, message) => {
+  expect(() => create({ directory: "data" })).toThrow(message);
+});

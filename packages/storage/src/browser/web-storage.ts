@@ -133,6 +133,9 @@ interface StorageArea {
  * prefer `indexedDbStorage` where that works.
  */
 export function webStorage(area?: StorageArea): LogStorage {
+  if (area !== undefined && typeof area?.getItem !== "function") {
+    throw new TypeError("webStorage takes a Storage, such as sessionStorage.");
+  }
   return {
     persistent: true,
     // Browsers allow 5 MiB, and some count two bytes for a character.
