@@ -9,7 +9,9 @@ const writes = 100_000;
 const keys = Array.from({ length: 10_000 }, (_, index) => `key${index}`);
 const smallObject = (index) => ({ id: index, title: `Task ${index}`, done: index % 2 === 0 });
 const richObject = (index) => ({
-  ...smallObject(index),
+  id: index,
+  title: `Task ${index}`,
+  done: index % 2 === 0,
   due: new Date(1_700_000_000_000 + index * 1000),
   labels: new Set(["home", index % 7]),
 });

@@ -45,6 +45,8 @@ export class Packer {
       const line: Run = count > 1 ? { writer, number, time, ops, separate: true } : first;
       try {
         const text = JSON.stringify(line);
+        // V8 builds long JSON in parts. This joins them now, while they are cheap to collect.
+        text.indexOf("\n", text.length - 1);
         this.lines.push({ text, count, writer, number: number + count - 1, time });
         this.#runLength = Math.min((runSize * count) / text.length, burstLength / 4);
         taken += count;

@@ -30,15 +30,23 @@ const indexedMaps = /* @__PURE__ */ new WeakMap<JsonObject, Branch>();
 
 /** A dict's state. */
 export class Tree {
-  readonly root: KeyedBranch;
+  #root: Snapshot | KeyedBranch;
 
-  constructor({ value, lists }: Snapshot = { value: {} }) {
-    this.root = new KeyedBranch(value as JsonObject, undefined);
-    restoreIds(this.root, lists);
+  constructor(snapshot: Snapshot = { value: {} }) {
+    if (!isObject(snapshot.value)) throw new TypeError("it has no state");
+    this.#root = snapshot;
+  }
+
+  /** Like every container, the root is opened only when it is written to. */
+  get root(): KeyedBranch {
+    if (this.#root instanceof KeyedBranch) return this.#root;
+    const root = new KeyedBranch(this.#root.value as JsonObject, undefined);
+    restoreIds(root, this.#root.lists);
+    return (this.#root = root);
   }
 
   find(path: readonly Json[]): TreeNode | undefined {
-    let node: TreeNode | undefined = this.root;
+    let node: TreeNode | undefined = this.#root instanceof Branch ? this.#root : this.#root.value;
     for (let depth = 0; depth < path.length && node !== undefined; depth++) {
       node = childOf(node, path[depth]!);
     }

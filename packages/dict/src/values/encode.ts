@@ -7,7 +7,6 @@ import { assign, escapeKey } from "./encoded.js";
 
 export const builtInError = /^(Eval|Range|Reference|Syntax|Type|URI|Aggregate)?Error$/;
 const cycleFound = /* @__PURE__ */ new Error("cycle");
-const startsWithDollar = (key: string) => key[0] === "$";
 
 /** Checks a value and copies it into its encoded form, in one walk. */
 export class Encoder {
@@ -111,9 +110,10 @@ export class Encoder {
   /** The same for a plain object. Engines clone one far faster than they build it key by key. */
   #clone(value: object): JsonObject {
     const copy: Record<string, unknown> = { ...value };
-    const keys = Object.keys(copy);
-    if (keys.some(startsWithDollar)) return this.#fields(copy, keys);
-    for (const key of keys) {
+    // Unlike Object.keys, these loops allocate nothing.
+    for (const key in copy) if (key[0] === "$") return this.#fields(copy);
+    for (const key in copy) {
+      if (!{}.hasOwnProperty.call(copy, key)) continue;
       const field = copy[key];
       this.size += key.length + 4;
       if (typeof field === "string" && field.length < 1000) this.size += field.length + 3;
@@ -124,8 +124,10 @@ export class Encoder {
     return copy as JsonObject;
   }
 
-  #items(items: readonly unknown[]): Json[] {
-    return items.map((item, index) => this.#child(index, item));
+  #items(items: Iterable<unknown>): Json[] {
+    const copy = [...items];
+    for (let index = 0; index < copy.length; index++) copy[index] = this.#child(index, copy[index]);
+    return copy as Json[];
   }
 
   #object(value: object): Json {
@@ -202,7 +204,9 @@ export class Encoder {
     }
     const content = this.#content(value, name);
     if (content === undefined) return undefined;
-    if (Object.keys(value).length > 0) this.#refuse(`it is a ${name} with added properties.`);
+    for (const key in value) {
+      if (Object.hasOwn(value, key)) this.#refuse(`it is a ${name} with added properties.`);
+    }
     return { $: name, value: content };
   }
 
@@ -217,7 +221,7 @@ export class Encoder {
         return this.#items([source, flags, Number(lastIndex) || 0]);
       }
       case "Set":
-        return this.#items([...(value as Set<unknown>)]);
+        return this.#items(value as Set<unknown>);
       case "Map":
         return [...(value as Map<unknown, unknown>)].map(([key, item]) => {
           const encodedKey = this.#value(key);

@@ -20,32 +20,37 @@ const views = /* @__PURE__ */ new WeakMap<object, View>();
 export function viewOf(json: Json, parentChecks?: Check[]): unknown {
   if (typeof json !== "object" || !json) return json;
   let view = views.get(json);
-  if (!view && Object.isFrozen(json)) return json;
-  if (!view?.checks.every((check) => check())) view = makeView(json);
+  if (!view && (Object.isFrozen(json) || freezeIfPlain(json))) return json;
+  if (!view?.checks.every((check) => check())) views.set(json, (view = makeView(json)));
   if (parentChecks) for (const check of view.checks) parentChecks.push(check);
   return view.value;
+}
+
+function freezeIfPlain(json: JsonObject | readonly Json[]): boolean {
+  let size = 0;
+  if (isList(json)) {
+    for (; size < json.length; size++) if (viewOf(json[size]!) !== json[size]) return false;
+  } else {
+    for (const key in json) {
+      if (!{}.hasOwnProperty.call(json, key)) continue;
+      if (key[0] === "$" || viewOf(json[key]!) !== json[key]) return false;
+      size++;
+    }
+  }
+  Object.freeze(json);
+  // Being frozen is mark enough, except on a large object, where asking walks every key.
+  if (size > 64) views.set(json, { value: json, checks: [] });
+  return true;
 }
 
 function makeView(json: JsonObject | readonly Json[]): View {
   const tag = tagOf(json);
   const checks: Check[] = [];
-  let value: unknown = json;
-  if (tag === undefined) {
-    const children = Object.values(json);
-    const isPlain =
-      (isList(json) || !Object.keys(json).some((key) => key[0] === "$")) &&
-      children.every((child) => viewOf(child) === child);
-    if (!isPlain) value = revive(json, (child) => viewOf(child, checks));
-    Object.freeze(value);
-    // Being frozen is mark enough, except on a large object, where asking walks every key.
-    if (isPlain && children.length < 64) return { value, checks };
-  } else {
-    value = tag === "graph" ? decodeValue(json) : revive(json, (child) => viewOf(child, checks));
-    if (typeof value === "object" && value) checks.push(watchForChanges(value, tag));
-  }
-  const view = { value, checks };
-  views.set(json, view);
-  return view;
+  const value =
+    tag === "graph" ? decodeValue(json) : revive(json, (child) => viewOf(child, checks));
+  if (tag === undefined) Object.freeze(value);
+  else if (typeof value === "object" && value) checks.push(watchForChanges(value, tag));
+  return { value, checks };
 }
 
 /** Comparing a large collection on every `get` is slow, so its methods tell of a change instead. */

@@ -24,7 +24,7 @@ export class UndoStack {
     if (target) return void target.push(applied);
     if (this.redoable.length > 0) this.redoable.length = 0;
     // Trimmed in bulk, since removing an array's first item on every write is slow.
-    if (this.undoable.push(applied) > 2 * this.#limit) this.#trim();
+    if (this.undoable.push(applied) > this.#limit * 1.125) this.#trim();
   }
 
   #trim(): void {

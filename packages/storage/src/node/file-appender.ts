@@ -7,12 +7,11 @@ import { LineFile, newline } from "./line-file.js";
 import type { LineIndex } from "./line-index.js";
 import type { LogFile } from "./log-file.js";
 import { ifPossible } from "./system-errors.js";
-import { encodeLine } from "./utf8.js";
+import { encodeLines } from "./utf8.js";
 import { Busy, tryExclusively, whenFree, whenFreeSync } from "./write-lock.js";
 
 interface Batch {
-  readonly bytes: Buffer;
-  readonly count: number;
+  readonly lines: readonly string[];
   readonly condition?: AppendCondition;
 }
 
@@ -28,8 +27,10 @@ interface Waiting extends Batch {
   reject(error: unknown): void;
 }
 
-function encode(lines: readonly string[]): Pick<Batch, "bytes" | "count"> {
-  return { bytes: encodeLine(joinLines(lines)), count: lines.length };
+/** A copy, since the batch may have to wait. Each line is checked alone, to avoid joining them. */
+function checked(lines: readonly string[]): readonly string[] {
+  for (const line of lines) joinLines([line]);
+  return [...lines];
 }
 
 /** Writes one handle's batches in order: at once if the lock is free, and syncs after freeing it. */
@@ -45,7 +46,7 @@ export class FileAppender {
 
   append(lines: readonly string[], condition?: AppendCondition): Promise<LogExtent | undefined> {
     return new Promise((resolve, reject) => {
-      if (this.#waiting.push({ ...encode(lines), condition, resolve, reject }) > 1) return;
+      if (this.#waiting.push({ lines: checked(lines), condition, resolve, reject }) > 1) return;
       whenFree(() => this.#writeWaiting()).catch((error) => {
         for (const batch of this.#waiting.splice(0)) batch.reject(error);
       });
@@ -54,7 +55,7 @@ export class FileAppender {
 
   appendSync(lines: readonly string[]): void {
     if (lines.length === 0) return;
-    const batch = encode(lines);
+    const batch = { lines: checked(lines) };
     const written = whenFreeSync(
       () =>
         this.#writeWaiting() ??
@@ -104,7 +105,7 @@ export class FileAppender {
   }
 
   /** A write that fails is not undone: a reader may have seen its complete lines already. */
-  #write(file: LineFile, { bytes, count, condition }: Batch): Written | undefined {
+  #write(file: LineFile, { lines, condition }: Batch): Written | undefined {
     const { name, paths } = this.#log;
     const index = this.#log.indexOf(file);
     if (!holds(index ?? missingLog, condition)) return undefined;
@@ -117,8 +118,8 @@ export class FileAppender {
     if (file.complete < file.stats.size) fs.truncateSync(paths.log, file.complete);
     if (file.complete > file.stats.size) writeAll(file.descriptor, Buffer.of(newline));
     if (!index) writeAll(file.descriptor, Buffer.from(formatHeader({ id, start, name })));
-    writeAll(file.descriptor, bytes);
+    for (const bytes of encodeLines(lines)) writeAll(file.descriptor, bytes);
     this.seenId = id;
-    return { file, index, extent: { id, start, end: end + count } };
+    return { file, index, extent: { id, start, end: end + lines.length } };
   }
 }

@@ -33,8 +33,7 @@ export class LineFile {
   }
 
   /** Bytes of complete lines, with the last line's break even if the file lacks it. */
-  bytes(from: number, to: number): Buffer {
-    const bytes = Buffer.allocUnsafe(to - from);
+  bytes(from: number, to: number, bytes = Buffer.allocUnsafe(to - from)): Buffer {
     const stored = Math.max(Math.min(to, this.stats.size) - from, 0);
     if (this.#fill(bytes.subarray(0, stored), from) < stored) {
       throw new Error("Another program shortened a log file while it was being read.");
@@ -42,10 +41,16 @@ export class LineFile {
     return bytes.fill(newline, stored);
   }
 
-  /** The same, a piece at a time. The pieces grow, so that stopping early is cheap. */
+  /**
+   * The same, a piece at a time, each valid only until the next. The pieces grow, so that stopping
+   * early is cheap.
+   */
   *chunks(from: number, to = this.complete): Generator<Buffer> {
+    let buffer = Buffer.alloc(0);
     for (let size = 4096; from < to; from += size, size = Math.min(size * 4, chunkSize)) {
-      yield this.bytes(from, Math.min(from + size, to));
+      const length = Math.min(size, to - from);
+      if (buffer.length < length) buffer = Buffer.allocUnsafe(length);
+      yield this.bytes(from, from + length, buffer.subarray(0, length));
     }
   }
 
@@ -53,7 +58,7 @@ export class LineFile {
     const pieces: Buffer[] = [];
     for (const chunk of this.chunks(0)) {
       const end = chunk.indexOf(newline);
-      pieces.push(end < 0 ? chunk : chunk.subarray(0, end));
+      pieces.push(Buffer.from(end < 0 ? chunk : chunk.subarray(0, end)));
       if (end >= 0) break;
     }
     return Buffer.concat(pieces).toString();

@@ -13,3 +13,27 @@ export function encodeLine(text: string): Buffer {
   bytes[bytes.write(text, length === text.length ? "latin1" : "utf8")] = newline;
   return bytes;
 }
+
+let reused: Buffer | undefined;
+
+/**
+ * The same for many lines, in pieces that are each valid only until the next. Reusing one buffer
+ * spares a large batch the fresh memory, which costs more than the encoding does.
+ */
+export function* encodeLines(lines: readonly string[]): Generator<Buffer> {
+  const buffer = (reused ??= Buffer.allocUnsafeSlow(256 * 1024));
+  let filled = 0;
+  for (const line of lines) {
+    const mostBytes = line.length * 3 + 1;
+    if (filled > 0 && filled + mostBytes > buffer.length) {
+      yield buffer.subarray(0, filled);
+      filled = 0;
+    }
+    if (mostBytes > buffer.length) yield encodeLine(line);
+    else {
+      filled += buffer.write(line, filled);
+      buffer[filled++] = newline;
+    }
+  }
+  if (filled > 0) yield buffer.subarray(0, filled);
+}
