@@ -125,6 +125,12 @@ export const cases = [
   },
   {
     ...rate,
+    name: "100 clients on 100 dicts, 500 entries a push",
+    targets: [{ atLeast: 20_000 }],
+    contenders: { daybook: throughput(100, 4, 500) },
+  },
+  {
+    ...rate,
     name: "1,000 clients on 100 dicts, each entry reaching 10",
     contenders: { daybook: throughput(1000, 1, 100) },
   },

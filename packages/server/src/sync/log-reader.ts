@@ -125,7 +125,8 @@ export class LogReader {
 /** The protocol has entries alone, but the server's own process may have written runs of them. */
 function entryLines(line: string): string | string[] {
   if (line.startsWith('{"format"')) return [];
-  if (!line.includes('"separate":true')) return line;
+  // The mark comes after the operations, and before one more field at most.
+  if (!line.includes('"separate":true', line.length - 40)) return line;
   return entriesOf(JSON.parse(line) as Run).map((entry) => JSON.stringify(entry));
 }
 
