@@ -1,4 +1,11 @@
-import { entriesOf, hashText, type Cursor, type DictLog, type Run, type Summary } from "@daybook/dict";
+import {
+  entriesOf,
+  hashText,
+  type Cursor,
+  type DictLog,
+  type Run,
+  type Summary,
+} from "@daybook/dict";
 import { Refusal } from "../http/refusal.js";
 import type { Pull } from "./messages.js";
 
