@@ -38,6 +38,7 @@ expectType<"light" | "dark" | null>()(dict.getOr(["settings", "theme"], null));
 expectType<ReadonlySet<string>>()(dict.get("tags"));
 expectType<string>()(dict.get(["tree", "children", 0, "children", 1, "name"]));
 expectType<string>()(dict.pop("tags", "a"));
+expectType<{ best: bigint }>()(dict.pop("scores", 1));
 expectType<number>()(dict.increment("count", 2));
 expectType<number>()(dict.get([]).count);
 dict.set(["settings", "theme"], "dark");
@@ -46,6 +47,8 @@ dict.push("tasks", { title: "a" });
 dict.splice(["tasks", 0, "title"], 0, 1, "b");
 dict.subscribe("count", (count) => expectType<number | undefined>()(count));
 
+// @ts-expect-error a Map takes no items
+dict.push("scores", 1);
 // @ts-expect-error a misspelt key
 dict.get("cuont");
 // @ts-expect-error a misspelt key further down
