@@ -65,11 +65,12 @@ test.each([
   const { url } = await startEndpoint(() => 503);
   const setUp = { url, folder: makeFolder(), options: { maxRecords: 100, redact: false } };
   const body = `
-    for (let count = 0; count < 2000; count++) {
+    for (let count = 0; count < 6000; count++) {
       log.info(count + "x".repeat(30_000));
       if (count % 20 === 0) await new Promise(setImmediate);
     }
     process.exit(0);`;
-  const env = { NODE_OPTIONS: "--max-old-space-size=40" };
+  // 180 MB are logged. On a slow disk, the queue holds a full backlog (16 MB) and a write as large.
+  const env = { NODE_OPTIONS: "--max-old-space-size=72" };
   expect(await startScript(script(setUp, body), { env }).ended).toMatchObject({ code: 0 });
 });
