@@ -66,9 +66,10 @@ const loggers = {
   },
   async LogTape(file) {
     const { configure, dispose, getLogger, jsonLinesFormatter } = await import("@logtape/logtape");
-    const { getFileSink } = await import("@logtape/file");
+    // Its plain file sink waits for the disk as it goes, which no other logger here does.
+    const { getStreamFileSink } = await import("@logtape/file");
     await configure({
-      sinks: { file: getFileSink(file, { formatter: jsonLinesFormatter }) },
+      sinks: { file: getStreamFileSink(file, { formatter: jsonLinesFormatter }) },
       loggers: [
         { category: "app", lowestLevel: "info", sinks: ["file"] },
         { category: ["logtape", "meta"], lowestLevel: "error", sinks: [] },
