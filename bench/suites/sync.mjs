@@ -27,7 +27,7 @@ const withServer = (work) =>
         await dict.sync(patiently);
         return dict;
       };
-      return await work({ open, folder, time });
+      return await work({ url, open, folder, time });
     } finally {
       server.kill("SIGKILL");
       await once(server, "exit");
@@ -67,6 +67,35 @@ const throughput = (clientCount, rounds, batch) =>
     }
     return (clientCount * rounds * batch) / seconds;
   });
+
+/** The first workload as bare requests, since real clients fill their one thread before the server. */
+const serverAlone = withServer(async ({ url, open }) => {
+  const [dictCount, rounds, batch] = [100, 20, 100];
+  async function pushAll(dict) {
+    let cursor = { epoch: "", position: 0, last: 0 };
+    for (let round = 0; round < rounds; round++) {
+      const entries = range(batch).map((step) => ({
+        writer: `writer${dict}`,
+        number: round * batch + step + 1,
+        time: Date.now(),
+        ops: [{ op: "set", path: ["tasks", `task${round * batch + step}`], value: task(step) }],
+      }));
+      const reply = await fetch(`${url}/dicts/dict${dict}/push`, {
+        method: "POST",
+        headers: { "content-type": "application/json" },
+        body: JSON.stringify({ protocol: 1, cursor, entries }),
+      });
+      assert.equal(reply.status, 200);
+      ({ cursor } = await reply.json());
+    }
+  }
+  const start = performance.now();
+  await Promise.all(range(dictCount).map(pushAll));
+  const seconds = (performance.now() - start) / 1000;
+  for (const dict of await connect(open, dictCount))
+    assert.equal(Object.keys(dict.get("tasks")).length, rounds * batch);
+  return (dictCount * rounds * batch) / seconds;
+});
 
 const latency = withServer(async ({ open }) => {
   const clients = await connect(open, 1000);
@@ -128,6 +157,12 @@ export const cases = [
     name: "100 clients on 100 dicts, 500 entries a push",
     targets: [{ atLeast: 20_000 }],
     contenders: { daybook: throughput(100, 4, 500) },
+  },
+  {
+    ...rate,
+    name: "the server alone: bare pushes of 100 entries to 100 dicts",
+    targets: [{ atLeast: 20_000 }],
+    contenders: { daybook: serverAlone },
   },
   {
     ...rate,
