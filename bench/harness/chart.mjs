@@ -1,9 +1,9 @@
 // A panel of bars for each case that compares contenders, each on its own scale.
 import { formatFigure } from "./report.mjs";
 
-const panelWidth = 450;
-const labelWidth = 135;
-const barWidth = 220;
+const panelWidth = 490;
+const labelWidth = 205;
+const barWidth = 200;
 const rowHeight = 19;
 const margin = 16;
 
@@ -22,9 +22,9 @@ const style = `
 
 const escapeXml = (text) => text.replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`);
 
-function drawPanel({ name, unit, contenders, higherIsBetter }, left, top) {
+function drawPanel({ title, unit, contenders, higherIsBetter }, left, top) {
   const longest = Math.max(...contenders.map(({ median }) => median));
-  const title = higherIsBetter ? `${name} (longer is better)` : name;
+  const heading = higherIsBetter ? `${title} (longer is better)` : title;
   const rows = contenders.map(({ name, median }, index) => {
     const y = top + (index + 1) * rowHeight;
     const width = Math.max(1, Math.round((median / longest) * barWidth));
@@ -35,7 +35,7 @@ function drawPanel({ name, unit, contenders, higherIsBetter }, left, top) {
       `<text x="${left + labelWidth + width + 6}" y="${y}">${escapeXml(formatFigure(median, unit))}</text>`
     );
   });
-  return [`<text class="title" x="${left}" y="${top}">${escapeXml(title)}</text>`, ...rows];
+  return [`<text class="title" x="${left}" y="${top}">${escapeXml(heading)}</text>`, ...rows];
 }
 
 export function drawChart(results) {
