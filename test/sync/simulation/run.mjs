@@ -17,11 +17,13 @@ const ignore = () => {};
 export async function simulate(seed, sabotage = {}) {
   const random = seededRandom(seed);
   const scheduler = takeControl(random);
+  const opened = [];
   try {
     const world = {
       ...sabotage,
       random,
       scheduler,
+      opened,
       isFaulty: true,
       serverDisk: memoryStorage(),
       /** Every line that the servers ever stored, which compaction does not touch. */
@@ -40,7 +42,9 @@ export async function simulate(seed, sabotage = {}) {
     world.isFaulty = false;
     return await scheduler.finish(checkOutcome(world));
   } finally {
-    scheduler.release();
+    // Node keeps a dict that is waiting on a long poll, and thousands of runs would fill the heap.
+    for (const dict of opened) dict.close().catch(ignore);
+    await scheduler.release();
   }
 }
 
@@ -64,6 +68,7 @@ async function openTab(world, device) {
   const retain = world.random.pick([undefined, undefined, 5]);
   const dict = await openDictIn(storage, "shared", { initial, sync, retain });
   dict.on("error", (error) => noteFault(world, error));
+  world.opened.push(dict);
   device.tabs.push({ dict, storage });
   return dict;
 }

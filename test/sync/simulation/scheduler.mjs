@@ -39,7 +39,8 @@ export function takeControl(random) {
       }
       return promise;
     },
-    release() {
+    async release() {
+      await settle();
       vi.clearAllTimers();
       vi.useRealTimers();
       Math.random = originalRandom;
