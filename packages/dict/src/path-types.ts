@@ -9,16 +9,16 @@ type Unknowable<Value> = IsAny<Value> extends true ? any : unknown;
 
 type Primitive = string | number | bigint | boolean | symbol | null | undefined;
 type Opaque = Primitive | Date | RegExp | URL | Error | ArrayBuffer | ArrayBufferView;
+/** A Map can pass for a ReadonlySet, so its `get` is ruled out. */
+type SetOf<Member> = ReadonlySet<Member> & { get?: never };
 
-// Here and below a Map is tested before a Set, because a Map can pass for a ReadonlySet.
-type KeyOf<Value> =
-  Value extends ReadonlyMap<infer Key, unknown>
+type KeyOf<Value> = Value extends Opaque | SetOf<unknown>
+  ? never
+  : Value extends ReadonlyMap<infer Key, unknown>
     ? Key
-    : Value extends Opaque | ReadonlySet<unknown>
-      ? never
-      : Value extends readonly unknown[]
-        ? number
-        : keyof Value;
+    : Value extends readonly unknown[]
+      ? number
+      : keyof Value;
 
 type ChildOf<Value, Key> = Value extends Opaque
   ? never
@@ -72,26 +72,20 @@ export type ItemOf<Value> = unknown extends Value
   ? Value
   : Value extends string
     ? string
-    : Value extends ReadonlyMap<unknown, unknown>
-      ? never
-      : Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
-        ? Item
-        : never;
+    : Value extends readonly (infer Item)[] | SetOf<infer Item>
+      ? Item
+      : never;
 
 /** What `pop` takes to name a part of a value of this type. */
 export type MemberOf<Value> = unknown extends Value
   ? Value
-  : Value extends ReadonlyMap<infer Key, unknown>
-    ? Key
-    : Value extends readonly unknown[] | ReadonlySet<unknown>
-      ? DeepReadonly<ItemOf<Value>>
-      : KeyOf<Value>;
+  : Value extends readonly unknown[] | SetOf<unknown>
+    ? DeepReadonly<ItemOf<Value>>
+    : KeyOf<Value>;
 
 /** What `pop` returns from a value of this type. */
 export type PoppedFrom<Value> = unknown extends Value
   ? Value
-  : Value extends ReadonlyMap<unknown, infer Child>
-    ? Child
-    : Value extends readonly unknown[] | ReadonlySet<unknown>
-      ? ItemOf<Value>
-      : ChildOf<Value, KeyOf<Value>>;
+  : Value extends readonly unknown[] | SetOf<unknown>
+    ? ItemOf<Value>
+    : ChildOf<Value, KeyOf<Value>>;
