@@ -1,4 +1,5 @@
 import { cp, rm } from "node:fs/promises";
+import { registerClass } from "@daybook/dict";
 import { memoryStorage } from "@daybook/storage";
 import { fileStorage } from "@daybook/storage/node";
 import { afterEach, describe, expect, it, vi } from "vitest";
@@ -345,4 +346,24 @@ it("treats __proto__ and constructor as ordinary keys on a synced peer", async (
     '{"__proto__":{"polluted":true},"constructor":{"prototype":{"":{"__proto__":{"polluted":1}}}}}',
   );
   expect({}.polluted).toBeUndefined();
+});
+
+it("carries a class through a server and a client that have not registered it", async () => {
+  const host = await startSyncServer();
+  const value = { rare: { $: "instance", name: "Rare", value: { size: 1 } } };
+  const ops = [{ op: "set", path: ["box"], value }];
+  const entries = [{ writer: "elsewhere", number: 1, time: 0, ops }];
+  await host.post("/dicts/test/push", { cursor: startCursor, entries });
+  const ignorant = await host.open();
+  await ignorant.sync();
+  ignorant.set("copy", ignorant.get("box"));
+  await ignorant.sync();
+  await compactServer(host);
+
+  class Rare {
+    size = 1;
+  }
+  registerClass(Rare);
+  const box = { rare: new Rare() };
+  expect(await serverState(host)).toStrictEqual({ box, copy: box });
 });
