@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { expect, it } from "vitest";
+import manifest from "../../package.json" with { type: "json" };
 import { root } from "../../scripts/project.mjs";
 import { execute, pack } from "../support/consumer.mjs";
 import { scratchFolder } from "../support/scratch.mjs";
@@ -15,7 +16,18 @@ it("packs the build alone, and is clean for publint and arethetypeswrong", async
   const check = (name, ...parameters) =>
     execute(root, join(root, "node_modules/.bin", name), [tarball, ...parameters]);
   expect(await check("publint", "--strict")).toContain("All good!");
-  expect(await check("attw", "--profile", "esm-only", "--no-definitely-typed")).toMatch(
-    /node16 \(from ESM\).*🟢/,
+
+  // The table that attw prints changes its layout with the terminal, so its JSON is read.
+  const report = await check(
+    "attw",
+    "--profile=esm-only",
+    "--no-definitely-typed",
+    "--format=json",
+  );
+  const { entrypoints, problems } = JSON.parse(report).analysis;
+  expect(Object.keys(entrypoints)).toEqual(Object.keys(manifest.exports));
+  const unsupported = ["node10", "node16-cjs"];
+  expect(problems.filter(({ resolutionKind }) => !unsupported.includes(resolutionKind))).toEqual(
+    [],
   );
 });
