@@ -5,6 +5,7 @@ export default defineConfig({
   plugins: [inspectorPage()],
   test: {
     include: ["packages/*/src/**/*.test.ts", "test/**/*.test.ts"],
+    setupFiles: ["test/support/environment.mjs"],
     // Tests wait on conditions, not on the clock: these limits only end one that hangs.
     testTimeout: 120_000,
     hookTimeout: 120_000,
