@@ -1,6 +1,9 @@
 import { defineConfig } from "vitest/config";
 import { inspectorPage } from "./scripts/inspector-page.mjs";
 
+// Under a shell's "production", React has no `act` and Vite hides Node's modules from DOM tests.
+process.env.NODE_ENV = "test";
+
 export default defineConfig({
   plugins: [inspectorPage()],
   test: {

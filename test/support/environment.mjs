@@ -14,6 +14,3 @@ const inherited = [
   "TASK_BOARD_DIR",
 ];
 for (const name of inherited) delete process.env[name];
-
-// Under "production", React has no `act` and npm leaves out development dependencies.
-process.env.NODE_ENV = "test";
