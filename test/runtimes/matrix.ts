@@ -18,6 +18,7 @@ import { readSamples } from "../support/samples.mjs";
 import { scratchFolder } from "../support/scratch.mjs";
 import { openInFirefox } from "./firefox.mjs";
 import { startHost } from "./host.mjs";
+import { currentNode, nodePath, oldestNode } from "./nodes.mjs";
 
 const here = join(root, "test/runtimes");
 const installed = (path) => join(here, "node_modules", path);
@@ -69,9 +70,9 @@ describe("a script, with dicts in files", () => {
     (right) => `--allow-${right}`,
   );
   const runtimes = [
-    ["Node", installed("node-oldest/bin/node"), []],
+    ["Node", nodePath(oldestNode), []],
     ["Node", process.execPath, []],
-    ["Node", installed("node-current/bin/node"), []],
+    ["Node", nodePath(currentNode), []],
     ["Bun", installed(".bin/bun"), ["--no-install"]],
     ["Deno", installed(".bin/deno"), ["run", "--cached-only", "--no-prompt", ...denoRights]],
   ];
