@@ -2,6 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, realpathSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
+import { root } from "./project.mjs";
 
 function onPath(...names) {
   // Debian keeps daemons in sbin, which is not on an ordinary user's PATH.
@@ -23,6 +24,19 @@ function datastoreEmulatorJar() {
   );
 }
 
+/** Node's makers publish no build on npm, so the matrix's other versions come from conda-forge. */
+function otherNode(version, setting) {
+  const prefix = join(root, "test/runtimes/node_modules/.node", version);
+  return {
+    setting,
+    conda: { prefix, specification: `nodejs=${version}` },
+    advice: `put micromamba on PATH, which installs Node ${version}`,
+    search: () => [join(prefix, "bin/node")].find(existsSync),
+    suites: "the runtime matrix",
+    isForMatrixOnly: true,
+  };
+}
+
 export const programs = {
   chromium: {
     setting: "DAYBOOK_CHROMIUM",
@@ -38,7 +52,11 @@ export const programs = {
     debianPackage: "firefox-esr",
     search: () => onPath("firefox-esr", "firefox") ?? inApplications("Firefox", "firefox"),
     suites: "the runtime matrix",
+    isForMatrixOnly: true,
   },
+  // 20.19 is the oldest line that Daybook supports.
+  oldestNode: otherNode("20.19.3", "DAYBOOK_OLDEST_NODE"),
+  currentNode: otherNode("26.10.0", "DAYBOOK_CURRENT_NODE"),
   redis: {
     setting: "DAYBOOK_REDIS_SERVER",
     debianPackage: "redis-server",
@@ -87,19 +105,30 @@ export function describeMissing(name) {
   return `${name} is missing. It runs these suites: ${suites}. To get it, ${remedy}, or set ${setting} to its path.`;
 }
 
-/** As root on Debian, installs those of the programs that are missing. Gives the rest's names. */
+/**
+ * Installs those of the programs that are missing, as root on Debian or with micromamba. A failure
+ * is not the end: it gives the names of those still missing.
+ */
 export function providePrograms(names) {
   const findMissing = () => names.filter((name) => !findProgram(name));
   const packages = findMissing().flatMap((name) => programs[name].debianPackage ?? []);
   if (packages.length > 0 && process.getuid?.() === 0 && existsSync("/etc/debian_version")) {
     console.error(`Installing ${packages.join(", ")}…`);
-    // A failure here is not the end: what is still missing is named afterwards.
     const options = {
       stdio: "inherit",
       env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" },
     };
     spawnSync("apt-get", ["update", "-qq"], options);
     spawnSync("apt-get", ["install", "-y", "-qq", "--no-install-recommends", ...packages], options);
+  }
+  for (const { prefix, specification } of findMissing().flatMap(
+    (name) => programs[name].conda ?? [],
+  )) {
+    console.error(`Installing ${specification}…`);
+    const source = ["--override-channels", "--channel", "conda-forge", specification];
+    spawnSync("micromamba", ["create", "--yes", "--quiet", "--prefix", prefix, ...source], {
+      stdio: "inherit",
+    });
   }
   return findMissing();
 }

@@ -4,8 +4,9 @@ import { ensureBuilt, run } from "./project.mjs";
 
 ensureBuilt();
 
-// Only `npm run test:runtimes` needs Firefox.
-const missing = providePrograms(Object.keys(programs).filter((name) => name !== "firefox"));
+const missing = providePrograms(
+  Object.keys(programs).filter((name) => !programs[name].isForMatrixOnly),
+);
 if (missing.length > 0 && process.env.DAYBOOK_NO_SKIPS) {
   for (const name of missing) console.error(describeMissing(name));
   process.exit(1);

@@ -18,7 +18,6 @@ import { readSamples } from "../support/samples.mjs";
 import { scratchFolder } from "../support/scratch.mjs";
 import { openInFirefox } from "./firefox.mjs";
 import { startHost } from "./host.mjs";
-import { currentNode, nodePath, oldestNode } from "./nodes.mjs";
 
 const here = join(root, "test/runtimes");
 const installed = (path) => join(here, "node_modules", path);
@@ -70,9 +69,9 @@ describe("a script, with dicts in files", () => {
     (right) => `--allow-${right}`,
   );
   const runtimes = [
-    ["Node", nodePath(oldestNode), []],
+    ["Node", findProgram("oldestNode"), []],
     ["Node", process.execPath, []],
-    ["Node", nodePath(currentNode), []],
+    ["Node", findProgram("currentNode"), []],
     ["Bun", installed(".bin/bun"), ["--no-install"]],
     ["Deno", installed(".bin/deno"), ["run", "--cached-only", "--no-prompt", ...denoRights]],
   ];

@@ -2,17 +2,13 @@
 import { fileURLToPath } from "node:url";
 import { describeMissing, providePrograms } from "../../scripts/programs.mjs";
 import { ensureBuilt, ensureInstalled, run } from "../../scripts/project.mjs";
-import { currentNode, oldestNode, provideNode } from "./nodes.mjs";
 
 ensureBuilt();
 ensureInstalled(fileURLToPath(new URL(".", import.meta.url)));
 
-const problems = [
-  ...providePrograms(["chromium", "firefox"]).map(describeMissing),
-  ...[oldestNode, currentNode].flatMap((node) => provideNode(node) ?? []),
-];
-for (const problem of problems) console.error(problem);
-if (problems.length > 0) process.exit(1);
+const missing = providePrograms(["chromium", "firefox", "oldestNode", "currentNode"]);
+for (const name of missing) console.error(describeMissing(name));
+if (missing.length > 0) process.exit(1);
 
 const vitest = [
   "node_modules/vitest/vitest.mjs",
