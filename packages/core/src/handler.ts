@@ -1,4 +1,4 @@
-import type { LogRecord } from "./record.js";
+import type { LogRecord } from "./records/record.js";
 
 export type Filter = (record: LogRecord) => boolean;
 
@@ -24,8 +24,15 @@ export interface Handler extends HandlerOptions {
   flush?(): void | Promise<void>;
   /** Flushes, then releases files, sockets and listeners. */
   close?(): void | Promise<void>;
+  /** Changes the handler's own level, or with `undefined` unsets it. Built-in handlers have it. */
+  setLevel?(level: string | number | undefined): void;
   read?(query?: RecordQuery): Promise<LogRecord[]>;
   scan?(query?: RecordQuery): AsyncIterable<LogRecord>;
+}
+
+/** A handler that Daybook made. */
+export interface BuiltInHandler extends Handler {
+  setLevel(level: string | number | undefined): void;
 }
 
 /** A handler whose records can be read back. */

@@ -1,11 +1,12 @@
 export type * from "./handler.js";
-export type * from "./json.js";
-export type * from "./record.js";
+export { copyInto, type Json, type JsonObject } from "./records/json.js";
+export type * from "./records/record.js";
 export type * from "./storage.js";
-export { consoleHandler } from "#platform";
-export { captureLogs, type CapturedLogs, type CaptureOptions } from "./capture-logs.js";
-export type { Configuration, NamespaceConfiguration } from "./configuration.js";
-export { withContext } from "./context.js";
+export { consoleHandler } from "#console";
+export { captureLogs, type CapturedLogs, type CaptureOptions } from "./handlers/capture-logs.js";
+export type { Configuration, NamespaceConfiguration } from "./loggers/configuration.js";
+export { setTags, setTraceSource, withContext } from "./loggers/context.js";
+export { prettyFormatter } from "./formats/details.js";
 export { escapeControls, escapeText, unescapeText } from "./formats/escape.js";
 export type { FormatOptions, Formatter } from "./formats/formatter.js";
 export { jsonFormatter, type JsonFormatterOptions } from "./formats/json.js";
@@ -33,12 +34,13 @@ export {
   levels,
   nameLevel,
   resolveLevel,
+  silent,
   type Level,
   type LevelTable,
-} from "./levels.js";
+} from "./records/levels.js";
 export { checkKeys } from "./known-options.js";
-export { Logger } from "./logger.js";
-export type { RecordFactory } from "./make-record.js";
+export { Logger, type LogMethod } from "./loggers/logger.js";
+export { addFields, fieldsOf, type Draft, type RecordFactory } from "./records/make-record.js";
 export {
   configure,
   flush,
@@ -47,20 +49,33 @@ export {
   getNamespace,
   replaceConfiguration,
   type Namespace,
-} from "./namespace.js";
-export { nearestLogger } from "./nearest-logger.js";
-export { compileQuery } from "./query.js";
-export { createRedactor, redactedMarker, redactJson, type Redactor } from "./redaction.js";
-export type { ErrorListener } from "./registry.js";
-export { reportError } from "./report.js";
-export type { LoggerSettings } from "./settings.js";
-export { cutText, isError, snapshot } from "./snapshot.js";
-export { describeFrame } from "./stack.js";
+} from "./loggers/namespace.js";
+export { nearestLogger } from "./loggers/nearest-logger.js";
+export { compileQuery } from "./handlers/query.js";
+export { createRedactor, redactedMarker, redactJson, type Redactor } from "./records/redaction.js";
+export type { ErrorListener, TraceSource } from "./loggers/registry.js";
+export { reportError } from "./loggers/report.js";
+export type { LoggerSettings } from "./loggers/settings.js";
+export { describeFailure, evaluate, isError, kindOf } from "./records/inspect.js";
+export {
+  snapshot,
+  snapshotFields,
+  type Serializer,
+  type SnapshotRules,
+} from "./records/snapshot.js";
+export { errorOf } from "./records/error-of.js";
+export type { ReadyMadeRecord } from "./records/ready-made.js";
+export { cutText, textStart, truncate } from "./records/text.js";
+export { sharedState } from "./platform/shared-state.js";
+export { describeFrame } from "./records/stack.js";
 export { decodeText } from "./read-back/decode-text.js";
 export { createLineDecoder } from "./read-back/line-decoder.js";
 export { lineParser, type LineFormat, type LineParser } from "./read-back/line-parser.js";
 export { levelsInUse, type TimeReader } from "./read-back/text-line.js";
-export { callHandler } from "./report.js";
-export { getPlan } from "./routing.js";
-export { assignSettings } from "./settings.js";
-export { getNode, levelsOf, type LoggerTree } from "./tree.js";
+export { callHandler } from "./loggers/report.js";
+export { getPlan } from "./loggers/routing.js";
+export { assignSettings } from "./loggers/settings.js";
+export { getNode, levelsOf, type LoggerTree } from "./loggers/tree.js";
+export * from "./storage-deadlines.js";
+export { longestTimer, waitAtMost } from "./timers.js";
+export { alreadyPrinted, isHandling } from "./loggers/activity.js";

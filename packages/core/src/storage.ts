@@ -14,7 +14,8 @@ export interface LogStorage {
 
 /**
  * One log. A line is non-empty, well-formed text without line breaks. Its position is the number
- * of lines appended before it, and stays the same when earlier ones are dropped.
+ * of lines appended before it, and stays the same when earlier ones are dropped. No call waits for
+ * ever: where the place that keeps the log does not answer, the call rejects.
  */
 export interface StoredLog {
   /**

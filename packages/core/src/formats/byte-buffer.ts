@@ -5,8 +5,10 @@ const encoder = /* @__PURE__ */ new TextEncoder();
 
 /** UTF-8 that grows at its end. To write to `bytes` directly, `reserve` first and then set `length`. */
 export class ByteBuffer {
-  bytes = new Uint8Array(initialCapacity);
-  view = new DataView(this.bytes.buffer);
+  /** Kept at hand, since asking `bytes` for it is a call into the runtime. */
+  memory = new ArrayBuffer(initialCapacity);
+  bytes = new Uint8Array(this.memory);
+  view = new DataView(this.memory);
   length = 0;
 
   /** Makes room for this many more bytes, and returns the array to write them to. */
@@ -43,15 +45,16 @@ export class ByteBuffer {
   }
 
   removeFirst(count: number): void {
-    this.bytes.copyWithin(0, count, this.length);
+    if (count < this.length) this.bytes.copyWithin(0, count, this.length);
     this.length -= count;
     if (this.length === 0 && this.bytes.length > maxIdleCapacity) this.#resize(initialCapacity);
   }
 
   #resize(capacity: number): void {
     const kept = this.bytes.subarray(0, this.length);
-    this.bytes = new Uint8Array(capacity);
-    this.view = new DataView(this.bytes.buffer);
+    this.memory = new ArrayBuffer(capacity);
+    this.bytes = new Uint8Array(this.memory);
+    this.view = new DataView(this.memory);
     this.bytes.set(kept);
   }
 }

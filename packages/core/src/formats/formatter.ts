@@ -1,4 +1,4 @@
-import type { LogRecord } from "../record.js";
+import type { LogRecord } from "../records/record.js";
 
 /** Turns a record into text, without a line ending. A plain function will do. */
 export interface Formatter {

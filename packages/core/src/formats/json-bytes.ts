@@ -1,6 +1,6 @@
 // JSON for snapshots, written straight to UTF-8. Building a string costs more than the rest of a
 // log call: each piece is allocated, and the whole is then flattened and encoded.
-import type { Json, JsonObject } from "../json.js";
+import type { Json, JsonObject } from "../records/json.js";
 import type { ByteBuffer } from "./byte-buffer.js";
 import { Character } from "./character.js";
 import { addString } from "./json-string.js";
@@ -21,10 +21,12 @@ function addNumber(buffer: ByteBuffer, number: number): void {
   let digits = 1;
   for (let rest = number | 0; rest > 9; rest = (rest / 10) | 0) digits++;
   const bytes = buffer.reserve(digits);
-  let at = (buffer.length += digits);
-  for (let rest = number | 0; digits-- > 0; rest = (rest / 10) | 0) {
-    bytes[--at] = Character.zero + (rest % 10);
+  let rest = number | 0;
+  for (let at = buffer.length + digits - 1; at >= buffer.length; at--) {
+    bytes[at] = Character.zero + (rest % 10);
+    rest = (rest / 10) | 0;
   }
+  buffer.length += digits;
 }
 
 function addArray(buffer: ByteBuffer, items: readonly Json[]): void {

@@ -1,6 +1,6 @@
-import type { Json, JsonObject } from "../json.js";
-import { findLevel } from "../levels.js";
-import type { LogRecord } from "../record.js";
+import type { Json, JsonObject } from "../records/json.js";
+import { levels, type LevelTable } from "../records/levels.js";
+import type { LogRecord } from "../records/record.js";
 import type { ByteBuffer } from "./byte-buffer.js";
 import { Character } from "./character.js";
 import { stringify } from "./escape.js";
@@ -78,7 +78,9 @@ function optionalFields(record: LogRecord, withStack: boolean): [string, Json][]
         if (!withStack) continue;
     }
     const data = record[key as keyof LogRecord] as Json | undefined;
-    if (data !== undefined) (fields ??= []).push([key, data]);
+    if (data === undefined) continue;
+    fields ??= [];
+    fields.push([key, data]);
   }
   return fields;
 }
@@ -98,7 +100,8 @@ function addHead(buffer: ByteBuffer, record: LogRecord, timeText: string): void 
   addString(buffer, timeText);
   addMember(buffer, "level", record.level);
   // A reader knows the standard levels' numbers.
-  if (findLevel(record.level) !== record.levelnum) addMember(buffer, "levelnum", record.levelnum);
+  if ((levels as LevelTable)[record.level] !== record.levelnum)
+    addMember(buffer, "levelnum", record.levelnum);
   addMember(buffer, "name", record.name);
   addMember(buffer, "pid", record.pid);
   addMember(buffer, "hostname", record.hostname);

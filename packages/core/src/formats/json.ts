@@ -1,5 +1,6 @@
-import type { LogRecord } from "../record.js";
+import type { LogRecord } from "../records/record.js";
 import { ByteBuffer } from "./byte-buffer.js";
+import { Character } from "./character.js";
 import type { Formatter } from "./formatter.js";
 import { JsonLine } from "./json-line.js";
 import { toPinoLine } from "./pino.js";
@@ -50,4 +51,16 @@ export function encoderFor(formatter: Formatter): Encoder {
   return (
     jsonLines.get(formatter) ?? { add: (buffer, record) => buffer.addText(`${formatter(record)}`) }
   );
+}
+
+/** Adds a record's text and a line feed, or throws and adds nothing. */
+export function addLine(buffer: ByteBuffer, encoder: Encoder, record: LogRecord): void {
+  const start = buffer.length;
+  try {
+    encoder.add(buffer, record);
+    buffer.addByte(Character.lineFeed);
+  } catch (error) {
+    buffer.length = Math.min(buffer.length, start);
+    throw error;
+  }
 }

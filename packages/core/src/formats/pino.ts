@@ -1,4 +1,4 @@
-import type { LogRecord } from "../record.js";
+import type { LogRecord } from "../records/record.js";
 import { stringify } from "./escape.js";
 
 /** The lowest of our numbers that maps to each of pino's, from fatal down. Below them is trace. */

@@ -1,7 +1,7 @@
 // A record to and from JSON with nothing lost, for storing it or sending it to another Daybook.
-import type { JsonObject } from "../json.js";
-import { findLevel } from "../levels.js";
-import type { LogRecord, StackFrame } from "../record.js";
+import type { JsonObject } from "../records/json.js";
+import { findLevel } from "../records/levels.js";
+import type { LogRecord, StackFrame } from "../records/record.js";
 
 export function recordToJson(record: LogRecord): JsonObject {
   const { timestamp, level, levelnum, name, pid, hostname, message, tags, ...rest } = record;

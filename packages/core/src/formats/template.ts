@@ -1,4 +1,4 @@
-import type { LogRecord } from "../record.js";
+import type { LogRecord } from "../records/record.js";
 
 export const defaultFormat = "[{level} | {name}]: {msg}";
 /** The default of a YAML `io` store. */

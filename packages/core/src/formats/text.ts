@@ -1,5 +1,5 @@
-import type { LogRecord } from "../record.js";
-import { describeFrame } from "../stack.js";
+import type { LogRecord } from "../records/record.js";
+import { describeFrame } from "../records/stack.js";
 import { escapeCharacter, escapeText, stringify } from "./escape.js";
 import type { FormatOptions, Formatter } from "./formatter.js";
 import { defaultFormat, needsStack, parseTemplate, readField } from "./template.js";
@@ -7,6 +7,8 @@ import { defaultFormat, needsStack, parseTemplate, readField } from "./template.
 export interface TextFormatterOptions {
   /** Writes the `timestamp` field, which is in ISO form by default. */
   readonly timestamp?: (date: Date) => string;
+  /** Writes the `date` field: as `timestamp` does if that is given, or else in whole seconds. */
+  readonly date?: (date: Date) => string;
 }
 
 /**
@@ -15,14 +17,16 @@ export interface TextFormatterOptions {
  */
 export function textFormatter(
   template = defaultFormat,
-  { timestamp = (date) => date.toISOString() }: TextFormatterOptions = {},
+  options: TextFormatterOptions = {},
 ): Formatter {
+  const { timestamp = (date) => date.toISOString(), date = options.timestamp } = options;
   const { literals, fields } = parseTemplate(template);
   const messageIndex = fields.indexOf("message");
   // A reader gives the message whatever is left between the other fields, so those must not hold
   // the separator on the message's side.
   const writers = fields.map((field, index) => {
     if (field === "timestamp") return (record: LogRecord) => timestamp(record.timestamp);
+    if (field === "date" && date) return (record: LogRecord) => date(record.timestamp);
     if (index === messageIndex) return fieldWriter(field, "");
     if (messageIndex >= 0 && index > messageIndex) return fieldWriter(field, literals[index]!);
     return fieldWriter(field, index < fields.length - 1 ? literals[index + 1]! : "");

@@ -1,7 +1,7 @@
-import { dispatch } from "../dispatch.js";
-import type { Handler, HandlerOptions } from "../handler.js";
-import { resolveLevel, type Level } from "../levels.js";
-import type { LogRecord } from "../record.js";
+import { dispatch } from "../loggers/dispatch.js";
+import type { BuiltInHandler, Handler, HandlerOptions } from "../handler.js";
+import { findLevel, resolveLevel, type Level } from "../records/levels.js";
+import type { LogRecord } from "../records/record.js";
 import { handlerBasics } from "./options.js";
 import { Ring } from "./ring.js";
 
@@ -18,16 +18,21 @@ export interface BufferingHandlerOptions extends HandlerOptions {
  * Holds recent debug and trace records, and gives them to `target` only when an error follows. The
  * logger's level must let them through. `flush` does not release them.
  */
-export function bufferingHandler(target: Handler, options: BufferingHandlerOptions = {}): Handler {
+export function bufferingHandler(
+  target: Handler,
+  options: BufferingHandlerOptions = {},
+): BuiltInHandler {
   const trigger = resolveLevel(options.trigger ?? "error");
   const holdBelow = Math.min(resolveLevel(options.holdBelow ?? "info"), trigger);
-  const level = resolveLevel(target.level ?? 0);
-  const routes = [{ handler: target, level, threshold: target.observe ? 0 : level }];
+  resolveLevel(target.level ?? 0);
   const held = new Ring<LogRecord>(options.maxRecords ?? 100);
   return {
     ...handlerBasics({ needsStack: target.needsStack, ...options }),
     handle(record) {
       if (record.levelnum < holdBelow) return held.add(record);
+      // Read each time, since the target's level may be changed.
+      const level = findLevel(target.level) ?? 0;
+      const routes = [{ handler: target, level, threshold: target.observe ? 0 : level }];
       if (record.levelnum >= trigger) {
         for (const earlier of held.toArray()) dispatch(earlier, routes);
         held.clear();

@@ -1,8 +1,8 @@
 import type { FormatOptions } from "../formats/formatter.js";
 import { chooseFormatter, textFormatter } from "../formats/text.js";
-import type { HandlerOptions, ReadableHandler, RecordQuery } from "../handler.js";
-import { compileQuery } from "../query.js";
-import type { LogRecord } from "../record.js";
+import type { BuiltInHandler, HandlerOptions, ReadableHandler, RecordQuery } from "../handler.js";
+import { compileQuery } from "./query.js";
+import type { LogRecord } from "../records/record.js";
 import { handlerBasics } from "./options.js";
 import { Ring } from "./ring.js";
 
@@ -12,6 +12,7 @@ export interface MemoryHandlerOptions extends HandlerOptions, FormatOptions {
 }
 
 export interface MemoryHandler extends ReadableHandler {
+  setLevel: BuiltInHandler["setLevel"];
   /** The records kept, oldest first. */
   readonly records: LogRecord[];
   /** The same records, formatted. */

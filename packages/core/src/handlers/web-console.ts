@@ -1,18 +1,22 @@
 import { defaultFormat, fieldPattern } from "../formats/template.js";
-import type { Handler } from "../handler.js";
-import { toText } from "../make-record.js";
-import type { LogRecord } from "../record.js";
+import type { BuiltInHandler } from "../handler.js";
+import { isPrinted } from "../loggers/activity.js";
+import { errorOf } from "../records/error-of.js";
+import { toText } from "../records/text.js";
+import type { LogRecord } from "../records/record.js";
 import type { ConsoleHandlerOptions } from "./console-options.js";
+import { handlerBasics } from "./options.js";
 
 type Bag = Record<string, unknown> | undefined;
 
 /** Calls the `console` method that matches the level, with objects left inspectable. */
-export function consoleHandler(options: ConsoleHandlerOptions = {}): Handler {
+export function consoleHandler(options: ConsoleHandlerOptions = {}): BuiltInHandler {
   const { formatter, format = defaultFormat } = options;
+  const needsStack = formatter ? formatter.needsStack : /topic|lookup|stacktrace/.test(format);
   return {
-    needsStack: formatter ? formatter.needsStack : /topic|lookup|stacktrace/.test(format),
-    ...options,
+    ...handlerBasics({ needsStack, ...options }),
     handle(record) {
+      if (isPrinted()) return;
       const { levelnum } = record;
       const method =
         levelnum < 20 ? "debug" : levelnum < 40 ? "info" : levelnum < 50 ? "warn" : "error";
@@ -20,7 +24,7 @@ export function consoleHandler(options: ConsoleHandlerOptions = {}): Handler {
       const details = [
         Object.keys(record.tags).length ? record.tags : undefined,
         record.value,
-        record.error,
+        errorOf(record),
       ];
       const shown = details.filter((detail) => detail !== undefined && !formatter);
       // A first argument is itself a format, in which %c and the like would swallow the details.

@@ -1,20 +1,26 @@
 // Runs last-moment work before the process dies, and leaves how it dies unchanged.
 import { isatty } from "node:tty";
-import { reportError } from "../report.js";
+import { reportError } from "../loggers/report.js";
+import { sharedState } from "../platform/shared-state.js";
 
 interface ExitState {
   readonly hooks: Set<(isFinal: boolean) => void>;
   listening: boolean;
   exiting: boolean;
+  /** Set while the app's own listeners decide what comes of a signal. Older copies never set it. */
+  mayLiveOn?: boolean;
 }
 
 let state: ExitState | undefined;
 
 /** Shared by all copies of the package, each of which would take another's listener for the app's. */
 function getState(): ExitState {
-  const shared = globalThis as Record<symbol, ExitState>;
-  return (state ??= shared[Symbol.for("daybook.exit.1")] ??=
-    { hooks: new Set(), listening: false, exiting: false });
+  state ??= sharedState<ExitState>("daybook.exit.1", () => ({
+    hooks: new Set(),
+    listening: false,
+    exiting: false,
+  }));
+  return state;
 }
 
 /**
@@ -34,6 +40,12 @@ export function isExiting(): boolean {
   return getState().exiting;
 }
 
+/** Whether the process is sure to end, so that waiting for an output holds up no other work. */
+export function isDying(): boolean {
+  const { exiting, mayLiveOn } = getState();
+  return exiting && !mayLiveOn;
+}
+
 function listen(): void {
   getState().listening = true;
   process.on("exit", () => runHooks(true));
@@ -47,21 +59,56 @@ function listen(): void {
   });
 }
 
+/**
+ * The listener goes first and is gone by the time that the others run. Some of them, as this one
+ * does, end the process only if nobody else listens, and some are gone once they have been called.
+ */
 function listenForSignal(signal: NodeJS.Signals): void {
-  // It goes first and is gone by the time that the others run, since some of them, as this one
-  // does, end the process only if nobody else listens.
-  process.prependOnceListener(signal, () => {
-    runHooks(false);
+  function onSignal(): void {
+    process.off(signal, onSignal);
+    runHooks(false, process.listenerCount(signal) > 0);
     if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
+    const stopWatching = beforeRaisedAgain(signal, () => runHooks(false));
     setImmediate(() => {
+      stopWatching();
       getState().exiting = false;
-      listenForSignal(signal);
+      process.prependListener(signal, onSignal);
     });
+  }
+
+  function moveToFront(): void {
+    if (process.listeners(signal).indexOf(onSignal) <= 0) return;
+    // Adding comes first, since a signal with no listener is fatal. `off` removes the later copy.
+    process.prependListener(signal, onSignal);
+    process.off(signal, onSignal);
+  }
+
+  process.prependListener(signal, onSignal);
+  process.on("newListener", (event, listener) => {
+    // This event comes before the listener is added, and no signal comes before a microtask.
+    if (event === signal && listener !== onSignal) void Promise.resolve().then(moveToFront);
   });
 }
 
-function runHooks(isFinal: boolean): void {
-  getState().exiting = true;
+/**
+ * Many listeners, such as signal-exit's and Nest's, end by removing themselves and sending the signal
+ * again. While ours is off that kills at once, with no event, so the call itself is the only notice.
+ */
+function beforeRaisedAgain(signal: NodeJS.Signals, action: () => void): () => void {
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- it is put back as it was
+  const { kill } = process;
+  const watchedKill: typeof kill = (pid, sent = "SIGTERM") => {
+    if (pid === process.pid && sent === signal && process.listenerCount(signal) === 0) action();
+    return kill.call(process, pid, sent);
+  };
+  process.kill = watchedKill;
+  return () => {
+    if (process.kill === watchedKill) process.kill = kill;
+  };
+}
+
+function runHooks(isFinal: boolean, mayLiveOn = false): void {
+  Object.assign(getState(), { exiting: true, mayLiveOn });
   for (const hook of getState().hooks) {
     try {
       hook(isFinal);

@@ -152,7 +152,14 @@ describe("rollingFileHandler", () => {
     for (const name of ["app.9998", "app.0001.gz", "app.20260102"])
       fs.writeFileSync(join(directory, name), "");
     const files = await roll(directory, ["aaaaaaaa", "bbbbbbbb", "cccccccc"], { maxFiles: 2 });
-    expect(Object.keys(files)).toEqual(["app.0001.gz", "app.10000", "app.20260102", "app.9999"]);
+    expect(Object.keys(files)).toEqual([
+      ".app.10000.daybook",
+      ".app.9999.daybook",
+      "app.0001.gz",
+      "app.10000",
+      "app.20260102",
+      "app.9999",
+    ]);
   });
 
   test("rolls at 5 MiB by default, and scans across its files", async () => {

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { FormatOptions } from "../formats/formatter.js";
+import type { FormatOptions, Formatter } from "../formats/formatter.js";
 import { jsonFormatter } from "../formats/json.js";
 import { chooseFormatter } from "../formats/text.js";
 import type { HandlerOptions } from "../handler.js";
@@ -8,10 +8,10 @@ import { checkOptions } from "./check-options.js";
 import type { Output } from "./descriptor.js";
 import { LogFile } from "./log-file.js";
 import { outputHandler } from "./output-handler.js";
+import { isMissing, readFileLines } from "./read-back/file-lines.js";
 import { fileReadBack, type FileHandler } from "./read-back/file-read-back.js";
-import { RollingFiles } from "./rolling-files.js";
 
-interface FileOptions extends HandlerOptions, FormatOptions {
+export interface FileOptions extends HandlerOptions, FormatOptions {
   /** With `false`, each line is written before the log call returns. That is much slower. */
   readonly buffered?: boolean;
 }
@@ -21,71 +21,48 @@ export interface FileHandlerOptions extends FileOptions {
   readonly truncate?: boolean;
 }
 
-export interface RollingFileHandlerOptions extends FileOptions {
-  /** The working directory by default. */
-  readonly directory?: string;
-  /** A file's size limit in bytes: 5 MiB by default. */
-  readonly maxSize?: number;
-  /** How many of the newest files to keep. By default none is removed. */
-  readonly maxFiles?: number;
-}
-
 /** Appends records to a file, as JSON lines unless told otherwise. It creates missing folders. */
 export function fileHandler(path: string | URL, options: FileHandlerOptions = {}): FileHandler {
   checkOptions("fileHandler", options, ["truncate", "buffered"]);
-  const file = new LogFile(
-    toPath(path instanceof URL ? fileURLToPath(path) : path),
-    options.truncate,
-  );
-  return filesHandler(file, file.path, () => [file.path], options);
-}
-
-/** Like `fileHandler`, over the files `prefix.0001`, `prefix.0002` and so on. */
-export function rollingFileHandler(
-  prefix: string,
-  options?: RollingFileHandlerOptions,
-): FileHandler;
-export function rollingFileHandler(
-  options: RollingFileHandlerOptions & { readonly prefix: string },
-): FileHandler;
-export function rollingFileHandler(
-  first: string | (RollingFileHandlerOptions & { readonly prefix: string }),
-  second?: RollingFileHandlerOptions,
-): FileHandler {
-  const options = typeof first === "string" ? { ...second, prefix: first } : first;
-  checkOptions("rollingFileHandler", options, [
-    "prefix",
-    "directory",
-    "maxSize",
-    "maxFiles",
-    "buffered",
-  ]);
-  const { prefix, directory, maxSize = 5 * 1024 * 1024, maxFiles = Infinity } = options;
-  for (const [name, limit] of Object.entries({ maxSize, maxFiles })) {
-    if (!(limit >= 1)) throw new RangeError(`${name} must be a number, 1 or more, not ${limit}.`);
-  }
-  const path = toPath(prefix, directory);
-  const files = new RollingFiles(path, maxSize, maxFiles);
-  return filesHandler(files, `${path}.*`, () => files.paths(), options);
+  const absolutePath = toAbsolutePath(path instanceof URL ? fileURLToPath(path) : path);
+  return filesHandler(new LogFile(absolutePath, { truncate: options.truncate }), options, {
+    name: absolutePath,
+    formatter: fileFormatter(options),
+    async *readLines() {
+      try {
+        yield* readFileLines(absolutePath);
+      } catch (error) {
+        // Nothing has been logged yet.
+        if (!isMissing(error)) throw error;
+      }
+    },
+  });
 }
 
 /** Absolute, so that a later change of the working directory does not move the log. */
-function toPath(path: string, directory = "."): string {
+export function toAbsolutePath(path: string, directory = "."): string {
   if (typeof path !== "string" || !path) throw new TypeError("A log file needs a path or prefix.");
   return resolve(directory, path);
 }
 
-function filesHandler(
-  output: Output,
-  name: string,
-  paths: () => string[],
-  options: FileOptions,
-): FileHandler {
-  const formatter = chooseFormatter(options) ?? jsonFormatter();
+export function fileFormatter(options: FormatOptions): Formatter {
+  return chooseFormatter(options) ?? jsonFormatter();
+}
+
+interface Log {
+  /** Names the log in reports. */
+  readonly name: string;
+  readonly formatter: Formatter;
+  readonly readLines: () => AsyncIterable<string[]>;
+}
+
+/** A handler that writes to one file or several, and reads them back. */
+export function filesHandler(output: Output, options: FileOptions, log: Log): FileHandler {
+  const { name, formatter, readLines } = log;
   const buffered = options.buffered ?? true;
   const handler = outputHandler(output, { ...options, name, formatter, buffered });
   return Object.assign(
     handler,
-    fileReadBack({ paths, format: formatter, flush: () => handler.flush() }),
+    fileReadBack({ readLines, format: formatter, flush: () => handler.flush() }),
   );
 }

@@ -1,7 +1,7 @@
 // Keeps a handler from being given what it logs after an `await`, which would never end.
 import { AsyncLocalStorage } from "node:async_hooks";
 import type { Handler } from "../handler.js";
-import type { LogRecord } from "../record.js";
+import type { LogRecord } from "../records/record.js";
 
 interface Call {
   /** The handler at work, and those whose logging led to it. */

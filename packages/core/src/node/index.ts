@@ -1,6 +1,10 @@
 export { isExiting, onExit } from "./exit.js";
-export { fileHandler, rollingFileHandler } from "./file-handler.js";
-export type { FileHandlerOptions, RollingFileHandlerOptions } from "./file-handler.js";
+export { fileHandler, type FileHandlerOptions } from "./file-handler.js";
 export { streamHandler, type StreamHandlerOptions } from "./stream-handler.js";
 export type { FileHandler } from "./read-back/file-read-back.js";
-export { RollingFiles } from "./rolling-files.js";
+export { listRolledFiles, readRolledLines } from "./read-back/rolled-lines.js";
+export { compareSlots, parseRolledPath, pathOf as pathOfSlot } from "./rolling/names.js";
+export type { RolledFile } from "./rolling/names.js";
+export { rollingFileHandler } from "./rolling/rolling-file-handler.js";
+export type { RollingFileHandlerOptions } from "./rolling/rolling-file-handler.js";
+export { linesBeforeSeal, sealFor } from "./rolling/seal.js";

@@ -1,15 +1,16 @@
 import { ByteBuffer } from "../formats/byte-buffer.js";
-import type { Encoder } from "../formats/json.js";
-import type { LogRecord } from "../record.js";
-import type { Output } from "./descriptor.js";
+import { addLine, type Encoder } from "../formats/json.js";
+import { LostLinesError } from "../loggers/report.js";
+import type { LogRecord } from "../records/record.js";
+import { isReaderGone, writeFailure, type Output } from "./descriptor.js";
 import { isExiting, onExit } from "./exit.js";
+import { NextTurn } from "./next-turn.js";
 
 /** How many bytes are gathered for one write. */
 const batchSize = 256 * 1024;
 /** How many bytes are kept for an output that is failing. */
 const maxBacklog = 8 * 1024 * 1024;
 const retryMilliseconds = 250;
-const lineFeed = 10;
 
 export interface LineWriterOptions {
   /** Names the output in reports. */
@@ -32,7 +33,7 @@ export class LineWriter {
   #failure: Error | undefined;
   #retryAt = 0;
   #retryTimer: NodeJS.Timeout | undefined;
-  #scheduled = false;
+  readonly #nextTurn = new NextTurn(() => this.#drain());
   #readerGone = false;
   #cancelExitHook: (() => void) | undefined;
 
@@ -52,18 +53,11 @@ export class LineWriter {
   write(record: LogRecord): void {
     if (this.#failure && !this.#makeRoom()) return;
     const held = this.#held;
-    const start = held.length;
-    try {
-      this.#options.encoder.add(held, record);
-      held.addByte(lineFeed);
-    } catch (error) {
-      held.length = Math.min(held.length, start);
-      throw error;
-    }
+    addLine(held, this.#options.encoder, record);
     if (isExiting()) this.#drain();
     else if (this.#failure) return;
     else if (held.length >= batchSize || !this.#options.buffered) this.#drain();
-    else if (!this.#scheduled) this.#schedule();
+    else this.#schedule();
   }
 
   /** Hands everything to the operating system, or throws why it cannot. */
@@ -79,18 +73,13 @@ export class LineWriter {
     clearTimeout(this.#retryTimer);
     this.#cancelExitHook?.();
     this.#cancelExitHook = undefined;
-    this.#scheduled = false;
     this.#retryAt = 0;
     this.#output.close?.();
   }
 
   #schedule(): void {
     this.#guardExit();
-    setImmediate(() => {
-      this.#scheduled = false;
-      this.#drain();
-    });
-    this.#scheduled = true;
+    this.#nextTurn.request();
   }
 
   #guardExit(): void {
@@ -109,11 +98,12 @@ export class LineWriter {
   #drain(): void {
     if (this.#readerGone) return;
     const held = this.#held;
-    const bytes = Buffer.from(held.bytes.buffer, 0, held.length);
+    const bytes = Buffer.from(held.memory, 0, held.length);
     let written = 0;
     try {
       if (this.#failure) this.#output.open?.();
-      while (written < bytes.length) written += this.#output.write(bytes.subarray(written));
+      while (written < bytes.length)
+        written += this.#output.write(written > 0 ? bytes.subarray(written) : bytes);
     } catch (error) {
       held.removeFirst(written);
       return this.#fail(error as Error);
@@ -121,18 +111,17 @@ export class LineWriter {
     held.removeFirst(written);
     this.#failure = undefined;
     if (this.#dropped > 0) {
-      const lost = `${this.#dropped} lines were lost while ${this.#options.name} could not be written.`;
+      const lost = new LostLinesError(this.#dropped, `${this.#options.name} could not be written`);
       this.#dropped = 0;
-      this.#options.report(new Error(lost));
+      this.#options.report(lost);
     }
   }
 
   #fail(cause: NodeJS.ErrnoException): void {
     const isNew = !this.#failure;
-    const message = `Could not write to ${this.#options.name}: ${cause.message}`;
-    this.#failure = Object.assign(new Error(message, { cause }), { code: cause.code });
+    this.#failure = writeFailure(this.#options.name, cause);
     // A named pipe, which has a path to open, may get another reader. A bare descriptor cannot.
-    if ((cause.code === "EPIPE" || cause.code === "ECONNRESET") && !this.#output.open) {
+    if (isReaderGone(cause) && !this.#output.open) {
       this.#readerGone = true;
       this.#held.removeFirst(this.#held.length);
     } else {

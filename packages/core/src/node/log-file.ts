@@ -2,16 +2,25 @@ import {
   appendFileSync,
   closeSync,
   fstatSync,
-  ftruncateSync,
   mkdirSync,
   openSync,
   readSync,
   statSync,
+  truncateSync,
   writeSync,
-  type Stats,
+  type BigIntStats,
 } from "node:fs";
 import { dirname } from "node:path";
 import { pause, writeWaiting, type Output } from "./descriptor.js";
+
+interface LogFileOptions {
+  /** Empties the file when it is first opened. */
+  readonly truncate?: boolean;
+  /** Opens it for `readFrom` too. */
+  readonly readable?: boolean;
+}
+
+const lineFeed = 10;
 
 interface TornLine {
   readonly start: Buffer;
@@ -25,12 +34,15 @@ interface TornLine {
  */
 export class LogFile implements Output {
   readonly path: string;
+  readonly #flags: string;
   #truncate: boolean;
   #torn: TornLine | undefined;
-  #opened: { readonly descriptor: number; readonly stats: Stats } | undefined;
+  /** The details are in bigints, since Windows' file numbers do not fit a double. */
+  #opened: { readonly descriptor: number; readonly stats: BigIntStats } | undefined;
 
-  constructor(path: string, truncate = false) {
+  constructor(path: string, { truncate = false, readable = false }: LogFileOptions = {}) {
     this.path = path;
+    this.#flags = readable ? "a+" : "a";
     this.#truncate = truncate;
   }
 
@@ -39,11 +51,11 @@ export class LogFile implements Output {
     if (!this.#opened) return undefined;
     const { ino, dev, size } = this.#opened.stats;
     try {
-      const now = statSync(this.path, { throwIfNoEntry: false });
-      return now?.ino === ino && now.dev === dev ? now.size : undefined;
+      const now = statSync(this.path, { bigint: true, throwIfNoEntry: false });
+      return now?.ino === ino && now.dev === dev ? Number(now.size) : undefined;
     } catch (error) {
       // A process that has given up its privileges can still write to what it opened before.
-      return (error as NodeJS.ErrnoException).code === "EACCES" ? size : undefined;
+      return (error as NodeJS.ErrnoException).code === "EACCES" ? Number(size) : undefined;
     }
   }
 
@@ -53,12 +65,13 @@ export class LogFile implements Output {
     if (size !== undefined) return size;
     this.close();
     mkdirSync(dirname(this.path), { recursive: true });
-    const descriptor = openSync(this.path, "a");
-    const stats = fstatSync(descriptor);
+    const descriptor = openSync(this.path, this.#flags);
+    const stats = fstatSync(descriptor, { bigint: true });
     this.#opened = { descriptor, stats };
     if (stats.isFile() && stats.size > 0) {
-      if (this.#truncate) ftruncateSync(descriptor);
-      else if (this.#endsMidLine(stats.size)) writeSync(descriptor, "\n");
+      // By its path: on Windows, a descriptor that appends cannot truncate.
+      if (this.#truncate) truncateSync(this.path);
+      else if (this.#endsMidLine(Number(stats.size))) writeSync(descriptor, "\n");
     }
     this.#truncate = false;
     return fstatSync(descriptor).size;
@@ -78,9 +91,21 @@ export class LogFile implements Output {
     return written;
   }
 
+  /** The number of the file that is open, wherever that is by now. */
+  get inode(): bigint {
+    return this.#opened!.stats.ino;
+  }
+
+  /** The bytes of the file that is open, from a position to its end. */
+  readFrom(position: number): Buffer {
+    const { descriptor } = this.#opened!;
+    const bytes = Buffer.allocUnsafe(Math.max(0, fstatSync(descriptor).size - position));
+    return bytes.subarray(0, readSync(descriptor, bytes, 0, bytes.length, position));
+  }
+
   /** A disk that fills up takes part of a line, whose rest comes with a later write. */
   #noteTear(descriptor: number, written: Buffer): void {
-    const lineStart = written.lastIndexOf(10) + 1;
+    const lineStart = written.lastIndexOf(lineFeed) + 1;
     if (lineStart === written.length || !this.#opened!.stats.isFile()) {
       this.#torn = undefined;
     } else {
@@ -112,7 +137,7 @@ export class LogFile implements Output {
       reader = openSync(this.path, "r");
       const last = Buffer.alloc(1);
       readSync(reader, last, 0, 1, size - 1);
-      if (last[0] === 10) return false;
+      if (last[0] === lineFeed) return false;
       // Another process may be in the middle of its write.
       pause(20);
       return fstatSync(reader).size === size;

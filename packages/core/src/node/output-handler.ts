@@ -1,8 +1,8 @@
 import type { Formatter } from "../formats/formatter.js";
 import { encoderFor } from "../formats/json.js";
-import type { Handler, HandlerOptions } from "../handler.js";
+import type { BuiltInHandler, Handler, HandlerOptions } from "../handler.js";
 import { handlerBasics } from "../handlers/options.js";
-import { reportError } from "../report.js";
+import { reportError } from "../loggers/report.js";
 import type { Output } from "./descriptor.js";
 import { LineWriter } from "./line-writer.js";
 
@@ -14,7 +14,7 @@ export function outputHandler(
     readonly formatter: Formatter;
     readonly buffered: boolean;
   },
-): Handler & { flush(): Promise<void> } {
+): BuiltInHandler & { flush(): Promise<void> } {
   const { name, formatter, buffered } = options;
   const writer = new LineWriter(output, {
     name,

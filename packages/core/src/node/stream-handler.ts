@@ -1,12 +1,15 @@
 import type { FormatOptions, Formatter } from "../formats/formatter.js";
 import { jsonFormatter } from "../formats/json.js";
-import { chooseFormatter } from "../formats/text.js";
-import type { Handler, HandlerOptions } from "../handler.js";
+import { chooseFormatter, textFormatter } from "../formats/text.js";
+import type { BuiltInHandler, HandlerOptions } from "../handler.js";
+import type { Color } from "../handlers/console-options.js";
 import { handlerBasics } from "../handlers/options.js";
-import { reportError } from "../report.js";
+import { LostLinesError, reportError } from "../loggers/report.js";
 import { checkOptions } from "./check-options.js";
-import { writeWaiting, type Output } from "./descriptor.js";
+import { paint } from "./colors.js";
+import { writeWaiting } from "./descriptor.js";
 import { outputHandler } from "./output-handler.js";
+import { standardHandler } from "./standard-streams.js";
 
 /** The part of a Node Writable that the handler uses. */
 export interface TextStream {
@@ -19,6 +22,8 @@ export interface TextStream {
 export interface StreamHandlerOptions extends HandlerOptions, FormatOptions {
   /** How much a stalled stream may hold before lines are dropped and counted: 64 MiB by default. */
   readonly maxBacklog?: number;
+  /** Colours lines by level: `true`, or colours by level name. The default format is then text. */
+  readonly colors?: boolean | Readonly<Record<string, Color>>;
 }
 
 /**
@@ -28,9 +33,11 @@ export interface StreamHandlerOptions extends HandlerOptions, FormatOptions {
 export function streamHandler(
   stream: TextStream | number,
   options: StreamHandlerOptions = {},
-): Handler {
-  checkOptions("streamHandler", options, ["maxBacklog"]);
-  const formatter = chooseFormatter(options) ?? jsonFormatter();
+): BuiltInHandler {
+  checkOptions("streamHandler", options, ["maxBacklog", "colors"]);
+  const { colors } = options;
+  const plain = chooseFormatter(options) ?? (colors ? textFormatter() : jsonFormatter());
+  const formatter = colors ? paint(plain, colors) : plain;
   if (typeof stream === "number") {
     const output = { write: (bytes: Buffer) => writeWaiting(stream, bytes) };
     return outputHandler(output, {
@@ -49,31 +56,11 @@ export function streamHandler(
     : writableHandler(stream, formatter, options);
 }
 
-/** Unbuffered, so that its lines keep their place among those of `console.log`. */
-export function standardHandler(
-  name: "stdout" | "stderr",
-  formatter: Formatter,
-  options: HandlerOptions,
-): Handler {
-  const output: Output = {
-    write(bytes) {
-      const stream = process[name];
-      // The stream itself would lose what it has queued on `process.exit()`. But a worker's has no
-      // descriptor, and process managers and test runners collect output by replacing `write`.
-      if (stream.fd !== undefined && !Object.hasOwn(stream, "write"))
-        return writeWaiting(stream.fd, bytes);
-      stream.write(bytes.toString());
-      return bytes.length;
-    },
-  };
-  return outputHandler(output, { ...options, formatter, name, buffered: false });
-}
-
 function writableHandler(
   stream: TextStream,
   formatter: Formatter,
   options: StreamHandlerOptions,
-): Handler {
+): BuiltInHandler {
   const { maxBacklog = 64 * 1024 * 1024 } = options;
   // Only a real stream can be trusted to call back.
   const callsBack = stream.writableLength !== undefined;
@@ -94,8 +81,7 @@ function writableHandler(
     while (waiting[0] && waiting[0].until <= finished) waiting.shift()!.resolve();
     if (error || finished < started) return;
     failing = false;
-    if (dropped > 0)
-      reportError(new Error(`${dropped} lines were lost while a stream was stalled.`), handler);
+    if (dropped > 0) reportError(new LostLinesError(dropped, "a stream was stalled"), handler);
     dropped = 0;
   }
 
@@ -105,7 +91,7 @@ function writableHandler(
       else resolve();
     });
 
-  const handler: Handler = {
+  const handler: BuiltInHandler = {
     ...handlerBasics(options, formatter),
     open() {
       stream.off?.("error", fail);

@@ -1,11 +1,7 @@
+// Facts about Node, Deno and Bun.
 import { AsyncLocalStorage } from "node:async_hooks";
 import { hostname as askForHostname } from "node:os";
-import type { StackFrame } from "../record.js";
-import type { ContextStore } from "../registry.js";
-
-export { checkConfiguration, checkSettings } from "../node/check-settings.js";
-export { consoleHandler } from "../node/console-handler.js";
-export { handOver } from "../node/hand-over.js";
+import type { ContextStore } from "./context-store.js";
 
 export const pid: number = process.pid;
 
@@ -15,15 +11,18 @@ let knownHostname: string | undefined;
 /** The records of one millisecond share a Date, since making one is a tenth of a log call. */
 export function now(): Date {
   const time = Date.now();
-  return latest?.getTime() === time ? latest : (latest = new Date(time));
+  if (latest?.getTime() !== time) latest = new Date(time);
+  return latest;
 }
 
 export function hostname(): string {
-  return (knownHostname ??= ifPermitted(askForHostname) ?? "");
+  knownHostname ??= ifPermitted(askForHostname) ?? "";
+  return knownHostname;
 }
 
-export function readLevelSetting(): string | null | undefined {
-  return ifPermitted(() => process.env.DAYBOOK_LEVEL);
+/** A setting from outside the program: here, an environment variable. */
+export function readSetting(name: string): string | undefined {
+  return ifPermitted(() => process.env[name]);
 }
 
 /** Deno throws where a program has not been given the permission. */
@@ -35,16 +34,9 @@ function ifPermitted(read: () => string | undefined): string | undefined {
   }
 }
 
-/**
- * Drops the log call's own three frames, and any further down that are in the package's folder, as
- * under `withContext`. The first frame shows where that is, unless an app has bundled the package.
- */
-export function withoutOwnFrames(frames: StackFrame[]): StackFrame[] {
-  const ownFile = /^.*[/\\](dist.node.(?=chunks.)|packages.(?=core.src.emit\.ts))/;
-  const folder = ownFile.exec(frames[0]?.file ?? "")?.[0];
-  const isOwn = ({ file }: StackFrame) =>
-    folder && file.startsWith(folder) && !file.endsWith(".test.ts");
-  return frames.slice(3).filter((frame) => !isOwn(frame));
+/** The package's folder, from the path of one of its files, unless an app has bundled it. */
+export function packageFolderOf(file: string): string | undefined {
+  return /^.*[/\\](dist.(cjs.)?node.(?=chunks.)|packages.(?=core.src.loggers.))/.exec(file)?.[0];
 }
 
 export function createContextStore<Value>(): ContextStore<Value> {

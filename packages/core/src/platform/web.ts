@@ -1,42 +1,29 @@
-// Browsers, workers and edge runtimes. Any global may be missing.
-import type { Configuration } from "../configuration.js";
-import type { Handler } from "../handler.js";
-import type { LogRecord, StackFrame } from "../record.js";
-import type { ContextStore } from "../registry.js";
-import type { LoggerSettings } from "../settings.js";
+// Facts about browsers, workers and edge runtimes. Any global may be missing.
+import type { ContextStore } from "./context-store.js";
 
-export { consoleHandler } from "../handlers/web-console.js";
-
-// A minifier removes the calls to these two.
-export function checkConfiguration(_configuration?: Configuration): void {}
-export function checkSettings(_settings: LoggerSettings, _name: string): void {}
+export const pid: number = 0;
 
 export function now(): Date {
   return new Date();
-}
-
-export function handOver(handler: Handler, record: LogRecord): void | Promise<void> {
-  return handler.handle(record);
 }
 
 export function hostname(): string {
   return globalThis.location?.hostname ?? "";
 }
 
-export const pid: number = 0;
-
-export function readLevelSetting(): string | null | undefined {
+/** A setting from outside the program: here, an item of localStorage. */
+export function readSetting(name: string): string | undefined {
   try {
-    return localStorage.getItem("DAYBOOK_LEVEL");
+    return localStorage.getItem(name) ?? undefined;
   } catch {
     // It is missing in workers, and merely touching it throws in a sandboxed frame.
     return undefined;
   }
 }
 
-/** A bundle mixes Daybook with the app, so only the log call's own three frames can be told apart. */
-export function withoutOwnFrames(frames: StackFrame[]): StackFrame[] {
-  return frames.slice(3);
+/** A bundle mixes Daybook with the app, so the package has no folder of its own. */
+export function packageFolderOf(_file: string): string | undefined {
+  return undefined;
 }
 
 /** Browsers cannot follow asynchronous calls, and a guess would tag other work's records. */

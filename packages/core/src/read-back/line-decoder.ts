@@ -47,7 +47,10 @@ export function createLineDecoder(): LineDecoder {
     afterCarriageReturn = text.endsWith("\r");
     const pieces = rest.split(rest.includes("\r") ? /\r\n?|\n/ : "\n");
     const last = pieces.pop() ?? "";
-    const lines = pieces.map((piece) => (extend(piece), finish()));
+    const lines = pieces.map((piece) => {
+      extend(piece);
+      return finish();
+    });
     extend(last);
     return lines;
   }

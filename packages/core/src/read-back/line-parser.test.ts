@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { jsonFormatter } from "../formats/json.js";
 import { textFormatter } from "../formats/text.js";
-import { getNamespace } from "../namespace.js";
+import { getNamespace } from "../loggers/namespace.js";
 import { lineParser } from "./line-parser.js";
 
 const base = {

@@ -28,7 +28,8 @@ export function createLineSplitter(
     }
     return (index < slack ? endFinder : startFinder)(shape, separator);
   });
-  const [prefix = "", suffix = ""] = [literals[0], literals.at(-1)];
+  const prefix = literals[0] ?? "";
+  const suffix = literals.at(-1) ?? "";
 
   return (line) => {
     if (line.length < prefix.length + suffix.length) return undefined;

@@ -1,5 +1,5 @@
-import type { Json, JsonObject } from "../json.js";
-import type { LoggedError, LogRecord } from "../record.js";
+import type { Json, JsonObject } from "../records/json.js";
+import type { LoggedError, LogRecord } from "../records/record.js";
 
 /** pino's levels, as Daybook's. */
 const pinoLevels = [

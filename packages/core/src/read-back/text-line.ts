@@ -1,9 +1,9 @@
 import { unescapeText } from "../formats/escape.js";
 import { recordFromJson } from "../formats/record-json.js";
 import { parseTemplate } from "../formats/template.js";
-import { findLevel, levels, type LevelTable } from "../levels.js";
-import type { LogRecord, StackFrame } from "../record.js";
-import { getRegistry } from "../registry.js";
+import { findLevel, levels, type LevelTable } from "../records/levels.js";
+import type { LogRecord, StackFrame } from "../records/record.js";
+import { getRegistry } from "../loggers/registry.js";
 import { createLineSplitter, type FieldShape } from "./line-splitter.js";
 
 /** How to read the `timestamp` field. */
@@ -26,13 +26,13 @@ const epoch = "1970-01-01T00:00:00Z";
 type Fields = Record<string, unknown>;
 
 /** Turns lines written with a format back into records. Any other line gives undefined. */
-export function textLineParser(format: string, timeReader = isoTime) {
+export function textLineParser(format: string, timeReader = isoTime, dateReader = isoTime) {
   const template = parseTemplate(format);
   const { fields } = template;
   if (fields.length === 0 || /[\r\n]/.test(format)) {
     throw new RangeError("This format cannot be read back: it needs a field, and one line only.");
   }
-  const readerOf = (field: string) => (field === "timestamp" ? timeReader : isoTime);
+  const readerOf = (field: string) => (field === "timestamp" ? timeReader : dateReader);
   const split = createLineSplitter(template, (field): FieldShape => {
     if (isTimeField(field)) return { pattern: readerOf(field).pattern };
     if (textFields.includes(field) || field === "lookup") return {};
@@ -48,7 +48,8 @@ export function textLineParser(format: string, timeReader = isoTime) {
     if (!texts) return undefined;
     const found: Fields = { level: "not_set", name: "", message: "" };
     if (!readers.every((read, index) => read(texts[index]!, found))) return undefined;
-    const level = (found.level = String(found.level).toLowerCase());
+    const level = String(found.level).toLowerCase();
+    found.level = level;
     // Without a time to vouch for the line, any "word: text" would pass for an added level's.
     found.levelnum ??= findLevel(level, knownLevels) ?? (Number(level) || (hasTime ? 0 : NaN));
     found.timestamp ??= epoch;
@@ -112,7 +113,8 @@ function parseTag(text: string): unknown {
 
 function parseFrame(escaped: string): StackFrame | undefined {
   const text = unescapeText(escaped);
-  const [open, colon] = [text.indexOf("["), text.lastIndexOf(":")];
+  const open = text.indexOf("[");
+  const colon = text.lastIndexOf(":");
   const line = Number(text.slice(colon + 1, -1));
   if (open < 0 || colon < open || !text.endsWith("]") || Number.isNaN(line)) return undefined;
   return { function: text.slice(0, open), file: text.slice(open + 1, colon), line, column: 0 };

@@ -9,13 +9,17 @@ Examples:
   daybook logs app.log --level warn --since 1h
   daybook logs logs/app --follow             the rolled files app.0001, app.0002…
   daybook logs app.log --where user.id=7 --json | jq .message
+  docker compose logs | daybook logs --level error
   node server.js | daybook logs --name app.db`;
 
 export function addLogsCommand(program: Command): void {
   program
     .command("logs")
     .summary("print log files or standard input readably")
-    .description("Print Daybook's and pino's logs readably. Other lines are passed through.")
+    .description(
+      "Print and filter logs: Daybook's, pino's, winston's and other JSON lines, also from " +
+        "Docker, Compose or Kubernetes. Other lines are passed through.",
+    )
     .argument("[file...]", "files, or rolled files' prefixes; with none or -, standard input")
     .option("-l, --level <level>", "only this level and above", parseLevel)
     .option("-n, --name <logger>", "only this logger and its descendants; repeatable", addNames)

@@ -1,67 +1,87 @@
-import { defaultFormat, ioFormat, lineParser, recordToLine, type LogRecord } from "@daybook/core";
-import { CommandError, exitCodes } from "../../command-error.js";
+import { recordToLine } from "@daybook/core";
 import { printable } from "../../terminal/printable.js";
-import { createPaint } from "../../terminal/style.js";
+import { createPaint, type Paint } from "../../terminal/style.js";
+import { removePrefixes, RuntimeLog, type ProgramLine } from "./dialects/containers.js";
+import { JsonBlocks } from "./dialects/json-blocks.js";
 import type { LogsOptions } from "./options.js";
+import { RecordFinder, type RecordInLine } from "./record-finder.js";
 import { renderRecord, styleOfLevel } from "./render.js";
 import { compileSelection } from "./selection.js";
 
-/** The console's format and an `io` store's are recognised without being asked for. */
-const usualFormats = [defaultFormat, ioFormat];
+/** How many lines of each kind there have been. Blank ones and an array's brackets do not count. */
+export interface Tally {
+  records: number;
+  /** Records whose line has no time that can be read. */
+  untimed: number;
+  others: number;
+}
 
 /** Decides what is printed for each line of a log. */
 export class LinePrinter {
-  /** How many lines were left out for not being records. */
-  skipped = 0;
-  readonly #jsonParsers = [lineParser(), lineParser({ style: "pino" })];
-  readonly #textParsers;
-  readonly #selects;
-  readonly #paint;
-  /** Whether the last text record was shown. Indented lines after it, its stack, go with it. */
-  #showsIndented = true;
+  readonly tally: Tally = { records: 0, untimed: 0, others: 0 };
+  readonly #options: LogsOptions;
+  readonly #runtimeLog = new RuntimeLog();
+  readonly #blocks = new JsonBlocks((text) => this.#finder.find({ text }) !== undefined);
+  readonly #finder: RecordFinder;
+  readonly #selects: (found: RecordInLine) => boolean;
+  readonly #paint: Paint;
+  /** The containers whose last text record was left out. Its indented lines, a stack, go with it. */
+  readonly #hidingIndented = new Set<string | undefined>();
 
-  constructor(private readonly options: LogsOptions) {
+  constructor(options: LogsOptions) {
+    this.#options = options;
+    this.#finder = new RecordFinder(options.format);
     this.#selects = compileSelection(options);
     this.#paint = createPaint(options.color);
-    const formats = options.format === undefined ? usualFormats : [options.format];
-    try {
-      this.#textParsers = formats.map((template) => lineParser({ template }));
-    } catch (error) {
-      throw new CommandError((error as Error).message, exitCodes.usage);
-    }
   }
 
-  /** The text to print for a line, if any. */
-  render(line: string): string | undefined {
-    const fromJson = firstRecord(this.#jsonParsers, line);
-    const record = fromJson ?? firstRecord(this.#textParsers, line);
-    if (!record) return this.#passThrough(line);
-    const selected = this.#selects(record);
-    this.#showsIndented = selected || fromJson !== undefined;
-    if (!selected) return undefined;
+  /** The texts to print for some lines. */
+  render(lines: readonly string[]): string[] {
+    return lines
+      .flatMap((line) => this.#runtimeLog.unwrap(line) ?? [])
+      .flatMap((line) => this.#blocks.push(line))
+      .flatMap((line) => this.#renderLine(line) ?? []);
+  }
+
+  /** The texts to print at the end of a file. */
+  end(): string[] {
+    const last = this.#runtimeLog.end().flatMap((line) => this.#blocks.push(line));
+    return [...last, ...this.#blocks.end()].flatMap((line) => this.#renderLine(line) ?? []);
+  }
+
+  #renderLine(whole: ProgramLine): string | undefined {
+    // A format of the user's may itself start like a prefix.
+    const foundInWhole = this.#finder.find(whole);
+    const inner = foundInWhole ? undefined : removePrefixes(whole);
+    const found = foundInWhole ?? (inner && this.#finder.find(inner));
+    const line = inner ?? whole;
+    if (!found) return this.#passThrough(line);
+
+    this.tally.records++;
+    if (!found.hasTime) this.tally.untimed++;
+    const isSelected = this.#selects(found);
+    if (found.isText && !isSelected) this.#hidingIndented.add(line.container);
+    else this.#hidingIndented.delete(line.container);
+    if (!isSelected) return undefined;
     try {
-      if (this.options.json) return printable(recordToLine(record));
-      if (fromJson) return renderRecord(record, this.#paint);
+      return this.#renderRecord(found, line);
     } catch {
       // Data can be nested too deep to write out again, and that must not end the listing.
       return this.#passThrough(line);
     }
-    // A text format was chosen to be read, so its lines stay as they are.
-    return this.#paint(styleOfLevel(record.levelnum), printable(line));
   }
 
-  #passThrough(line: string): string | undefined {
-    if (this.options.json || this.options.recordsOnly) {
-      if (line.trim() !== "") this.skipped++;
-      return undefined;
-    }
-    this.#showsIndented ||= !/^\s/.test(line);
-    return this.#showsIndented ? printable(line) : undefined;
+  #renderRecord(found: RecordInLine, { prefix = "", text }: ProgramLine): string {
+    const { record, isText, hasTime } = found;
+    if (this.#options.json) return printable(recordToLine(record));
+    if (!isText) return renderRecord(record, this.#paint, hasTime);
+    return this.#paint(styleOfLevel(record.levelnum), printable(prefix + text));
   }
-}
 
-function firstRecord(parsers: ReturnType<typeof lineParser>[], line: string) {
-  let record: LogRecord | undefined;
-  for (const parse of parsers) record ??= parse(line);
-  return record;
+  #passThrough({ prefix = "", text, container }: ProgramLine): string | undefined {
+    if (!["", "[", "]"].includes(text.trim())) this.tally.others++;
+    if (this.#options.json || this.#options.recordsOnly) return undefined;
+    if (!/^\s/.test(text)) this.#hidingIndented.delete(container);
+    return this.#hidingIndented.has(container) ? undefined : printable(prefix + text);
+  }
 }

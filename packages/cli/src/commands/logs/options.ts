@@ -1,5 +1,6 @@
-import { findLevel, levels } from "@daybook/core";
+import { levels } from "@daybook/core";
 import { InvalidArgumentError } from "commander";
+import { levelFromName } from "./dialects/levels.js";
 
 export interface LogsOptions {
   readonly level?: number;
@@ -16,8 +17,7 @@ export interface LogsOptions {
 }
 
 export function parseLevel(text: string): number {
-  const withOtherNames = { ...levels, warning: levels.warn, fatal: levels.critical };
-  const level = findLevel(/^\d+$/.test(text) ? Number(text) : text, withOtherNames);
+  const level = /^\d+$/.test(text) ? Number(text) : levelFromName(text)?.levelnum;
   if (level !== undefined) return level;
   throw new InvalidArgumentError(`Use a number, or one of: ${Object.keys(levels).join(", ")}.`);
 }

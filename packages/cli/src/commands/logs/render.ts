@@ -1,4 +1,4 @@
-import { levels, type Json, type JsonObject, type LogRecord } from "@daybook/core";
+import { errorOf, levels, type Json, type JsonObject, type LogRecord } from "@daybook/core";
 import { localTime } from "../../terminal/local-time.js";
 import { printable, printableLines } from "../../terminal/printable.js";
 import type { Paint, Style } from "../../terminal/style.js";
@@ -12,20 +12,22 @@ export function styleOfLevel(levelnum: number): Style {
 }
 
 /** A record for people. Lines after its first are indented, so none can pass for another record. */
-export function renderRecord(record: LogRecord, paint: Paint): string {
+export function renderRecord(record: LogRecord, paint: Paint, hasTime = true): string {
   const { timestamp, level, levelnum, name, pid, hostname, message, error, tags, ...rest } = record;
   const { lookup, stacktrace, verbatim, ...attributes } = rest;
   const heading = [
-    paint("dim", localTime(timestamp)),
+    hasTime && paint("dim", localTime(timestamp)),
     paint(styleOfLevel(levelnum), printable(level).toUpperCase().padEnd(5)),
     name && paint("blue", `${printable(name)}:`),
     printableLines(message).replaceAll("\n", "\n    "),
   ];
-  const fields = [...Object.entries(attributes), ...Object.entries(tags)].map(
+  const shownError = error ?? errorOf(record);
+  const otherTags = Object.entries(tags).filter(([, data]) => data !== shownError);
+  const fields = [...Object.entries(attributes), ...otherTags].map(
     ([key, data]) => paint("dim", `${renderData(key)}=`) + renderData(data),
   );
   const firstLine = [...heading, ...fields].filter(Boolean).join(" ");
-  return [firstLine, ...errorLines(error as Json | undefined)].join("\n    ");
+  return [firstLine, ...errorLines(shownError as Json | undefined)].join("\n    ");
 }
 
 function errorLines(error: Json | undefined, label = ""): string[] {

@@ -1,13 +1,16 @@
 import { compileQuery, readField, type LogRecord } from "@daybook/core";
+import type { FoundRecord } from "./dialects/fields.js";
 import type { LogsOptions } from "./options.js";
 
 /** Whether a record meets all of the command's filters. */
-export function compileSelection(options: LogsOptions): (record: LogRecord) => boolean {
+export function compileSelection(options: LogsOptions): (found: FoundRecord) => boolean {
   const { level = -Infinity, name: names, where = [], since, until } = options;
   const isInTime = compileQuery({ start: since, finish: until });
   const conditions = [...where];
-  return (record) =>
+  const needsTime = (since ?? until) !== undefined;
+  return ({ record, hasTime }) =>
     record.levelnum >= level &&
+    (hasTime || !needsTime) &&
     isInTime(record) &&
     (names?.some((name) => record.name === name || record.name.startsWith(`${name}.`)) ?? true) &&
     conditions.every(([key, values]) => values.some((value) => hasValue(record, key, value)));

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { corpus, describeWithCorpus } from "../../../../../test/support/requirements.mjs";
 import { scratchFolder } from "../../../../../test/support/scratch.mjs";
-import { getNamespace } from "../../namespace.js";
-import { fileHandler, rollingFileHandler } from "../file-handler.js";
+import { getNamespace } from "../../loggers/namespace.js";
+import { fileHandler, rollingFileHandler } from "../index.js";
 
 const text = "$timestamp: $level: $name: t=$topic; m=$message; v=$value; id=$id";
 const formats = [undefined, text];

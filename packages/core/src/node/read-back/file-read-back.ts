@@ -1,11 +1,9 @@
-import { open } from "node:fs/promises";
 import { parseTemplate } from "../../formats/template.js";
-import type { ReadableHandler, RecordQuery } from "../../handler.js";
-import { compileQuery } from "../../query.js";
-import { createLineDecoder } from "../../read-back/line-decoder.js";
+import type { BuiltInHandler, ReadableHandler, RecordQuery } from "../../handler.js";
+import { compileQuery } from "../../handlers/query.js";
 import { lineParser, type LineFormat } from "../../read-back/line-parser.js";
 import { isTimeField } from "../../read-back/text-line.js";
-import type { LogRecord } from "../../record.js";
+import type { LogRecord } from "../../records/record.js";
 
 export interface SkippedLines {
   /** How many lines so far were not records, such as other programs'. Blank lines do not count. */
@@ -14,6 +12,7 @@ export interface SkippedLines {
 
 /** A handler whose files can be read back. Reading creates and changes no file. */
 export interface FileHandler extends ReadableHandler {
+  setLevel: BuiltInHandler["setLevel"];
   /** The records that match, in the order written. */
   read(query?: RecordQuery): Promise<LogRecord[] & SkippedLines>;
   /** The same one at a time, in constant memory. */
@@ -21,13 +20,11 @@ export interface FileHandler extends ReadableHandler {
 }
 
 interface LogFiles {
-  /** Oldest first. */
-  paths(): readonly string[];
+  /** In batches, oldest first. */
+  readLines(): AsyncIterable<string[]>;
   readonly format: LineFormat;
   flush(): void | Promise<void>;
 }
-
-const chunkSize = 64 * 1024;
 
 export function fileReadBack(files: LogFiles): Pick<FileHandler, "read" | "scan"> {
   function scan(query: RecordQuery = {}) {
@@ -60,16 +57,16 @@ async function* scanFiles(files: LogFiles, query: RecordQuery, onSkip: () => unk
   if (wanted < 1) return;
   // A full disk is reported elsewhere, and must not hide what was saved before it.
   await Promise.allSettled([files.flush()]);
-  for (const path of files.paths()) {
-    for await (const lines of readLines(path)) {
-      for (const line of lines) {
-        if (line.trim() === "") continue;
-        const record = parse(line);
-        if (!record) onSkip();
-        else if (matches(record)) {
-          yield record;
-          if (--wanted < 1) return;
-        }
+  for await (const lines of files.readLines()) {
+    for (const line of lines) {
+      if (line.trim() === "") continue;
+      const record = parse(line);
+      if (!record) {
+        onSkip();
+      } else if (matches(record)) {
+        yield record;
+        wanted--;
+        if (wanted < 1) return;
       }
     }
   }
@@ -79,25 +76,4 @@ function checkTimesAreKnown({ template }: LineFormat, { start, finish }: RecordQ
   if (template === undefined || (start ?? finish) === undefined) return;
   if (parseTemplate(template).fields.some(isTimeField)) return;
   throw new RangeError("start and finish need a format that has timestamp or date in it.");
-}
-
-/** The lines that a file holds when it is opened, so that a reader who logs to it still ends. */
-async function* readLines(path: string): AsyncGenerator<string[]> {
-  const file = await open(path).catch((error: NodeJS.ErrnoException) => {
-    // Nothing has been logged yet, or a rolled file was removed since it was listed.
-    if (error.code !== "ENOENT") throw error;
-  });
-  if (!file) return;
-  try {
-    const decoder = createLineDecoder();
-    const buffer = Buffer.allocUnsafe(chunkSize);
-    for (let left = (await file.stat()).size; left > 0;) {
-      const { bytesRead } = await file.read(buffer, 0, Math.min(left, chunkSize));
-      left = bytesRead === 0 ? 0 : left - bytesRead;
-      yield decoder.push(buffer.subarray(0, bytesRead));
-    }
-    yield decoder.end();
-  } finally {
-    await file.close();
-  }
 }
