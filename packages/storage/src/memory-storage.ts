@@ -42,7 +42,10 @@ export function memoryStorage(): LogStorage {
           let log = current();
           if (!holds(log, condition)) return undefined;
           if (lines.length === 0) return extentOf(log);
-          if (!log.id) logs.set(name, (log = { ...log, id: randomId() }));
+          if (!log.id) {
+            log = { ...log, id: randomId() };
+            logs.set(name, log);
+          }
           for (const line of lines) log.lines.push(line);
           log.end += lines.length;
           own.wakeOthers();
@@ -53,9 +56,10 @@ export function memoryStorage(): LogStorage {
         promised(() => {
           const log = current();
           const lines: string[] = [];
-          let index = Math.max(from - log.start, 0);
-          for (let size = 0; size < pageSize && lines.length < limit;) {
-            const line = log.lines[index++];
+          const first = Math.max(from - log.start, 0);
+          let size = 0;
+          while (size < pageSize && lines.length < limit) {
+            const line = log.lines[first + lines.length];
             if (line === undefined) break;
             lines.push(line);
             size += line.length;
@@ -94,7 +98,8 @@ export function memoryStorage(): LogStorage {
           locked.add(name);
           const held = new AbortController();
           held.signal.addEventListener("abort", () => locked.delete(name));
-          return (lock = { signal: held.signal, release: () => promised(() => held.abort()) });
+          lock = { signal: held.signal, release: () => promised(() => held.abort()) };
+          return lock;
         }),
 
       async close() {

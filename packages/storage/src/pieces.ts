@@ -12,9 +12,15 @@ export interface Piece {
  */
 export function cutIntoPieces(lines: readonly string[], size = 60_000): Piece[] {
   const pieces: Piece[] = [];
-  for (let from = 0, to = 0; from < lines.length; from = to) {
-    for (let room = size; room > 0 && to < lines.length;) room -= (lines[to++]?.length ?? 0) + 1;
+  let from = 0;
+  let room = size;
+  for (const [index, line] of lines.entries()) {
+    room -= (line?.length ?? 0) + 1;
+    const to = index + 1;
+    if (room > 0 && to < lines.length) continue;
     pieces.push({ text: joinLines(lines.slice(from, to)), count: to - from });
+    from = to;
+    room = size;
   }
   return pieces;
 }

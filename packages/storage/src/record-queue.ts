@@ -1,7 +1,18 @@
 import { isExiting, onExit } from "#platform";
-import type { LogExtent, LogStorage, StoredLog } from "@daybook/core";
+import {
+  inTime,
+  outcomeOf,
+  withDeadlines,
+  type LogExtent,
+  type LogStorage,
+  type StoredLog,
+} from "@daybook/core";
 
 const retryMilliseconds = 1000;
+const trimRetryMilliseconds = 30_000;
+/** A little longer than any built-in driver waits, so that those give their own reasons. */
+const storagePatience = 35_000;
+const overduePatience = 10_000;
 /** Past this many waiting lines, a driver that can block makes the code that logs wait. */
 const blockingBacklog = 20_000;
 
@@ -11,8 +22,11 @@ export class RecordQueue {
   #cancelExitHook?: () => void;
   #waiting: string[] = [];
   #saving?: Promise<void>;
+  /** A batch whose append timed out. It may still be stored, and so is not sent again at once. */
+  #overdue?: { readonly batch: string[]; readonly outcome: Promise<unknown> };
   #retry?: ReturnType<typeof setTimeout>;
   #failing = false;
+  #trimFailure?: { readonly retryAt: number };
   /** The mean length of recent lines. */
   #lineLength = 0;
 
@@ -25,7 +39,8 @@ export class RecordQueue {
 
   get log(): StoredLog {
     this.#cancelExitHook ??= onExit(() => this.#saveNow());
-    return (this.#log ??= this.storage.open(this.name));
+    this.#log ??= withDeadlines(this.storage.open(this.name), storagePatience);
+    return this.#log;
   }
 
   add(line: string): void {
@@ -39,7 +54,8 @@ export class RecordQueue {
 
   flush(): Promise<void> {
     // The promise's turn lets the current task's other records join the batch.
-    return (this.#saving ??= Promise.resolve().then(() => this.#saveAll()));
+    this.#saving ??= Promise.resolve().then(() => this.#saveAll());
+    return this.#saving;
   }
 
   async close(): Promise<void> {
@@ -49,7 +65,9 @@ export class RecordQueue {
       const log = this.#log;
       clearTimeout(this.#retry);
       this.#cancelExitHook?.();
-      this.#log = this.#cancelExitHook = this.#retry = undefined;
+      this.#log = undefined;
+      this.#cancelExitHook = undefined;
+      this.#retry = undefined;
       await log?.close();
     }
   }
@@ -62,10 +80,13 @@ export class RecordQueue {
 
   async #saveAll(): Promise<void> {
     try {
+      if (this.#overdue) await this.#settleOverdue();
       while (this.#waiting.length > 0) {
         const batch = this.#waiting.splice(0).slice(-this.#limit());
         const extent = await this.log.append(batch).catch((error: unknown) => {
-          this.#waiting = batch.concat(this.#waiting);
+          const outcome = outcomeOf(error);
+          if (outcome) this.#overdue = { batch, outcome };
+          else this.#waiting = batch.concat(this.#waiting);
           throw error;
         });
         if (extent) await this.#trim(extent);
@@ -79,10 +100,33 @@ export class RecordQueue {
     }
   }
 
+  async #settleOverdue(): Promise<void> {
+    const { batch, outcome } = this.#overdue!;
+    const isStored = outcome.then(
+      () => true,
+      () => false,
+    );
+    // While it is in doubt, the storage is still not answering, and this rejects.
+    if (!(await inTime(isStored, overduePatience, "The storage"))) {
+      this.#waiting = batch.concat(this.#waiting);
+    }
+    this.#overdue = undefined;
+  }
+
   /** A drop may copy all that stays, so it waits until a quarter more has gathered. */
   async #trim({ id, start, end }: LogExtent): Promise<void> {
     const limit = this.#limit();
-    if (end - start > limit * 1.25) await this.log.drop({ id, position: end - limit });
+    if (end - start <= limit * 1.25 || performance.now() < (this.#trimFailure?.retryAt ?? 0))
+      return;
+    try {
+      await this.log.drop({ id, position: end - limit });
+      this.#trimFailure = undefined;
+    } catch (error) {
+      // The records are saved all the same. On Windows, any program that has the file open does this.
+      const isNews = !this.#trimFailure;
+      this.#trimFailure = { retryAt: performance.now() + trimRetryMilliseconds };
+      if (isNews) this.report(error);
+    }
   }
 
   #saveNow(): void {

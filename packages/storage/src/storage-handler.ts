@@ -21,6 +21,7 @@ export interface StorageHandlerOptions extends HandlerOptions {
 }
 
 export interface StorageHandler extends ReadableHandler {
+  setLevel(level: string | number | undefined): void;
   /** The kept records as JSON Lines, to attach to a bug report. `daybook logs` reads them. */
   export(query?: RecordQuery): Promise<string>;
   flush(): Promise<void>;
@@ -56,7 +57,8 @@ export function storageHandler(
         const record = recordFromLine(line);
         if (!record || !matches(record)) continue;
         yield record;
-        if (--wanted < 1) return;
+        wanted--;
+        if (wanted < 1) return;
       }
     }
   }

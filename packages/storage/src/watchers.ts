@@ -19,7 +19,9 @@ export class Watchers {
     const watchers = this.#logs.get(name)?.watchers;
     watchers?.forEach((watcher) => {
       if (watcher.handle === exceptHandle) return;
-      queueMicrotask(() => watchers.has(watcher) && watcher.listener());
+      queueMicrotask(() => {
+        if (watchers.has(watcher)) watcher.listener();
+      });
     });
   }
 

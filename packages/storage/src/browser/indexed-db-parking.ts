@@ -5,6 +5,8 @@ import type { Store } from "./database.js";
 import { appendPieces } from "./indexed-db-records.js";
 import { park, parkedKeys, type Batch } from "./parked-batches.js";
 
+export type Parking = ReturnType<typeof parkingFor>;
+
 /** One log's parked batches. Where there is no localStorage, as in a worker, there are none. */
 export function parkingFor(databaseName: string, name: string) {
   const log = { key: `daybook-database:${JSON.stringify([databaseName, name])}` };

@@ -48,7 +48,8 @@ export async function appendPieces(
   let { id, end } = log;
   if (!id && pieces.length) {
     await clearLog(store, name);
-    await store.put({ id: (id = randomId()), start }, name);
+    id = randomId();
+    await store.put({ id, start }, name);
   }
   for (const piece of pieces) {
     // Unwrapped, a request makes no promise: its failure aborts the transaction, which is reported.
@@ -83,9 +84,11 @@ export async function readPage(
   if (limit && from < log.end) {
     let [position] = await pieceAt(store, name, log, from);
     let cursor = await store.openCursor(between([name, log.id, position], [name, log.id, log.end]));
-    for (let size = 0; cursor && size < pageSize && lines.length < limit;) {
+    let size = 0;
+    while (cursor && size < pageSize && lines.length < limit) {
       for (const line of (cursor.value as string).split("\n")) {
-        if (position++ >= from && lines.length < limit) lines.push(line);
+        if (position >= from && lines.length < limit) lines.push(line);
+        position++;
       }
       size += (cursor.value as string).length;
       cursor = await cursor.continue();

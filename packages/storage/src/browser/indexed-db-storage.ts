@@ -1,174 +1,117 @@
-import type { Checkpoint, LogExtent, LogLock, LogStorage, StoredLog } from "@daybook/core";
-import { cutIntoPieces, type Piece } from "../pieces.js";
-import { checkName, contains, extentOf, holds, joinLines, missingLog } from "../rules.js";
-import { connectDatabase } from "./database.js";
+import { outcomeOf, type Checkpoint, type LogStorage, type StoredLog } from "@daybook/core";
+import { HeldLock } from "../held-lock.js";
+import { checkName, contains } from "../rules.js";
+import { Sequence } from "../sequence.js";
+import { UnfinishedWork } from "../unfinished-work.js";
+import { Database, type Store } from "./database.js";
+import { IndexedDbAppender } from "./indexed-db-appender.js";
 import { parkingFor } from "./indexed-db-parking.js";
-import {
-  addAtKnownEnd,
-  appendPieces,
-  clearLog,
-  dropLines,
-  readLog,
-  readPage,
-} from "./indexed-db-records.js";
-import { tabChannel } from "./tab-channel.js";
+import { clearLog, dropLines, readLog, readPage } from "./indexed-db-records.js";
+import { postOnce } from "./tab-channel.js";
 import { tryTabLock } from "./tab-lock.js";
+import { TabNews } from "./tab-news.js";
 
-/** Chromium compresses records of this size, and saves them about twice as fast as small ones. */
-const pieceSize = 250_000;
+const scopeOf = (databaseName: string) => `daybook:${databaseName}`;
 
 /** Keeps logs in an IndexedDB database of their own, shared by the origin's tabs and workers. */
 export function indexedDbStorage(databaseName = "daybook"): LogStorage {
   if (typeof databaseName !== "string") throw new TypeError("A database's name must be text.");
-  const scope = `daybook:${databaseName}`;
-  const transact = connectDatabase(databaseName, announce);
-
-  /** Wakes the watchers of one log, or of all. */
-  function announce(name = ""): void {
-    const channel = tabChannel(scope);
-    channel.postMessage(name);
-    channel.close();
-  }
-
-  function open(name: string): StoredLog {
-    checkName(name);
-    const parking = parkingFor(databaseName, name);
-    /** Where the log once ended. It is safe to be out of date. */
-    let known: LogExtent = missingLog;
-    /** The log that this handle last saw, which outlasts its removal. */
-    let seenId: string | undefined;
-    let unfinished = Promise.resolve();
-    let lock: Promise<LogLock | undefined> | undefined;
-    let channel: BroadcastChannel | undefined;
-    const watchers = new Set<AbortController>();
-    const ownChannel = () => (channel ??= tabChannel(scope));
-
-    function track<Result>(operation: Promise<Result>): Promise<Result> {
-      unfinished = Promise.allSettled([unfinished, operation]).then(() => {});
-      return operation;
-    }
-
-    async function appendQuickly({ text, count }: Piece): Promise<LogExtent | undefined> {
-      const at = known;
-      try {
-        const head = await transact((store) => {
-          const added = addAtKnownEnd(store, name, at, text);
-          // The page may not live to see the transaction complete.
-          ownChannel().postMessage(name);
-          return added;
-        });
-        if (head) return { id: head.id, start: head.start, end: at.end + count };
-        await transact((store) => store.delete([name, at.id, at.end]));
-      } catch (error) {
-        if ((error as Error).name !== "ConstraintError") throw error;
-      }
-      return undefined;
-    }
-
-    // Each append waits for the last, so they keep their order even when one is made again.
-    const append: StoredLog["append"] = (lines, condition) =>
-      track(
-        unfinished.then(async () => {
-          const pieces = cutIntoPieces(lines, pieceSize);
-          const parked = parking.keys();
-          const quick = pieces.length === 1 && !parked[0] && known.id && holds(known, condition);
-          const extent =
-            (quick && (await appendQuickly(pieces[0]!))) ||
-            (await transact(async (store) => {
-              await parking.adopt(store, parked);
-              const appended = await appendPieces(store, name, pieces, condition);
-              // Left alone, it would commit only after the page has heard of each record's success.
-              store.transaction.commit?.();
-              return appended;
-            }));
-          parking.forget(parked);
-          if (extent) ownChannel().postMessage(name);
-          known = extent ?? missingLog;
-          seenId = known.id || seenId;
-          return extent;
-        }),
-      );
-
-    return {
-      append,
-
-      park(lines) {
-        joinLines(lines);
-        return !!parking.add({ lines, condition: { id: seenId } });
-      },
-
-      async read(from, limit = Infinity) {
-        // Without room for them they stay parked, and the rest of the log can still be read.
-        if (parking.keys()[0]) await append([]).catch(() => {});
-        const page = await transact((store) => readPage(store, name, from, limit), "readonly");
-        known = extentOf(page);
-        seenId = known.id || seenId;
-        return page;
-      },
-
-      saveCheckpoint: ({ id, position, text }) =>
-        track(
-          transact(async (store) => {
-            const log = await readLog(store, name);
-            if (!contains(log, { id, position }) || position < log.saved!) return;
-            await store.put({ id, position, text }, [name, "saved"]);
-            await store.put({ id, start: log.start, saved: position }, name);
-          }),
-        ),
-
-      readCheckpoint: (which) =>
-        transact(
-          async (store) =>
-            ((which === "latest" && (await store.get([name, "saved"]))) ||
-              (await store.get([name, "base"]))) as Checkpoint | undefined,
-          "readonly",
-        ),
-
-      drop: (base) => track(transact((store) => dropLines(store, name, base))),
-
-      watch(listener) {
-        const stopped = new AbortController();
-        const onMessage = ({ data }: MessageEvent) => (!data || data === name) && listener();
-        const onParked = ({ key }: StorageEvent) => key?.startsWith(parking.prefix) && listener();
-        ownChannel().addEventListener("message", onMessage, stopped);
-        globalThis.addEventListener?.("storage", onParked, stopped);
-        watchers.add(stopped);
-        return () => (watchers.delete(stopped), stopped.abort());
-      },
-
-      tryLock() {
-        const before = lock;
-        const attempt = tryTabLock(`${scope}:${JSON.stringify(name)}`);
-        lock = attempt.then(
-          (won) => won ?? before,
-          () => before,
-        );
-        return attempt;
-      },
-
-      async close() {
-        watchers.forEach((watcher) => watcher.abort());
-        await unfinished;
-        channel = void channel?.close();
-        await (await lock)?.release();
-      },
-    };
-  }
+  const scope = scopeOf(databaseName);
+  const database = new Database(databaseName, () => postOnce(scope, ""));
 
   return {
     persistent: true,
-    open,
+    open(name) {
+      checkName(name);
+      return openLog(database, databaseName, name);
+    },
     // Heads have text keys, which sort before all arrays.
     list: () =>
-      transact(
+      database.transact(
         (store) => store.getAllKeys(IDBKeyRange.upperBound([])) as Promise<string[]>,
         "readonly",
       ),
     async remove(name) {
       const parking = parkingFor(databaseName, name);
       parking.forget(parking.keys());
-      await transact((store) => clearLog(store, name));
-      announce(name);
+      await database.transact((store) => clearLog(store, name));
+      postOnce(scope, name);
     },
   };
+}
+
+function openLog(database: Database, databaseName: string, name: string): StoredLog {
+  const scope = scopeOf(databaseName);
+  const parking = parkingFor(databaseName, name);
+  const news = new TabNews(scope, name);
+  const appender = new IndexedDbAppender(database, name, parking, () => news.announce());
+  // Each write waits for the last, so they keep their order even when one is made again.
+  const writes = new Sequence();
+  const work = new UnfinishedWork();
+  const lock = new HeldLock();
+  const watchers = new Set<() => void>();
+
+  const write = <Result>(step: () => Promise<Result>) => work.add(writes.run(step));
+
+  return {
+    append: (lines, condition) => write(() => appender.append(lines, condition)),
+    park: (lines) => appender.park(lines),
+
+    async read(from, limit = Infinity) {
+      if (parking.keys()[0]) {
+        // Without room for them they stay parked, and the rest of the log can still be read.
+        await write(() => appender.append([])).catch((error: Error) => {
+          if (outcomeOf(error)) throw error;
+        });
+      }
+      const page = await database.transact(
+        (store) => readPage(store, name, from, limit),
+        "readonly",
+      );
+      appender.saw(page);
+      return page;
+    },
+
+    saveCheckpoint: (checkpoint) =>
+      write(() => database.transact((store) => saveCheckpoint(store, name, checkpoint))),
+    readCheckpoint: (which) =>
+      database.transact((store) => readCheckpoint(store, name, which), "readonly"),
+    drop: (base) => write(() => database.transact((store) => dropLines(store, name, base))),
+
+    watch(listener) {
+      const onParked = ({ key }: StorageEvent) => {
+        if (key?.startsWith(parking.prefix)) listener();
+      };
+      const stopListening = news.listen(listener);
+      const stop = () => {
+        watchers.delete(stop);
+        stopListening();
+        globalThis.removeEventListener?.("storage", onParked);
+      };
+      globalThis.addEventListener?.("storage", onParked);
+      watchers.add(stop);
+      return stop;
+    },
+
+    tryLock: () => work.add(lock.keep(tryTabLock(`${scope}:${JSON.stringify(name)}`))),
+
+    async close() {
+      for (const stop of watchers) stop();
+      await work.settled();
+      await lock.release();
+    },
+  };
+}
+
+async function saveCheckpoint(store: Store, name: string, checkpoint: Checkpoint): Promise<void> {
+  const { id, position, text } = checkpoint;
+  const log = await readLog(store, name);
+  if (!contains(log, checkpoint) || position < (log.saved ?? 0)) return;
+  await store.put({ id, position, text }, [name, "saved"]);
+  await store.put({ id, start: log.start, saved: position }, name);
+}
+
+async function readCheckpoint(store: Store, name: string, which: "latest" | "base") {
+  const saved: unknown = which === "latest" ? await store.get([name, "saved"]) : undefined;
+  return (saved ?? (await store.get([name, "base"]))) as Checkpoint | undefined;
 }

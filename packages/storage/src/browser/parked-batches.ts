@@ -1,6 +1,6 @@
 // A page that is unloading cannot wait for its turn. It parks a batch under a key that no other
 // tab writes, and whoever next has the turn appends it.
-import type { AppendCondition } from "@daybook/core";
+import { sharedState, type AppendCondition } from "@daybook/core";
 import { randomId } from "../rules.js";
 import { keysStartingWith, parseItem } from "./storage-area.js";
 import type { LogItems } from "./web-storage-items.js";
@@ -10,12 +10,11 @@ export interface Batch {
   readonly condition?: AppendCondition;
 }
 
-let lastParkedAt = 0;
-
 /** The batch's key, or `undefined` if there is no room for it. */
 export function park(area: Storage, log: Pick<LogItems, "key">, batch: Batch): string | undefined {
-  lastParkedAt = Math.max(Date.now(), lastParkedAt + 1);
-  const key = `${log.key}:parked:${lastParkedAt}:${randomId()}`;
+  const last = sharedState("daybook.parking.1", () => ({ time: 0 }));
+  last.time = Math.max(Date.now(), last.time + 1);
+  const key = `${log.key}:parked:${last.time}:${randomId()}`;
   try {
     area.setItem(key, JSON.stringify(batch));
     return key;

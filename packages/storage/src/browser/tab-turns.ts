@@ -1,10 +1,16 @@
+import { whenOverdue } from "@daybook/core";
 import { randomId } from "../rules.js";
+import { browserPatience } from "./patience.js";
+import { presence } from "./presence.js";
 
 const turnLock = "daybook-turn";
 const stampKey = "daybook:stamp";
 const stampMilliseconds = 5000;
 
 const pause = (milliseconds: number) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/** It calls `wrote` if other tabs must see what it did. */
+type Step<Result> = (wrote: () => void) => Result;
 
 /**
  * Lets tabs use localStorage one at a time. A lock is not enough: each tab reads its own copy,
@@ -17,8 +23,6 @@ export class TabTurns {
   /** What each waiting step does if the page is frozen or left before its turn. */
   readonly #waiting = new Set<() => void>();
   #queue: Promise<unknown> = Promise.resolve();
-  /** Aborted while the page is frozen or left, which gives up its locks and requests for them. */
-  #presence = new AbortController();
   #releaseStamp?: () => void;
 
   constructor(
@@ -26,51 +30,72 @@ export class TabTurns {
     private readonly locks: LockManager,
   ) {
     const leave = () => {
-      this.#presence.abort();
       this.#releaseStamp?.();
-      this.#waiting.forEach((onLeave) => onLeave());
+      for (const onLeave of this.#waiting) onLeave();
     };
-    const come = () => {
-      if (this.#presence.signal.aborted) this.#presence = new AbortController();
-    };
-    for (const event of ["freeze", "pagehide"]) addEventListener(event, leave, true);
-    for (const event of ["resume", "pageshow"]) addEventListener(event, come, true);
+    const watchForLeaving = () => presence().signal.addEventListener("abort", leave);
+    watchForLeaving();
+    presence().onReturn(watchForLeaving);
   }
 
-  /** Runs `step` in this tab's turn. It calls `wrote` if other tabs must see what it did. */
-  take<Result>(step: (wrote: () => void) => Result, onLeave = () => {}): Promise<Result> {
+  /** Runs `step` in this tab's turn, or rejects without running it if that does not come. */
+  take<Result>(step: Step<Result>, onLeave = () => {}): Promise<Result> {
     this.#waiting.add(onLeave);
-    if (this.#presence.signal.aborted) onLeave();
-    const result = this.#queue
-      .then(() =>
-        this.#whenCurrent((wrote) => {
-          this.#waiting.delete(onLeave);
-          return step(wrote);
-        }),
-      )
-      .finally(() => this.#waiting.delete(onLeave));
-    this.#queue = result.catch(() => {});
+    if (presence().signal.aborted) onLeave();
+    const overdue = new AbortController();
+    const cancel = whenOverdue(browserPatience, () => {
+      const wait = `${browserPatience / 1000} s`;
+      overdue.abort(new Error(`Another tab has kept localStorage to itself for ${wait}.`));
+    });
+    const stopWaiting = () => {
+      cancel();
+      this.#waiting.delete(onLeave);
+    };
+    const run: Step<Result> = (wrote) => {
+      stopWaiting();
+      return step(wrote);
+    };
+    const result = this.#queue.then(() => this.#whenCurrent(run, overdue.signal));
+    this.#queue = result.catch(stopWaiting);
     return result;
   }
 
-  async #whenCurrent<Result>(step: (wrote: () => void) => Result): Promise<Result> {
-    for (; ; await pause(2)) {
-      const { signal } = this.#presence;
-      if (signal.aborted) continue;
-      const outcome = await this.locks
-        .request(turnLock, { signal }, async () => {
-          if (await this.#isBehind()) return undefined;
-          let changed = false;
-          try {
-            return { result: step(() => (changed = true)) };
-          } finally {
-            if (changed) await this.#stamp();
-          }
-        })
-        .catch((error: unknown) => {
-          if (error !== signal.reason) throw error;
-        });
+  async #whenCurrent<Result>(step: Step<Result>, overdue: AbortSignal): Promise<Result> {
+    while (true) {
+      overdue.throwIfAborted();
+      const outcome = await this.#tryTurn(step, [overdue, presence().signal]);
       if (outcome) return outcome.result;
+      await pause(2);
+    }
+  }
+
+  /** Gives nothing if this tab's copy is behind, or one of the signals ends the wait. */
+  async #tryTurn<Result>(step: Step<Result>, endings: readonly AbortSignal[]) {
+    if (endings.some(({ aborted }) => aborted)) return undefined;
+    const waiting = new AbortController();
+    const { signal } = waiting;
+    const giveUp = () => waiting.abort();
+    for (const ending of endings) ending.addEventListener("abort", giveUp);
+    try {
+      return await this.locks.request(turnLock, { signal }, () => this.#useTurn(step));
+    } catch (error) {
+      if (signal.aborted && (error as Error).name === "AbortError") return undefined;
+      throw error;
+    } finally {
+      for (const ending of endings) ending.removeEventListener("abort", giveUp);
+    }
+  }
+
+  async #useTurn<Result>(step: Step<Result>): Promise<{ result: Result } | undefined> {
+    if (await this.#isBehind()) return undefined;
+    let hasWritten = false;
+    const wrote = () => {
+      hasWritten = true;
+    };
+    try {
+      return { result: step(wrote) };
+    } finally {
+      if (hasWritten) await this.#stamp();
     }
   }
 
@@ -99,7 +124,7 @@ export class TabTurns {
       const hold = () =>
         new Promise<void>((release) => {
           this.#releaseStamp = release;
-          setTimeout(release, this.#presence.signal.aborted ? 0 : stampMilliseconds);
+          setTimeout(release, presence().signal.aborted ? 0 : stampMilliseconds);
           granted();
         });
       this.locks.request(`${stampKey} ${this.#page} ${stamp}`, hold).catch(() => granted());

@@ -1,8 +1,10 @@
-import type { LogLock, LogStorage, StoredLog } from "@daybook/core";
+import { sharedState, type LogStorage, type StoredLog } from "@daybook/core";
+import { HeldLock } from "../held-lock.js";
 import { checkName, joinLines, randomId } from "../rules.js";
 import { UnfinishedWork } from "../unfinished-work.js";
 import { Watchers } from "../watchers.js";
 import { adoptParked, park } from "./parked-batches.js";
+import { presence } from "./presence.js";
 import { keysStartingWith } from "./storage-area.js";
 import { tryTabLock } from "./tab-lock.js";
 import { TabTurns } from "./tab-turns.js";
@@ -15,8 +17,6 @@ interface SharedArea {
   readonly watchers: Watchers;
   readonly turns: Pick<TabTurns, "take">;
 }
-
-const sharedAreas = /* @__PURE__ */ new WeakMap<Storage, SharedArea>();
 
 /** Merely touching it throws where the user or a sandbox forbids storage. */
 function findLocalStorage(): Storage | Error {
@@ -33,6 +33,11 @@ function share(given?: Storage): SharedArea {
   if (area instanceof Error) {
     throw new Error(`Cannot use localStorage: ${area.message}`, { cause: area });
   }
+  // Across copies of the package too, which must take the same turns and hear of each other.
+  const sharedAreas = sharedState(
+    "daybook.web-storage.1",
+    () => new WeakMap<Storage, SharedArea>(),
+  );
   const locks = area === local && (globalThis.navigator?.locks as LockManager | undefined);
   const shared = sharedAreas.get(area) ?? {
     area,
@@ -43,7 +48,12 @@ function share(given?: Storage): SharedArea {
         if (key === null || key === head || key.startsWith(`${head}:parked:`)) wake();
       };
       globalThis.addEventListener?.("storage", onChange);
-      return () => globalThis.removeEventListener?.("storage", onChange);
+      // A page in the back/forward cache gets no events.
+      const stopWatchingReturns = presence().onReturn(wake);
+      return () => {
+        globalThis.removeEventListener?.("storage", onChange);
+        stopWatchingReturns();
+      };
     }),
     turns:
       locks && typeof addEventListener === "function"
@@ -58,7 +68,7 @@ function openLog({ area, scope, watchers, turns }: SharedArea, name: string): St
   const items = new LogItems(area, name);
   const own = watchers.forHandle(name);
   const work = new UnfinishedWork();
-  let lock: LogLock | undefined;
+  const lock = new HeldLock();
 
   /** The log that this handle last saw, into which alone it may park lines. */
   let id: string | undefined;
@@ -87,9 +97,10 @@ function openLog({ area, scope, watchers, turns }: SharedArea, name: string): St
         id = extent?.id || id;
         return extent;
       };
-      return work.add(
-        turns.take(append, () => (parked ??= park(area, items, { lines, condition }))),
-      );
+      const onLeave = () => {
+        parked ??= park(area, items, { lines, condition });
+      };
+      return work.add(turns.take(append, onLeave));
     },
     park(lines) {
       joinLines(lines);
@@ -105,15 +116,11 @@ function openLog({ area, scope, watchers, turns }: SharedArea, name: string): St
     readCheckpoint: (which) => inTurn(() => items.readCheckpoint(which)),
     drop: (base) => inTurn(() => items.drop(base), true),
     watch: own.watch,
-    async tryLock() {
-      const won = await work.add(tryTabLock(`${scope}:${items.key}`));
-      lock = won ?? lock;
-      return won;
-    },
+    tryLock: () => work.add(lock.keep(tryTabLock(`${scope}:${items.key}`))),
     async close() {
       own.stop();
       await work.settled();
-      await lock?.release();
+      await lock.release();
     },
   };
 }

@@ -5,7 +5,10 @@ export const sharingChecks: Checks = {
     const [log, other] = [open(), open()];
     const reads: Promise<unknown>[] = [];
     let seenEnd: number | undefined;
-    const stop = log.watch(() => reads.push(log.read(0, 0).then(({ end }) => (seenEnd = end))));
+    const look = async () => {
+      seenEnd = (await log.read(0, 0)).end;
+    };
+    const stop = log.watch(() => reads.push(look()));
     await add(other, "a");
     await eventually("a call after the log's creation", () => seenEnd === 1);
     await add(other, "b");

@@ -32,7 +32,11 @@ export function storageConformance(
     async run() {
       const storage = await createStorage();
       const opened: StoredLog[] = [];
-      const open = (name = "log") => opened[opened.push(storage.open(name)) - 1]!;
+      const open = (name = "log") => {
+        const log = storage.open(name);
+        opened.push(log);
+        return log;
+      };
       try {
         await check({ storage, open, eventually });
       } finally {

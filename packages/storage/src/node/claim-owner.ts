@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import fs from "node:fs";
-import { hostname } from "node:os";
+import { hostname, uptime } from "node:os";
 import { threadId } from "node:worker_threads";
+import { startOfProcess } from "./process-age.js";
 import { hasCode, ifPossible } from "./system-errors.js";
 
 /** The thread that made a claim on a log. */
@@ -10,7 +11,10 @@ export interface Owner {
   readonly scope: string;
   /** The kernel's id of the thread on Linux, and of the process elsewhere. */
   readonly task: string;
-  /** On Linux its start time, which tells it from a later task with the same id. */
+  /**
+   * On Linux its start time, which tells it from a later task with the same id. Elsewhere, `t` and
+   * Node's number for the thread.
+   */
   readonly birth: string;
 }
 
@@ -24,17 +28,31 @@ function readTask(task: string) {
 }
 
 export function thisThread(): Owner {
-  const digest = (text: string) => createHash("sha256").update(text).digest("hex").slice(0, 12);
-  return (self ??= ifPossible(() => {
-    const boot = fs.readFileSync("/proc/sys/kernel/random/boot_id", "latin1");
-    const { task, birth } = readTask("thread-self");
-    return { scope: digest(boot + fs.readlinkSync("/proc/self/ns/pid")), task, birth };
-  }) ?? { scope: digest(hostname()), task: String(process.pid), birth: `t${threadId}` });
+  self ??= ifPossible(describeByProc) ?? {
+    scope: digest(hostname()),
+    task: String(process.pid),
+    birth: `t${threadId}`,
+  };
+  return self;
 }
 
-export function fateOf({ scope, task, birth }: Owner): "alive" | "dead" | "unknown" {
+function describeByProc(): Owner {
+  const boot = fs.readFileSync("/proc/sys/kernel/random/boot_id", "latin1");
+  const { task, birth } = readTask("thread-self");
+  return { scope: digest(boot + fs.readlinkSync("/proc/self/ns/pid")), task, birth };
+}
+
+function digest(text: string): string {
+  return createHash("sha256").update(text).digest("hex").slice(0, 12);
+}
+
+/** `id in use` means that some process has the owner's id, which may have been given out again. */
+export type Fate = "alive" | "dead" | "id in use" | "unknown";
+
+export function fateOf({ scope, task, birth }: Owner): Fate {
   if (scope !== thisThread().scope || !/^[1-9]\d*$/.test(task)) return "unknown";
-  const found = birth.startsWith("t") ? undefined : ifPossible(() => readTask(task));
+  const hasProc = !birth.startsWith("t");
+  const found = hasProc ? ifPossible(() => readTask(task)) : undefined;
   if (found) return found.birth === birth && !found.ended ? "alive" : "dead";
   try {
     // Signal 0 only asks whether the task exists.
@@ -42,5 +60,16 @@ export function fateOf({ scope, task, birth }: Owner): "alive" | "dead" | "unkno
   } catch (error) {
     if (hasCode(error, "ESRCH")) return "dead";
   }
-  return "unknown";
+  return "id in use";
+}
+
+/**
+ * Whether an owner whose id is in use may still be at work on a claim that it made at that time.
+ * In doubt it is, since waiting for nobody ends in an error, but two writers damage the log.
+ */
+export function stillHolds({ task, birth }: Owner, claimedAt: number): boolean {
+  // This process is evidently not stopped, so its worker thread has been terminated.
+  if (Number(task) === process.pid && /^t[1-9]/.test(birth)) return false;
+  if (claimedAt < Date.now() - uptime() * 1000) return false;
+  return (startOfProcess(Number(task)) ?? 0) <= claimedAt;
 }

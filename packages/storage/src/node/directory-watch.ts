@@ -25,7 +25,8 @@ export function followDirectory(directory: string): Follow {
 
   function detach(): void {
     watcher?.close();
-    watcher = watchedDirectory = undefined;
+    watcher = undefined;
+    watchedDirectory = undefined;
   }
 
   function attach(): void {

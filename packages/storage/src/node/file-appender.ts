@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import type { AppendCondition, LogExtent } from "@daybook/core";
 import { extentOf, holds, joinLines, missingLog, randomId } from "../rules.js";
+import type { ClaimKind } from "./claims.js";
 import { syncDirectory, writeAll } from "./durability.js";
 import { formatHeader } from "./file-header.js";
 import { LineFile, newline } from "./line-file.js";
@@ -8,7 +9,7 @@ import type { LineIndex } from "./line-index.js";
 import type { LogFile } from "./log-file.js";
 import { ifPossible } from "./system-errors.js";
 import { encodeLines } from "./utf8.js";
-import { Busy, tryExclusively, whenFree, whenFreeSync } from "./write-lock.js";
+import { Busy, whenFree, whenFreeSync } from "./write-lock.js";
 
 interface Batch {
   readonly lines: readonly string[];
@@ -46,33 +47,37 @@ export class FileAppender {
 
   append(lines: readonly string[], condition?: AppendCondition): Promise<LogExtent | undefined> {
     return new Promise((resolve, reject) => {
-      if (this.#waiting.push({ lines: checked(lines), condition, resolve, reject }) > 1) return;
-      whenFree(() => this.#writeWaiting()).catch((error) => {
+      this.#waiting.push({ lines: checked(lines), condition, resolve, reject });
+      if (this.#waiting.length > 1) return;
+      whenFree(() => this.#writeWaiting(["write", "replace"])).catch((error) => {
         for (const batch of this.#waiting.splice(0)) batch.reject(error);
       });
     });
   }
 
+  /** It cannot stand back for a replacement, which may be this very thread's. */
   appendSync(lines: readonly string[]): void {
     if (lines.length === 0) return;
     const batch = { lines: checked(lines) };
     const written = whenFreeSync(
       () =>
-        this.#writeWaiting() ??
-        this.#tryWrite({ ...batch, condition: { id: this.seenId || undefined } }),
+        this.#writeWaiting(["write"]) ??
+        this.#tryWrite({ ...batch, condition: { id: this.seenId || undefined } }, ["write"]),
     );
     if (written) this.#log.commitSync(written.file);
   }
 
-  #writeWaiting(): Busy | undefined {
-    for (let batch; (batch = this.#waiting[0]); this.#waiting.shift()) {
+  #writeWaiting(yieldsTo: readonly ClaimKind[]): Busy | undefined {
+    while (this.#waiting.length > 0) {
+      const batch = this.#waiting[0]!;
       try {
-        const written = this.#tryWrite(batch);
+        const written = this.#tryWrite(batch, yieldsTo);
         if (written instanceof Busy) return written;
         batch.resolve(written && this.#commit(written));
       } catch (error) {
         batch.reject(error);
       }
+      this.#waiting.shift();
     }
     return undefined;
   }
@@ -85,28 +90,29 @@ export class FileAppender {
     return extent;
   }
 
-  #tryWrite(batch: Batch): Written | Busy | undefined {
+  #tryWrite(batch: Batch, yieldsTo: readonly ClaimKind[]): Written | Busy | undefined {
+    const { lock } = this.#log;
     // A first look without the lock keeps a long scan outside it, and a refusal from creating files.
-    if (!holds(this.#log.extent(), batch.condition)) return undefined;
-    return tryExclusively(this.#log.claims, () => {
-      const { O_APPEND, O_CREAT, O_RDWR } = fs.constants;
-      const mayCreate = holds(missingLog, batch.condition);
-      const file = LineFile.open(
-        this.#log.paths.log,
-        O_RDWR | O_APPEND | (mayCreate ? O_CREAT : 0),
-      );
-      let written: Written | undefined;
-      try {
-        return (written = file && this.#write(file, batch));
-      } finally {
-        if (!written) file?.close();
-      }
-    });
+    if (!lock.isWarm && !holds(this.#log.extent(), batch.condition)) return undefined;
+    return lock.attempt(() => this.#openAndWrite(batch), yieldsTo);
+  }
+
+  #openAndWrite(batch: Batch): Written | undefined {
+    const { O_APPEND, O_CREAT, O_RDWR } = fs.constants;
+    const mayCreate = holds(missingLog, batch.condition);
+    const file = LineFile.open(this.#log.paths.log, O_RDWR | O_APPEND | (mayCreate ? O_CREAT : 0));
+    let written: Written | undefined;
+    try {
+      written = file && this.#write(file, batch);
+    } finally {
+      if (!written) file?.close();
+    }
+    return written;
   }
 
   /** A write that fails is not undone: a reader may have seen its complete lines already. */
   #write(file: LineFile, { lines, condition }: Batch): Written | undefined {
-    const { name, paths } = this.#log;
+    const { name, paths, lock } = this.#log;
     const index = this.#log.indexOf(file);
     if (!holds(index ?? missingLog, condition)) return undefined;
     const { id, start, end } = index ? extentOf(index) : { ...missingLog, id: randomId() };
@@ -115,10 +121,12 @@ export class FileAppender {
     if (!index?.named) syncDirectory(paths.directory);
     if (index) index.named = true;
 
+    lock.confirm();
     if (file.complete < file.stats.size) fs.truncateSync(paths.log, file.complete);
     if (file.complete > file.stats.size) writeAll(file.descriptor, Buffer.of(newline));
     if (!index) writeAll(file.descriptor, Buffer.from(formatHeader({ id, start, name })));
     for (const bytes of encodeLines(lines)) writeAll(file.descriptor, bytes);
+    lock.confirm();
     this.seenId = id;
     return { file, index, extent: { id, start, end: end + lines.length } };
   }

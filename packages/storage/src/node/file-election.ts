@@ -1,19 +1,13 @@
 import fs from "node:fs";
 import type { LogLock } from "@daybook/core";
 import { randomId } from "../rules.js";
-import { leaseMilliseconds, type Claims } from "./claims.js";
-import { ifPossible } from "./system-errors.js";
-import { tryExclusively, whenFree, withdraw } from "./write-lock.js";
+import { leaseMilliseconds, withdraw } from "./claims.js";
+import type { LogFile } from "./log-file.js";
 
 /** Deciding under the write lock means that of several candidates exactly one wins. */
-export function elect(claims: Claims): Promise<LogLock | undefined> {
-  return whenFree(() =>
-    tryExclusively(claims, () => {
-      if (claims.rivals("elect").length > 0) return undefined;
-      const { path, descriptor } = claims.create("elect", randomId());
-      ifPossible(() => fs.closeSync(descriptor));
-      return hold(path);
-    }),
+export function elect({ claims, lock }: LogFile): Promise<LogLock | undefined> {
+  return lock.run(() =>
+    claims.rival(["elect"]) ? undefined : hold(claims.create("elect", randomId())),
   );
 }
 

@@ -1,4 +1,5 @@
-import type { Checkpoint, LogLock, LogPage, StoredLog } from "@daybook/core";
+import { inTime, type Checkpoint, type LogPage, type StoredLog } from "@daybook/core";
+import { HeldLock } from "../held-lock.js";
 import { extentOf, holds, missingLog } from "../rules.js";
 import { UnfinishedWork } from "../unfinished-work.js";
 import type { Watchers } from "../watchers.js";
@@ -10,6 +11,9 @@ import { readWholeHeader } from "./file-header.js";
 import { dropLines, saveCheckpoint } from "./file-rewrites.js";
 import type { LogFile } from "./log-file.js";
 import { ifPossible, withPath } from "./system-errors.js";
+
+/** Only a disk or a mount that has stopped answering takes this long. */
+const diskPatience = 120_000;
 
 async function readPage(log: LogFile, from: number, limit: number): Promise<LogPage> {
   const open = log.open();
@@ -31,7 +35,7 @@ async function readPage(log: LogFile, from: number, limit: number): Promise<LogP
     return page;
   }
   // Their writer may not have synced these lines yet, and a power cut must not take them back.
-  await log.commit(file, index, page.end).catch((error) => {
+  await log.commitRead(open, page.end).catch((error) => {
     if (!cannotSync(error)) throw error;
   });
   // Nor may it bring back the file that a compaction replaced, which may lack them.
@@ -55,7 +59,8 @@ export function openFileLog(log: LogFile, watchers: Watchers): StoredLog {
   const own = watchers.forHandle(log.name);
   const appender = new FileAppender(log);
   const work = new UnfinishedWork();
-  let lock: LogLock | undefined;
+  const lock = new HeldLock();
+  const disk = `The disk that holds ${log.paths.log}`;
 
   async function explained<Result>(operation: () => Result | Promise<Result>): Promise<Result> {
     try {
@@ -64,7 +69,8 @@ export function openFileLog(log: LogFile, watchers: Watchers): StoredLog {
       throw withPath(error, log.paths.log);
     }
   }
-  const run = <Result>(operation: () => Result | Promise<Result>) => work.add(explained(operation));
+  const run = <Result>(operation: () => Result | Promise<Result>) =>
+    work.add(inTime(explained(operation), diskPatience, disk));
 
   return {
     append: (lines, condition) =>
@@ -99,12 +105,7 @@ export function openFileLog(log: LogFile, watchers: Watchers): StoredLog {
     readCheckpoint: (which) => run(() => readCheckpoint(log, which)),
     drop: (base) => run(() => dropLines(log, base)),
     watch: own.watch,
-    tryLock: () =>
-      run(async () => {
-        const won = await elect(log.claims);
-        lock = won ?? lock;
-        return won;
-      }),
+    tryLock: () => run(() => lock.keep(elect(log))),
     locate(position) {
       const line = ifPossible(() =>
         log.inspect(({ file, index }) =>
@@ -116,7 +117,7 @@ export function openFileLog(log: LogFile, watchers: Watchers): StoredLog {
     async close() {
       own.stop();
       await work.settled();
-      await lock?.release();
+      await lock.release();
       log.claims.tidy();
     },
   };

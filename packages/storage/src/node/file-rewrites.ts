@@ -1,17 +1,44 @@
 // The operations that replace a file: each writes a draft without the lock, and renames it under it.
 import fs from "node:fs";
-import { setImmediate as yieldToOthers } from "node:timers/promises";
+import { dirname } from "node:path";
+import { setImmediate as yieldToOthers, setTimeout as sleep } from "node:timers/promises";
 import type { Checkpoint } from "@daybook/core";
 import { canDrop, contains, randomId, type Base } from "../rules.js";
 import { formatCheckpoint, readSavedCheckpoint, readSavedMarks } from "./checkpoint-file.js";
+import { withdraw } from "./claims.js";
 import { syncData, syncDirectory, writeAll } from "./durability.js";
 import { formatHeader } from "./file-header.js";
+import { followLinks } from "./file-names.js";
 import type { LogFile, OpenLog } from "./log-file.js";
-import { ifPossible } from "./system-errors.js";
+import { hasCode, ifPossible } from "./system-errors.js";
 
 interface Draft {
   readonly path: string;
   readonly descriptor: number;
+}
+
+/** Daybook's own descriptors close within one sync. Another program's may stay open for good. */
+const closingPatience = 2000;
+
+/** Runs a step that ends in a rename. Windows refuses that while anybody has the target open. */
+async function replacing<Result>(log: LogFile, step: () => Result): Promise<Result> {
+  const since = performance.now();
+  let notice: string | undefined;
+  try {
+    while (true) {
+      try {
+        return await log.lock.run(step);
+      } catch (error) {
+        const isRename = (error as NodeJS.ErrnoException).syscall === "rename";
+        const isInUse = isRename && hasCode(error, "EPERM", "EACCES", "EBUSY");
+        if (!isInUse || performance.now() - since > closingPatience) throw error;
+      }
+      notice ??= log.claims.create("replace", randomId());
+      await sleep(2);
+    }
+  } finally {
+    if (notice) withdraw(notice);
+  }
 }
 
 async function withDraft<Result>(
@@ -19,7 +46,7 @@ async function withDraft<Result>(
   like: fs.Stats,
   use: (draft: Draft) => Promise<Result>,
 ): Promise<Result> {
-  const draft = log.claims.create("draft", randomId());
+  const draft = log.claims.open("draft", randomId());
   try {
     // A private log stays private, and one that root compacts stays its owner's.
     ifPossible(() => fs.fchownSync(draft.descriptor, like.uid, like.gid));
@@ -45,7 +72,7 @@ export async function saveCheckpoint(log: LogFile, checkpoint: Checkpoint): Prom
   if (!prepared) return;
   await withDraft(log, prepared.file.stats, async (draft) => {
     for (const piece of prepared.pieces) writeAll(draft.descriptor, piece);
-    await log.exclusively(() => {
+    await replacing(log, () => {
       const stillWanted = log.inspect((open) => open.index === prepared.index && isWanted(open));
       if (stillWanted) fs.renameSync(draft.path, path);
     });
@@ -58,7 +85,8 @@ export async function dropLines(log: LogFile, base: Base): Promise<void> {
       canDrop(index, base) && readSavedCheckpoint(log.paths.checkpoint, file, index),
   );
   if (saved === false) return;
-  while (!(await tryDrop(log, base)));
+  let isDone = false;
+  while (!isDone) isDone = await tryDrop(log, base);
   // Its offsets are void in the new file. The drop has succeeded even if it cannot be saved anew.
   if (saved && saved.position > base.position) await saveCheckpoint(log, saved).catch(() => {});
 }
@@ -82,25 +110,36 @@ async function tryDrop(log: LogFile, base: Base): Promise<boolean> {
       // Windows cannot replace a file that is open.
       file.close();
       await syncData(draft.descriptor);
-      return log.exclusively(() => finishDrop(log, original, draft));
+      const copy = { draft, index, length: file.complete };
+      return replacing(log, () => finishDrop(log, copy));
     });
   } finally {
     file.close();
   }
 }
 
+/** A draft that holds what stays of the indexed file's first `length` bytes, and is synced. */
+interface Copy {
+  readonly draft: Draft;
+  readonly index: OpenLog["index"];
+  length: number;
+}
+
 /** Adds what was appended while the draft was written, and puts the draft in the log's place. */
-function finishDrop(log: LogFile, original: OpenLog, draft: Draft): boolean {
-  const copied = original.file.complete;
+function finishDrop(log: LogFile, copy: Copy): boolean {
+  const { draft } = copy;
   const unchanged = log.inspect(({ file, index }) => {
-    if (index !== original.index) return false;
-    for (const chunk of file.chunks(copied)) writeAll(draft.descriptor, chunk);
-    if (file.complete > copied) fs.fdatasyncSync(draft.descriptor);
+    if (index !== copy.index) return false;
+    for (const chunk of file.chunks(copy.length)) writeAll(draft.descriptor, chunk);
+    if (file.complete > copy.length) fs.fdatasyncSync(draft.descriptor);
+    copy.length = file.complete;
     return true;
   });
   if (!unchanged) return false;
-  fs.renameSync(draft.path, log.paths.log);
+  const target = followLinks(log.paths.log);
+  log.lock.confirm();
+  fs.renameSync(draft.path, target);
   ifPossible(() => fs.unlinkSync(log.paths.checkpoint));
-  syncDirectory(log.paths.directory);
+  syncDirectory(dirname(target));
   return true;
 }

@@ -236,3 +236,14 @@ test("another container's write claim is waited for until its lease ends", async
   await waiting;
   expect(await readAll(log)).toEqual(["a", "b", "c"]);
 });
+
+test("a writer that stalls until another container breaks its lock does not claim success", async () => {
+  const { directory, log } = await logWith(["a"]);
+  const { writeSync } = fs;
+  vi.spyOn(fs, "writeSync").mockImplementationOnce((...parameters) => {
+    vi.spyOn(Date, "now").mockReturnValue(Date.now() + 11_000);
+    fs.rmSync(join(directory, "log.lock"), { recursive: true });
+    return writeSync(...parameters);
+  });
+  await expect(log.append(["b"], { end: 1 })).rejects.toThrow("lost its lock");
+});

@@ -36,11 +36,12 @@ export function fileStorage(directory: string | URL): LogStorage {
 
     async list() {
       const names: string[] = [];
-      for (const entry of unlessMissing(() => fs.readdirSync(root, { withFileTypes: true })) ??
-        []) {
+      const entries = unlessMissing(() => fs.readdirSync(root, { withFileTypes: true })) ?? [];
+      for (const [index, entry] of entries.entries()) {
+        if (index % 256 === 255) await yieldToOthers();
         if (entry.isDirectory() || !entry.name.endsWith(logExtension)) continue;
         const name = nameOfLog(root, entry.name);
-        if (name !== undefined && names.push(name) % 256 === 0) await yieldToOthers();
+        if (name !== undefined) names.push(name);
       }
       return names;
     },
@@ -49,7 +50,7 @@ export function fileStorage(directory: string | URL): LogStorage {
       const log = logFile(name);
       const { paths } = log;
       if (!fs.existsSync(paths.log) && !fs.existsSync(paths.checkpoint)) return;
-      await log.exclusively(() => {
+      await log.lock.run(() => {
         unlessMissing(() => fs.unlinkSync(paths.checkpoint));
         unlessMissing(() => fs.unlinkSync(paths.log));
         syncDirectory(root);

@@ -44,7 +44,8 @@ export class GroupCommit {
     const finish = () => {
       if (this.#running === running) this.#running = undefined;
     };
-    const running: Promise<void> = (this.#running = done.then(finish, finish));
+    const running: Promise<void> = done.then(finish, finish);
+    this.#running = running;
     return done;
   }
 

@@ -1,1 +1,2 @@
 export { fileStorage } from "./file-storage.js";
+export { mendHeader } from "./mend-header.js";

@@ -109,7 +109,9 @@ export class LineIndex implements LogExtent {
     let { position, offset, line } = from;
     let index = this.#indexBefore(position);
     let nextMark = this.#marks[index]!.offset + markSpacing;
-    let [chunkStart, lineStart, linesSeen] = [offset, offset, line];
+    let chunkStart = offset;
+    let lineStart = offset;
+    let linesSeen = line;
 
     for (const chunk of file.chunks(offset)) {
       for (let at = chunk.indexOf(newline); at >= 0; at = chunk.indexOf(newline, at + 1)) {
@@ -124,7 +126,8 @@ export class LineIndex implements LogExtent {
         offset = lineStart;
         line = linesSeen;
         if (offset >= nextMark) {
-          this.#marks.splice(++index, 0, { position, offset, line });
+          index++;
+          this.#marks.splice(index, 0, { position, offset, line });
           nextMark = offset + markSpacing;
         }
         if (position === target) return { position, offset, line };

@@ -8,7 +8,8 @@ import { logPaths, type LogPaths } from "./file-names.js";
 import { GroupCommit } from "./group-commit.js";
 import { LineFile } from "./line-file.js";
 import { LineIndex } from "./line-index.js";
-import { tryExclusively, whenFree } from "./write-lock.js";
+import { ifPossible } from "./system-errors.js";
+import { WriteLock } from "./write-lock.js";
 
 export interface OpenLog {
   readonly file: LineFile;
@@ -23,6 +24,7 @@ export class LogFile {
   readonly name: string;
   readonly paths: LogPaths;
   readonly claims: Claims;
+  readonly lock: WriteLock;
   readonly #commits: GroupCommit;
   #index?: LineIndex;
 
@@ -30,6 +32,7 @@ export class LogFile {
     this.name = name;
     this.paths = logPaths(directory, name);
     this.claims = new Claims(this.paths);
+    this.lock = new WriteLock(this.claims);
     this.#commits = new GroupCommit(this.paths.log, () => this.#writeUnsyncedAgain());
   }
 
@@ -78,12 +81,16 @@ export class LogFile {
     if (index) index.durable = Math.max(index.durable, end);
   }
 
-  commitSync(file: LineFile): void {
-    this.#commits.commitSync(file);
+  /** The same for a file that was opened for reading, which Windows does not sync. */
+  commitRead({ file, index }: OpenLog, end: number): Promise<void> {
+    const writable = ifPossible(() => LineFile.open(this.paths.log, "r+"));
+    const isSameFile = writable?.stats.ino === file.stats.ino;
+    (isSameFile ? file : writable)?.close();
+    return this.commit(isSameFile ? writable : file, index, end);
   }
 
-  exclusively<Result>(step: () => Result): Promise<Result> {
-    return whenFree(() => tryExclusively(this.claims, step));
+  commitSync(file: LineFile): void {
+    this.#commits.commitSync(file);
   }
 
   /** Complete lines never change, so writing the same bytes over them needs no lock. */

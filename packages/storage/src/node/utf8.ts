@@ -10,7 +10,8 @@ export function decode(bytes: Buffer): string {
 export function encodeLine(text: string): Buffer {
   const length = Buffer.byteLength(text);
   const bytes = Buffer.allocUnsafe(length + 1);
-  bytes[bytes.write(text, length === text.length ? "latin1" : "utf8")] = newline;
+  bytes.write(text, length === text.length ? "latin1" : "utf8");
+  bytes[length] = newline;
   return bytes;
 }
 
@@ -21,7 +22,8 @@ let reused: Buffer | undefined;
  * spares a large batch the fresh memory, which costs more than the encoding does.
  */
 export function* encodeLines(lines: readonly string[]): Generator<Buffer> {
-  const buffer = (reused ??= Buffer.allocUnsafeSlow(256 * 1024));
+  reused ??= Buffer.allocUnsafeSlow(256 * 1024);
+  const buffer = reused;
   let filled = 0;
   for (const line of lines) {
     const mostBytes = line.length * 3 + 1;
@@ -32,7 +34,7 @@ export function* encodeLines(lines: readonly string[]): Generator<Buffer> {
     if (mostBytes > buffer.length) yield encodeLine(line);
     else {
       filled += buffer.write(line, filled);
-      buffer[filled++] = newline;
+      filled = buffer.writeUInt8(newline, filled);
     }
   }
   if (filled > 0) yield buffer.subarray(0, filled);

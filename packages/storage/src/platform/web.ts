@@ -1,7 +1,12 @@
 let isLeaving = false;
 
-const leave = () => (isLeaving = true);
-const comeBack = () => (isLeaving = false);
+function leave(): void {
+  isLeaving = true;
+}
+
+function comeBack(): void {
+  isLeaving = false;
+}
 
 /** Whether the page is unloading, so that nothing which waits will finish. */
 export function isExiting(): boolean {

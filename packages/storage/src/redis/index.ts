@@ -1,2 +1,2 @@
-export type { RedisConnection } from "./connection.js";
+export type { RedisConnection } from "./clients.js";
 export { redisStorage, type RedisStorageOptions } from "./redis-storage.js";

@@ -1,13 +1,23 @@
-import type { LogLock, StoredLog } from "@daybook/core";
+import {
+  outcomeOf,
+  StorageTimeoutError,
+  type AppendCondition,
+  type StoredLog,
+} from "@daybook/core";
+import { HeldLock } from "../held-lock.js";
 import { cutIntoPieces } from "../pieces.js";
 import { randomId } from "../rules.js";
+import { Sequence } from "../sequence.js";
 import { UnfinishedWork } from "../unfinished-work.js";
 import type { Watchers } from "../watchers.js";
-import type { Connection, Script } from "./connection.js";
+import type { Connection } from "./connection.js";
 import { tryLease } from "./redis-lease.js";
 import * as scripts from "./scripts.js";
 
 type ExtentReply = [id: string, start: number, end: number];
+
+const toExtent = (reply: ExtentReply | []) =>
+  reply.length === 0 ? undefined : { id: reply[0], start: reply[1], end: reply[2] };
 
 const finite = (number: number) => String(Math.min(number, Number.MAX_SAFE_INTEGER));
 
@@ -18,23 +28,27 @@ export function openRedisLog(
   own: ReturnType<Watchers["forHandle"]>,
 ): StoredLog {
   const work = new UnfinishedWork();
-  let lastAppend: Promise<unknown> = Promise.resolve();
-  let lock: LogLock | undefined;
-  const run = <Reply>(script: Script, values: string[]) =>
+  // Each append waits for the last, which may be sent again while the server starts.
+  const appends = new Sequence();
+  const lock = new HeldLock();
+  const run = <Reply>(script: scripts.Script, values: string[]) =>
     work.add(connection.run<Reply>(script, keys, values));
 
+  async function append(lines: readonly string[], { id, end }: AppendCondition = {}) {
+    const values = [randomId(), id === undefined ? "" : `=${id}`, String(end ?? ""), sender];
+    for (const { count, text } of cutIntoPieces(lines)) values.push(String(count), text);
+    try {
+      return toExtent(await run<ExtentReply | []>(scripts.append, values));
+    } catch (error) {
+      const late = outcomeOf<ExtentReply | []>(error);
+      throw late ? new StorageTimeoutError((error as Error).message, late.then(toExtent)) : error;
+    } finally {
+      own.wakeOthers();
+    }
+  }
+
   return {
-    append(lines, { id, end } = {}) {
-      // Each waits for the last, which may be sent again while the server starts.
-      const appended = lastAppend.then(async () => {
-        const values = [randomId(), id === undefined ? "" : `=${id}`, String(end ?? ""), sender];
-        for (const { count, text } of cutIntoPieces(lines)) values.push(String(count), text);
-        const reply = await run<ExtentReply | []>(scripts.append, values).finally(own.wakeOthers);
-        return reply.length === 0 ? undefined : { id: reply[0], start: reply[1], end: reply[2] };
-      });
-      lastAppend = appended.catch(() => {});
-      return work.add(appended);
-    },
+    append: (lines, condition) => work.add(appends.run(() => append(lines, condition))),
 
     async read(from, limit = Infinity) {
       const reply = await run<[...ExtentReply, number, ...string[]]>(scripts.read, [
@@ -62,14 +76,14 @@ export function openRedisLog(
 
     watch: own.watch,
 
-    tryLock: () => work.add(tryLease(connection, keys).then((won) => won && (lock = won))),
+    tryLock: () => work.add(lock.keep(tryLease(connection, keys))),
 
     locate: (position) => `position ${position} of the Redis stream ${keys[1]}`,
 
     async close() {
       own.stop();
       await work.settled();
-      await lock?.release();
+      await lock.release();
     },
   };
 }

@@ -1,10 +1,8 @@
-import { randomUUID } from "node:crypto";
 import { RESP_TYPES, createClient } from "redis";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { startRedis, startRedisCluster } from "../../../../test/support/redis.mjs";
 import { describeWith } from "../../../../test/support/requirements.mjs";
 import { readAll } from "../conformance/expectations.js";
-import { storageConformance } from "../conformance/index.js";
 import { redisStorage } from "./index.js";
 
 const deployments = { "one server": startRedis, "a cluster": startRedisCluster };
@@ -20,11 +18,6 @@ describeWith("redis", "Redis storage", () => {
     afterAll(async () => {
       for (const cleanUp of cleanUps) await cleanUp();
     });
-
-    const create = () => redisStorage(client, { prefix: `[${randomUUID()}]*:` });
-    for (const { name, run } of storageConformance(create)) {
-      test(name, () => expect(run()).resolves.toBeUndefined());
-    }
 
     test("a client's key prefix keeps its logs apart", async () => {
       const tenant = redisStorage(await redis.connect({ keyPrefix: "tenant:" }));

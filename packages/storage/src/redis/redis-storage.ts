@@ -1,7 +1,8 @@
 import type { LogStorage } from "@daybook/core";
 import { checkName, randomId } from "../rules.js";
 import { Watchers } from "../watchers.js";
-import { Connection, type RedisConnection } from "./connection.js";
+import type { RedisConnection, Send } from "./clients.js";
+import { Connection } from "./connection.js";
 import { openRedisLog } from "./redis-log.js";
 import { remove } from "./scripts.js";
 import { Subscriber } from "./subscriber.js";
@@ -17,15 +18,9 @@ const escapeName = (name: string) =>
 const unescapeName = (tag: string) =>
   tag.replace(/%(.{4})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
 
-/** A client adds its `keyPrefix` to no raw command. A cluster keeps its options under `_options`. */
-function clientPrefix(client: object): string {
-  const { options, _options } = client as Record<string, { keyPrefix?: string } | undefined>;
-  return String((options ?? _options)?.keyPrefix ?? "");
-}
-
 /**
- * Keeps each log in a Redis stream, on one server (7.0 or later) or a cluster. The client stays
- * yours to connect and to close.
+ * Keeps each log in a Redis stream, on Redis 7.0 or later, through a plain client, a pool, a Cluster
+ * or a Sentinel client. The client stays yours to connect and to close.
  */
 export function redisStorage(
   client: RedisConnection,
@@ -34,10 +29,11 @@ export function redisStorage(
   if (typeof client?.sendCommand !== "function" || !("isOpen" in client)) {
     throw new TypeError('redisStorage needs a client from the "redis" package.');
   }
-  const { prefix = `${clientPrefix(client)}daybook:` } = options;
   const connection = new Connection(client);
+  const { deployment } = connection;
+  const { prefix = `${deployment.keyPrefix ?? ""}daybook:` } = options;
   const sender = randomId();
-  const subscriber = new Subscriber(connection, sender);
+  const subscriber = new Subscriber(deployment, sender);
   const watchers = new Watchers((name, wake) => subscriber.follow(keysOf(name)[0]!, wake));
 
   function keysOf(name: string): string[] {
@@ -52,12 +48,12 @@ export function redisStorage(
     async list() {
       const pattern = `${prefix.replace(/[\\*?[\]]/g, "\\$&")}{*}:head`;
       const names = new Set<string>();
-      for (const master of await connection.masters()) {
+      for (const send of await connection.persist<Send[]>(true, () => deployment.sendToEach())) {
         let cursor = "0";
         do {
           const command = ["SCAN", cursor, "MATCH", pattern, "COUNT", "1000"];
           const reply = await connection.persist<[string, string[]]>(true, (options) =>
-            master.sendCommand(command, options),
+            send(command, options),
           );
           cursor = reply[0];
           for (const key of reply[1]) {

@@ -1,7 +1,18 @@
 // Each operation is one Lua script, and so atomic. KEYS are a log's head, its lines and its lock.
 // Redis never undoes a script, so each checks everything before its first write.
+// A server that is out of memory refuses only a script's first write, and never a deletion.
 import { formatVersion, pageSize } from "../rules.js";
-import type { Script } from "./connection.js";
+
+export interface Script {
+  readonly source: string;
+  /** Whether running it twice is harmless, so that it can be sent again after a lost reply. */
+  readonly repeatable: boolean;
+}
+
+/** How much of the note of recent appends is kept, in characters: about thirty of them. */
+const recentLength = 1000;
+/** A checkpoint this short, such as an outbox's position, is saved even on a full server. */
+const tinyCheckpoint = 64;
 
 const readHead = `
 local head = redis.call('HMGET', KEYS[1], 'version', 'id', 'start', 'end')
@@ -12,16 +23,23 @@ local id, start, finish = head[2] or '', tonumber(head[3] or 0), tonumber(head[4
 local function digits(number) return string.format('%d', number) end
 `;
 
-/** Takes a new id, "=" and the wanted id or else "", the wanted end or "", the sender, then pieces. */
+/**
+ * Takes a random token, "=" and the wanted id or else "", the wanted end or "", the sender, then
+ * pieces. The token is a new log's id. It also tells a repeat, since a Sentinel client sends a
+ * command again by itself when the reply is lost.
+ */
 export const append: Script = {
   repeatable: false,
   source: `${readHead}
+local recent = redis.call('HGET', KEYS[1], 'recent') or ''
+local _, repeatAt = string.find(recent, ARGV[1] .. '=', 1, true)
+local earlierEnd = repeatAt and string.match(recent, '^(%d+) ', repeatAt + 1)
+if earlierEnd then return {id, start, tonumber(earlierEnd)} end
 if ARGV[2] ~= '' and ARGV[2] ~= '=' .. id then return {} end
 if ARGV[3] ~= '' and tonumber(ARGV[3]) ~= finish then return {} end
 if #ARGV == 4 then return {id, start, finish} end
 if id == '' then
   id = ARGV[1]
-  -- Redis refuses only a script's first write when it is out of memory, and never a DEL.
   if redis.call('EXISTS', KEYS[2]) == 1 then redis.call('DEL', KEYS[2]) end
 end
 for index = 5, #ARGV, 2 do
@@ -29,7 +47,8 @@ for index = 5, #ARGV, 2 do
   finish = finish + tonumber(ARGV[index])
   redis.call('XADD', KEYS[2], digits(finish) .. '-0', 'from', digits(from), 'lines', ARGV[index + 1])
 end
-redis.call('HSET', KEYS[1], 'version', '${formatVersion}', 'id', id, 'start', digits(start), 'end', digits(finish))
+redis.call('HSET', KEYS[1], 'version', '${formatVersion}', 'id', id, 'start', digits(start), 'end', digits(finish),
+  'recent', string.sub(ARGV[1] .. '=' .. digits(finish) .. ' ' .. recent, 1, ${recentLength}))
 redis.pcall('PUBLISH', KEYS[1], ARGV[4])
 return {id, start, finish}`,
 };
@@ -64,7 +83,9 @@ local savedAt = tonumber(redis.call('HGET', KEYS[1], 'savedAt') or 0)
 export const saveCheckpoint: Script = {
   repeatable: true,
   source: `${placeCheckpoint}
-if position >= savedAt then redis.call('HSET', KEYS[1], 'savedAt', ARGV[2], 'saved', ARGV[3]) end`,
+if position < savedAt then return end
+if #ARGV[3] <= ${tinyCheckpoint} then redis.call('HDEL', KEYS[1], 'saved') end
+redis.call('HSET', KEYS[1], 'savedAt', ARGV[2], 'saved', ARGV[3])`,
 };
 
 /** Takes an id, a position and perhaps a text. */
@@ -101,6 +122,8 @@ export const lease: Script = {
   source: `
 local holder = redis.call('GET', KEYS[3])
 if holder ~= ARGV[1] and (holder or ARGV[3] ~= 'take') then return 0 end
-if ARGV[2] == '0' then redis.call('DEL', KEYS[3]) else redis.call('SET', KEYS[3], ARGV[1], 'PX', ARGV[2]) end
+-- Deleting first lets a full server grant the lease, without which no outbox could free memory.
+redis.call('DEL', KEYS[3])
+if ARGV[2] ~= '0' then redis.call('SET', KEYS[3], ARGV[1], 'PX', ARGV[2]) end
 return 1`,
 };
