@@ -17,6 +17,8 @@ export function bearerAuth(token: string | TokenSource): Authenticator {
     refresh = false;
     headers.set("authorization", `Bearer ${current}`);
   };
-  authenticate.refresh = () => void (refresh = true);
+  authenticate.refresh = () => {
+    refresh = true;
+  };
   return authenticate;
 }

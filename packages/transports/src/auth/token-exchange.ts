@@ -39,7 +39,9 @@ export function tokenExchange(
     if (!token || !(Date.now() < staleAt)) {
       staleAt = Infinity;
       token = exchange();
-      token.catch(() => (staleAt = 0));
+      token.catch(() => {
+        staleAt = 0;
+      });
     }
     headers.set("authorization", `Bearer ${await token}`);
   };

@@ -1,25 +1,41 @@
 import { captureUncaught } from "#platform";
-import { getLogger, type Logger } from "@daybook/core";
+import { checkKeys, getLogger, type Level, type Logger } from "@daybook/core";
+import { checkIgnoreRules, isIgnored, type IgnoreRule } from "./ignore-rules.js";
+import { logThrown } from "./log-thrown.js";
+import { isNoise } from "./noise.js";
+import { startOnlyOne } from "./only-one.js";
+
+export interface CaptureErrorsOptions {
+  /** An error that matches one of these is not logged. */
+  readonly ignore?: readonly IgnoreRule[];
+  /**
+   * The level for what a page cannot mend: `Script error.`, ResizeObserver's loop notice, and the
+   * errors of browser extensions. By default, debug.
+   */
+  readonly noiseLevel?: Level;
+}
 
 /**
  * Logs uncaught errors and unhandled rejections: a page's, a worker's or the process's. A process
  * still dies as it would have, once the record is safe. A second call replaces the first. Returns
  * a function that stops capturing.
  */
-export function captureErrors(logger: Logger = getLogger("uncaught")): () => void {
-  // Found later, this would lose every error in silence.
-  if (!logger?.error) throw new TypeError("captureErrors takes a logger, from getLogger.");
-  // Global, so that a hot reload or a second copy of the package does not log each error twice.
-  const shared = globalThis as Record<symbol, (() => void) | undefined>;
-  const key = Symbol.for("daybook.capture.1");
-  shared[key]?.();
-  return (shared[key] = captureUncaught((thrown, tags) => {
-    try {
-      const message = (thrown as Error | undefined)?.message ?? thrown;
-      // A thrown function must not be taken for a lazy message, and called.
-      logger.error(() => message, { ...tags, error: thrown });
-    } catch {
-      // The logger has `throwAt`; throwing here would hide the first error.
-    }
-  }));
+export function captureErrors(
+  logger: Logger = getLogger("uncaught"),
+  options: CaptureErrorsOptions = {},
+): () => void {
+  // Found later, these would lose every error in silence.
+  if (!logger?.error) {
+    throw new TypeError("captureErrors takes a logger, from getLogger, and then its options.");
+  }
+  checkKeys(options, ["ignore", "noiseLevel"], "captureErrors");
+  const { ignore = [], noiseLevel = "debug" } = options;
+  checkIgnoreRules(ignore);
+
+  return startOnlyOne("daybook.capture.1", () =>
+    captureUncaught((thrown, fields) => {
+      if (isIgnored(thrown, ignore)) return;
+      logThrown(logger, isNoise(thrown, fields.source) ? noiseLevel : "error", thrown, fields);
+    }),
+  );
 }

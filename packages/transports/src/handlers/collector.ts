@@ -1,4 +1,5 @@
 import { recordToJson } from "@daybook/core";
+import { withPageTags } from "../capture/page-tags.js";
 import { resolveUrl } from "../http/endpoint.js";
 import { HttpError } from "../http/http-error.js";
 import { inBatches } from "../queue/batches.js";
@@ -25,8 +26,10 @@ export function collectorHandler(options: DeliveryOptions): DeliveryHandler {
     { ...options, url },
     {
       name,
-      encode: (record) =>
-        fitJson({ ...recordToJson(toOutgoing(record, options)), id: nextRecordId() }, maxBytes),
+      encode(record) {
+        const outgoing = toOutgoing(withPageTags(record), options);
+        return fitJson({ ...recordToJson(outgoing), id: nextRecordId() }, maxBytes);
+      },
       ...inBatches({
         maxBatch: collectorProtocol.maxBatch,
         maxBytes,

@@ -1,5 +1,5 @@
 // Records in OTLP's JSON encoding, with attributes named by OpenTelemetry's semantic conventions.
-import type { Json, LogRecord } from "@daybook/core";
+import { errorOf, type Json, type JsonObject, type LogRecord } from "@daybook/core";
 import type { OutgoingRecord } from "../records/outgoing.js";
 
 /** The lowest Daybook level of each severity, highest first. */
@@ -14,10 +14,12 @@ const severities = [
   [10, 5],
 ] as const;
 
+const idField = /^(trace|span)(Id|_id)$/;
+
 export function toLogRecord(record: OutgoingRecord): object {
-  const { timestamp, level, levelnum, name: _name, message, error, tags, ...rest } = record;
+  const { timestamp, level, levelnum, name: _name, message, error: _error, tags, ...rest } = record;
   const { hostname, pid, page, lookup, stacktrace: _frames, verbatim: _verbatim, ...own } = rest;
-  const { type, message: errorMessage, stack, ...errorFields } = error ?? {};
+  const { type, message: errorMessage, stack, ...errorFields } = errorOf(record) ?? {};
   const traceId = findId(record, "trace", 32);
   const spanId = findId(record, "span", 16);
   const time = `${BigInt(Math.max(timestamp.getTime(), 0)) * 1_000_000n}`;
@@ -33,7 +35,11 @@ export function toLogRecord(record: OutgoingRecord): object {
     "exception.stacktrace": stack,
     "exception.fields": Object.keys(errorFields).length ? (errorFields as Json) : undefined,
   };
-  const given = Object.entries({ ...own, ...standard }).filter(([, value]) => value !== undefined);
+  // The record's own ids have become the trace and span. Tags stay what they were given as.
+  const links: unknown[] = traceId ? [traceId, spanId] : [];
+  const given = Object.entries({ ...own, ...standard }).filter(
+    ([key, value]) => value !== undefined && !(idField.test(key) && links.includes(value)),
+  );
   return {
     timeUnixNano: time,
     observedTimeUnixNano: time,
@@ -46,10 +52,13 @@ export function toLogRecord(record: OutgoingRecord): object {
   };
 }
 
-/** A tag such as `traceId` or `trace_id` links the record to its trace. */
-function findId({ tags }: LogRecord, kind: string, digits: number): string | undefined {
-  const id = tags[`${kind}Id`] ?? tags[`${kind}_id`];
-  return typeof id === "string" && id.length === digits && /^[\da-f]+$/i.test(id) ? id : undefined;
+/** A field or tag such as `traceId` or `trace_id` links the record to its trace. */
+function findId(record: LogRecord, kind: string, digits: number): string | undefined {
+  const names = [`${kind}Id`, `${kind}_id`];
+  const places = [record as unknown as JsonObject, record.tags];
+  const isId = (id: Json | undefined): id is string =>
+    typeof id === "string" && id.length === digits && /^[\da-f]+$/i.test(id);
+  return places.flatMap((place) => names.map((name) => place[name])).find(isId);
 }
 
 export function toAttributes(data: Readonly<Record<string, Json | undefined>>): object[] {

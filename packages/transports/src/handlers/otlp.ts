@@ -54,7 +54,8 @@ export function otlpHandler(options: OtlpHandlerOptions): DeliveryHandler {
     {
       name,
       ownOptions: ["serviceName", "resource", "gzip"],
-      isFinal: (status) => status >= 500 && ![502, 503, 504].includes(status),
+      // The protocol forbids repeating a 500. The other statuses from 501 on never judge the data.
+      isFinal: (status) => status === 500,
       encode: (record) => fitJson(recordToJson(toOutgoing(record, options)), maxBytes),
       ...inBatches({
         maxBatch: 512,

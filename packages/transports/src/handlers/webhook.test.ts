@@ -112,6 +112,19 @@ test("a plain webhook to Slack's host escapes, cuts, and keeps to its rate", asy
   expect(posts[1].time - posts[0].time).toBeGreaterThan(990);
 });
 
+test("a custom body for Slack gets escaped keys too", async () => {
+  const texts = [];
+  const fetch = async (_url, { body }) => {
+    texts.push(JSON.parse(body).text);
+    return new Response("ok");
+  };
+  const body = ({ tags }) => ({ text: JSON.stringify(tags) });
+  const handler = webhookHandler({ url: "https://hooks.slack.com/services/T/B/X", fetch, body });
+  attach(handler).log.error("refused", { "<!here>": [{ "<!channel>": 1 }] });
+  await handler.flush();
+  expect(texts).toEqual(['{"&lt;!here&gt;":[{"&lt;!channel&gt;":1}]}']);
+});
+
 test.each([
   [{ url: undefined }, "`url`"],
   [{ url: "hooks.example/s3cret" }, "`url`"],

@@ -5,7 +5,8 @@ import { deliveryHandler, type DeliveryHandler } from "../queue/delivery-handler
 import type { DeliveryOptions } from "../queue/options.js";
 import { fitJson } from "../records/fit.js";
 import { toOutgoing } from "../records/outgoing.js";
-import { escapeForSlack, slackHeaders, slackInterval } from "../slack/rules.js";
+import { slackHeaders, slackInterval } from "../slack/rules.js";
+import { fetchForHook, isSlackControl, slackWording } from "./webhook-to-slack.js";
 
 export interface WebhookHandlerOptions extends DeliveryOptions {
   /** POST by default. */
@@ -28,81 +29,77 @@ export interface WebhookHandlerOptions extends DeliveryOptions {
   readonly maxBytes?: number;
 }
 
-const maxSlackText = 4000;
-
 /** Posts each record to a URL, as JSON. */
 export function webhookHandler(options: WebhookHandlerOptions): DeliveryHandler {
   const name = "webhookHandler";
-  const toSlack = /^hooks\.slack(-gov)?\.com$/.test(resolveUrl(options?.url, name).hostname);
-  const { keyMap, body, maxBytes = 1_000_000 } = options;
+  const url = resolveUrl(options?.url, name);
+  const slack = slackWording(url);
+  const { keyMap = {}, useTags = true, body, maxBytes = 1_000_000 } = options;
   // Slack takes neither arrays nor compression.
-  const batch = !toSlack && options.batch;
+  const batch = !slack && options.batch;
   const maxBatch = batch === true ? 100 : batch || 1;
   if (!(maxBatch >= 1)) throw new RangeError("`batch` must be true, or 1 or more.");
   if (!(maxBytes >= 512)) throw new RangeError("`maxBytes` must be 512 or more.");
   const fixed = { ...options.data, ...(typeof body === "object" && body) };
   const fixedText = JSON.stringify(fixed);
+  const hasKeyMap = Object.keys(keyMap ?? {}).length > 0;
 
-  function encode(original: LogRecord): string {
-    const record = toOutgoing(original, options);
-    const escape = <Data>(data: Data) => (toSlack ? escapeAll(data) : data);
-    // A custom body gets escaped text, and may add Slack's own markup to it.
-    const made =
-      typeof body === "function"
-        ? body({ ...escape(record), timestamp: record.timestamp })
-        : escape(mapRecord(record, options));
+  function makeBody(record: LogRecord): unknown {
+    if (typeof body === "function") {
+      // A custom body gets escaped text, and may add Slack's own markup to it.
+      return body(slack ? { ...slack.escape(record), timestamp: record.timestamp } : record);
+    }
+    const mapped = hasKeyMap ? mapRecord(record) : undefined;
+    if (slack?.takesMessages) return slack.toMessage(record, mapped ?? {}, fixed);
+    const data = mapped ?? { ...recordToJson(record), tags: useTags ? record.tags : undefined };
+    return slack ? slack.escape(data) : data;
+  }
+
+  function mapRecord(record: LogRecord): object {
+    const mapped = Object.entries(keyMap).map(([key, field]) => [
+      key,
+      readField(record, field) ?? null,
+    ]);
+    const isTaken = (key: string) =>
+      Object.hasOwn(keyMap, key) || Object.hasOwn(fixed, key) || (slack && isSlackControl(key));
+    const tags = Object.entries(useTags ? record.tags : {}).filter(([key]) => !isTaken(key));
+    return Object.fromEntries([...mapped, ...tags]) as object;
+  }
+
+  function encode(record: LogRecord): string {
+    const made = makeBody(toOutgoing(record, options));
     if (made === undefined || made instanceof Promise) {
       throw new TypeError("webhookHandler's `body` must return the body, and not a promise.");
     }
     return fitJson(made, maxBytes - fixedText.length - 2);
   }
 
+  /** Adds the fixed fields, which are kept out of the outbox since they may be secret. */
   function complete(line: string): string {
     if (line[0] === '"' && !batch) return JSON.parse(line) as string;
     if (line[0] !== "{" || fixedText === "{}") return line;
     return JSON.stringify({ ...fixed, ...(JSON.parse(line) as object) });
   }
 
-  function mapRecord(record: LogRecord, { useTags = true }: WebhookHandlerOptions): object {
-    if (!keyMap || Object.keys(keyMap).length === 0) {
-      return { ...recordToJson(record), tags: useTags ? record.tags : undefined };
-    }
-    const mapped = Object.entries(keyMap).map(([key, field]) => [
-      key,
-      readField(record, field) ?? null,
-    ]);
-    const tags = Object.entries(useTags ? record.tags : {}).filter(
-      ([key]) =>
-        !Object.hasOwn(keyMap, key) &&
-        !Object.hasOwn(fixed, key) &&
-        !(toSlack && slackControls.test(key)),
-    );
-    return Object.fromEntries([...mapped, ...tags]) as object;
-  }
-
   return deliveryHandler(
-    { needsStack: needsStack(Object.values(keyMap ?? {})), ...options },
+    {
+      needsStack: needsStack(Object.values(keyMap ?? {})),
+      ...options,
+      fetch: fetchForHook(url, options),
+    },
     {
       name,
       ownOptions: ["method", "keyMap", "useTags", "data", "body", "batch", "gzip", "maxBytes"],
-      interval: toSlack ? slackInterval : 0,
+      interval: slack ? slackInterval : 0,
+      secrets: Object.values(fixed).filter((value) => typeof value === "string"),
       encode,
       ...inBatches({
         maxBatch,
         maxBytes,
-        gzip: !toSlack && options.gzip,
-        headers: toSlack ? slackHeaders() : undefined,
+        gzip: !slack && options.gzip,
+        headers: slack?.avoidsPreflight ? slackHeaders() : undefined,
         toBody: (lines) => (batch ? `[${lines.map(complete).join()}]` : complete(lines[0]!)),
       }),
     },
   );
-}
-
-/** Body keys that tell Slack what to do, which a tag must not. */
-const slackControls = /^(blocks|attachments|channel|link_names|parse|thread_ts|username|icon_\w+)$/;
-
-function escapeAll<Data>(data: Data): Data {
-  const escape = (_key: string, value: unknown) =>
-    typeof value === "string" ? escapeForSlack(value, maxSlackText) : value;
-  return JSON.parse(JSON.stringify(data, escape)) as Data;
 }

@@ -3,6 +3,8 @@ export class HttpError extends Error {
   override name = "HttpError";
   /** The time-out that ran out, in milliseconds, if that is what happened. */
   declare timeout?: number;
+  /** Set if the request as such, or the account, was refused: that lasts until somebody mends it. */
+  declare isLasting?: boolean;
 
   constructor(
     message: string,

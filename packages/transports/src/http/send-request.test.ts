@@ -1,5 +1,5 @@
 import { inspect } from "node:util";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { freePort, listen } from "../../../../test/support/http.mjs";
 import { sendRequest } from "./send-request.js";
 
@@ -77,4 +77,25 @@ test("errors name the cause and hold no URL or token", async () => {
     expect(error.message).toBe(message);
     expect(inspect(error)).not.toContain("s3cret");
   }
+});
+
+test("with idleTimeout, a body may take any time while its bytes keep coming", async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  let body;
+  const fetch = async () =>
+    new Response(new ReadableStream({ start: (controller) => void (body = controller) }));
+  const request = { url: "http://127.0.0.1/", fetch, timeout: 100, idleTimeout: 500 };
+
+  const slow = sendRequest(request);
+  for (const byte of new TextEncoder().encode("süß €")) {
+    await vi.advanceTimersByTimeAsync(400);
+    body.enqueue(Uint8Array.of(byte));
+  }
+  body.close();
+  expect((await slow).text).toBe("süß €");
+
+  const stalled = sendRequest(request).catch((error) => error.message);
+  await vi.advanceTimersByTimeAsync(501);
+  expect(await stalled).toBe("timed out after 500 ms");
 });

@@ -1,5 +1,7 @@
 import type { Authenticator } from "../authenticator.js";
+import { Deadline } from "./deadline.js";
 import { HttpError } from "./http-error.js";
+import { asOwnRequest } from "./own-requests.js";
 
 export type Fetch = (url: string, init: RequestInit) => Promise<Response>;
 
@@ -13,6 +15,13 @@ export interface HttpRequest {
   readonly authenticator?: Authenticator;
   /** Milliseconds for everything, from the authenticator to the reply's last byte: 10 seconds. */
   readonly timeout?: number;
+  /**
+   * For replies that may be long, on links that may be slow. With it, `timeout` covers only the
+   * wait for the reply's headers, and the body fails only after this long without a byte.
+   */
+  readonly idleTimeout?: number;
+  /** With `idleTimeout`, it is called for the reply's headers and for each piece of its body. */
+  readonly onProgress?: () => void;
   readonly signal?: AbortSignal;
   readonly fetch?: Fetch;
   readonly credentials?: RequestCredentials;
@@ -27,73 +36,103 @@ export interface HttpReply {
 }
 
 const maxRedirects = 5;
-const fetching = "the request failed";
 
 /**
  * Makes one authenticated attempt, and resolves with the reply whatever its status. Without a
  * reply it rejects with an `HttpError`, or with the signal's reason if that was aborted.
  */
-export function sendRequest(request: HttpRequest): Promise<HttpReply> {
-  const { signal, timeout = 10_000 } = request;
-  return new Promise((resolve, reject) => {
-    signal?.throwIfAborted();
-    const controller = new AbortController();
-    // This rejects by itself, because an authenticator or a custom fetch may ignore the signal.
-    const fail = (reason: Error) => {
-      release();
-      reject(reason);
-      controller.abort();
-    };
-    const abort = () => fail(signal?.reason as Error);
-    const timer = setTimeout(() => {
-      fail(Object.assign(new HttpError(`timed out after ${timeout} ms`), { timeout }));
-    }, timeout);
-    const release = () => {
-      clearTimeout(timer);
-      signal?.removeEventListener("abort", abort);
-    };
-    signal?.addEventListener("abort", abort);
-    void exchange(request, controller.signal).then(resolve, fail).finally(release);
-  });
+export async function sendRequest(request: HttpRequest): Promise<HttpReply> {
+  request.signal?.throwIfAborted();
+  const deadline = new Deadline(request.timeout ?? 10_000, request.signal);
+  try {
+    // The deadline rejects by itself, because an authenticator or a custom fetch may ignore a signal.
+    return await Promise.race([deadline.passed, exchange(request, deadline)]);
+  } finally {
+    deadline.cancel();
+  }
 }
 
-async function exchange(request: HttpRequest, signal: AbortSignal): Promise<HttpReply> {
-  const { method = "POST", body, authenticator, credentials, keepalive } = request;
+/** What an attempt was doing, in the words that its failure is told in. */
+const steps = {
+  preparing: "the URL or a header is invalid",
+  authenticating: "the authenticator failed",
+  fetching: "the request failed",
+};
+
+async function exchange(request: HttpRequest, deadline: Deadline): Promise<HttpReply> {
+  const { method = "POST", body, authenticator, credentials, keepalive, idleTimeout } = request;
+  const { signal } = deadline;
   const send = request.fetch ?? fetch;
-  let step = "the URL or a header is invalid";
+  const onProgress = () => {
+    deadline.restart(idleTimeout);
+    request.onProgress?.();
+  };
+  let step = steps.preparing;
+  let redirects = 0;
+  let hasRefreshed = false;
   try {
     let target = new URL(request.url, globalThis.location?.href);
-    for (let redirects = 0, refreshed = false; ;) {
+    while (true) {
       const url = new URL(target);
       const headers = new Headers(request.headers);
-      step = "the authenticator failed";
+      step = steps.authenticating;
       await authenticator?.({ method, url, headers, body });
       signal.throwIfAborted();
-      step = fetching;
+
+      step = steps.fetching;
       // Left to itself, fetch carries custom headers to any origin, and turns a POST into a GET.
       const init = { method, headers, body, credentials, keepalive, signal, redirect: "manual" };
-      const response = await send(url.href, init as RequestInit);
-      const { status } = response;
-      const reply = { status, headers: response.headers, text: await response.text() };
-      if (status === 401 && authenticator?.refresh && !refreshed) {
-        refreshed = true;
+      const response = await asOwnRequest({ url: url.href, signal }, () =>
+        send(url.href, init as RequestInit),
+      );
+      const text = idleTimeout ? await readText(response, onProgress) : await response.text();
+      const reply = { status: response.status, headers: response.headers, text };
+
+      const redirect = redirectWithinOrigin(reply, url);
+      if (reply.status === 401 && authenticator?.refresh && !hasRefreshed) {
+        hasRefreshed = true;
         await authenticator.refresh();
-        continue;
+      } else if (redirect && redirects < maxRedirects) {
+        redirects++;
+        target = redirect;
+      } else {
+        return reply;
       }
-      const location = (status === 307 || status === 308) && reply.headers.get("location");
-      const next = location && new URL(location, url);
-      if (!next || next.origin !== target.origin || ++redirects > maxRedirects) return reply;
-      target = next;
+      if (idleTimeout) deadline.restart();
     }
   } catch (error) {
     if (error instanceof HttpError) throw error;
     const cause = describeSafely(error);
     // A browser gives a script the same bare error for all of these.
-    const isHidden = step === fetching && cause === "TypeError" && globalThis.location;
+    const isHidden = step === steps.fetching && cause === "TypeError" && globalThis.location;
     throw new HttpError(
       `${step} (${isHidden ? "offline, no server, or CORS refused this origin" : cause})`,
     );
   }
+}
+
+/** Reads a body, and calls `onProgress` at the start and after each piece. */
+async function readText(response: Response, onProgress: () => void): Promise<string> {
+  onProgress();
+  // React Native's fetch, and some stand-ins for it, have no streams.
+  const reader = response.body?.getReader?.();
+  if (!reader) return response.text();
+  const decoder = new TextDecoder();
+  let text = "";
+  while (true) {
+    const { done, value } = await reader.read();
+    if (done) return text + decoder.decode();
+    text += decoder.decode(value, { stream: true });
+    onProgress();
+  }
+}
+
+/** Only a redirect that keeps the method, the body and the origin is safe to follow. */
+function redirectWithinOrigin({ status, headers }: HttpReply, from: URL): URL | undefined {
+  const location = headers.get("location");
+  if (!location || (status !== 307 && status !== 308)) return undefined;
+  const target = new URL(location, from);
+  return target.origin === from.origin ? target : undefined;
 }
 
 /** `fetch`, `URL` and `Headers` throw TypeErrors that quote their input, secrets and all. */

@@ -1,30 +1,35 @@
 import { reportError } from "@daybook/core";
 import { isExiting, onExit } from "@daybook/core/node";
-import { refusesEndpoint } from "../http/endpoint.js";
+import { refusesEndpoint } from "../http/blame.js";
 import { watchPage, type EndingQueue, type EndWatch } from "../queue/ending.js";
 
 /** How long a process with nothing else to do waits for a delivery that makes no progress. */
 const patience = 3000;
 
 /** All queues share one listener for each of the process's events. */
-const queues = new Set<{ lastChance(): void; reportLoss(): void }>();
+const queues = new Set<{ release?: () => void; lastChance(): void; reportLoss(): void }>();
 const giveLastChances = () => queues.forEach((queue) => queue.lastChance());
 const reportLosses = () => queues.forEach((queue) => queue.reportLoss());
+
+/** Has every handler queue what it holds back, for the last flush of a process that has crashed. */
+export function releaseAll(): void {
+  for (const queue of queues) queue.release?.();
+}
 
 /** Lets a queue finish when its process runs out of work, and saves it when the process exits. */
 export function watchProcess(queue: EndingQueue): EndWatch {
   const { backlog, log, sender } = queue;
-  let waitedFor = 0;
+  let waitedFor: number | undefined;
 
   function lastChance(): void {
     queue.release?.();
     // The event comes again after each wait.
-    if (waitedFor === backlog.end()) return;
-    waitedFor = backlog.end();
+    if (queue.isEmpty() || waitedFor === backlog.end) return;
+    waitedFor = backlog.end;
     const failure = queue.failure();
     if (refusesEndpoint(failure) || (failure?.timeout ?? 0) >= patience) return;
     // What this leaves undelivered is reported on exit.
-    queue.flush(patience).catch(() => {});
+    queue.drain(patience).catch(() => {});
   }
 
   function saveNow(): void {
@@ -35,11 +40,13 @@ export function watchProcess(queue: EndingQueue): EndWatch {
   }
 
   function reportLoss(): void {
-    const count = backlog.end() - backlog.start();
-    const reason = queue.failure()?.message ?? "await flush() before exiting";
+    const count = backlog.length;
+    const remedy = queue.release ? "the handler's close()" : "flush()";
+    const reason = queue.failure()?.message ?? `await ${remedy} before exiting`;
     // Not as the handler's, whose one report on the console may have said that records were kept.
-    if (count)
+    if (count > 0) {
       reportError(sender.error(`the process ended with ${count} undelivered (${reason}).`));
+    }
   }
 
   // This also runs on a signal that the app goes on to handle, so it is no place to report a loss.
@@ -47,13 +54,16 @@ export function watchProcess(queue: EndingQueue): EndWatch {
     queue.release?.();
     saveNow();
   });
-  const watched = { lastChance, reportLoss };
+  const watched = { release: queue.release, lastChance, reportLoss };
   if (!queues.size) process.on("beforeExit", giveLastChances).on("exit", reportLosses);
   queues.add(watched);
   // Electron and test environments have a page as well.
   const page = watchPage(queue);
   return {
-    added: () => void (isExiting() && saveNow()),
+    added() {
+      if (isExiting()) saveNow();
+      page.added?.();
+    },
     stop() {
       page.stop();
       cancelExit();

@@ -1,7 +1,9 @@
 // Listening for these events stops Node from dying of them. So when ours is the only listener, the
 // error is raised again without it, and Node does whatever its flags say.
 import { flush, isError } from "@daybook/core";
+import { unwatched } from "../capture/console/watch.js";
 import { capturePageErrors, type UncaughtListener } from "../capture/page-errors.js";
+import { releaseAll } from "./process-ending.js";
 
 /** The longest that a crashed process waits for its handlers. */
 const flushLimit = 3000;
@@ -21,9 +23,16 @@ export function captureProcessErrors(listener: UncaughtListener): () => void {
   function monitor(thrown: unknown, origin: string): void {
     appListens = process.listenerCount("uncaughtException") > 1;
     const isRejection = origin === "unhandledRejection";
-    if (isRejection && returning > 0) return void returning--;
+    if (isRejection && returning > 0) {
+      returning--;
+      return;
+    }
     cameAsException = isRejection;
-    if (isRejection) process.nextTick(() => (cameAsException = false));
+    if (isRejection) {
+      process.nextTick(() => {
+        cameAsException = false;
+      });
+    }
     listener(thrown, { uncaught: isRejection ? "rejection" : "error" });
   }
 
@@ -32,10 +41,11 @@ export function captureProcessErrors(listener: UncaughtListener): () => void {
     dying = true;
     // The app runs on meanwhile, and must not turn the crash into a success.
     const exitAsCrash = () => {
-      console.error(thrown);
+      unwatched(() => console.error(thrown));
       process.exitCode = 1;
     };
     process.once("exit", exitAsCrash);
+    releaseAll();
     const limit = new Promise((resolve) => setTimeout(resolve, flushLimit));
     void Promise.race([flush().catch(() => {}), limit]).then(() => {
       stop();
@@ -52,7 +62,8 @@ export function captureProcessErrors(listener: UncaughtListener): () => void {
     if (cameAsException) return;
     listener(reason, { uncaught: "rejection" });
     if (process.listenerCount("unhandledRejection") > 1) return;
-    if (unraised.push(reason) === 1) process.nextTick(raiseRejections);
+    unraised.push(reason);
+    if (unraised.length === 1) process.nextTick(raiseRejections);
   }
 
   function raiseRejections(): void {

@@ -1,6 +1,8 @@
 /** The oldest lines that wait to be sent. */
 export interface Waiting {
   readonly lines: readonly string[];
+  /** The number of the first of them, in the backlog or the outbox that they are from. */
+  readonly first: number;
   /** How many were dropped before these, which nobody has been told yet. */
   readonly lost: number;
   /** Forgets the dropped ones and the first `count` lines. */
@@ -11,39 +13,51 @@ export interface Waiting {
 const maxSize = 16_000_000;
 const sizeOfALine = 64;
 
-export type Backlog = ReturnType<typeof createBacklog>;
-
 /** Lines held in memory, numbered from 0. Past its bounds, the oldest are dropped and counted. */
-export function createBacklog() {
-  const held = new Map<number, string>();
-  let settled = 0;
-  let start = 0;
-  let size = 0;
+export class Backlog {
+  readonly #held = new Map<number, string>();
+  /** The lines from here to `#start` were dropped. */
+  #settled = 0;
+  #start = 0;
+  #size = 0;
 
-  function shift(): void {
-    size -= held.get(start)!.length + sizeOfALine;
-    held.delete(start++);
+  /** The number of the first line still held. */
+  get start(): number {
+    return this.#start;
   }
 
-  return {
-    /** The number of the first line still held. */
-    start: () => start,
-    end: () => start + held.size,
-    add(line: string, maxLines: number): void {
-      held.set(start + held.size, line);
-      size += line.length + sizeOfALine;
-      while (held.size > maxLines || size > maxSize) shift();
-    },
-    peek(limit = Infinity): Waiting {
-      const first = start;
-      return {
-        lines: Array.from({ length: Math.min(limit, held.size) }, (_, at) => held.get(first + at)!),
-        lost: first - settled,
-        settle(count) {
-          settled = Math.max(settled, first + count);
-          while (start < settled) shift();
-        },
-      };
-    },
-  };
+  /** The number that the next line will get. */
+  get end(): number {
+    return this.#start + this.length;
+  }
+
+  get length(): number {
+    return this.#held.size;
+  }
+
+  add(line: string, maxLines: number): void {
+    this.#held.set(this.end, line);
+    this.#size += line.length + sizeOfALine;
+    while (this.length > maxLines || this.#size > maxSize) this.#shift();
+  }
+
+  peek(limit = Infinity): Waiting {
+    const first = this.#start;
+    const length = Math.min(limit, this.length);
+    return {
+      lines: Array.from({ length }, (_, index) => this.#held.get(first + index)!),
+      first,
+      lost: first - this.#settled,
+      settle: (count) => {
+        this.#settled = Math.max(this.#settled, first + count);
+        while (this.#start < this.#settled) this.#shift();
+      },
+    };
+  }
+
+  #shift(): void {
+    this.#size -= this.#held.get(this.#start)!.length + sizeOfALine;
+    this.#held.delete(this.#start);
+    this.#start++;
+  }
 }

@@ -1,6 +1,8 @@
-import { byteLength, describeReply, keepaliveBudget } from "../http/endpoint.js";
-import type { HttpReply } from "../http/send-request.js";
+import { endpointError } from "../http/blame.js";
+import { byteLength } from "../http/byte-length.js";
+import { describeReply, type EndpointReply } from "../http/endpoint.js";
 import { fitJson } from "../records/fit.js";
+import { keepaliveQuota } from "./departure.js";
 import type { Attempt, Destination } from "./destination.js";
 
 export interface BatchFormat {
@@ -10,68 +12,135 @@ export interface BatchFormat {
   readonly headers?: Record<string, string>;
   readonly toBody: (lines: readonly string[]) => string;
   /** Looks into a reply before its status is judged. It may report refusals, or throw to retry. */
-  readonly inspect?: (reply: HttpReply, attempt: Attempt) => void;
+  readonly inspect?: (reply: EndpointReply, attempt: Attempt) => void;
   /** Whether a refusal may be the fault of one record, which is then sought. Yes by default. */
   readonly maySplit?: (status: number) => boolean;
+  /**
+   * Whether to send a batch of no records before one is dropped for this reply. If that is refused
+   * too, the fault is the request's. It suits an endpoint that is known to take empty batches.
+   */
+  readonly doubts?: (reply: EndpointReply) => boolean;
   /** Makes a line smaller. By default its JSON is cut. */
   readonly shrink?: (line: string, maxBytes: number) => string;
 }
 
 /** A record is not cut smaller than this to please an endpoint. */
 const minBytes = 512;
+/** In a page, two bodies fit the keepalive quota: one on its way, and one sent on leaving. */
+const usualBodyInPage = keepaliveQuota * 0.45;
 
 /** Sending in batches, which are halved to find a refused record or to meet a size limit. */
 export function inBatches(format: BatchFormat): Pick<Destination, "maxBatch" | "take" | "send"> {
-  const { maxBatch, shrink = (line, bytes) => fitJson(JSON.parse(line), bytes) } = format;
-  // In a page, two batches fit the keepalive budget: one on its way, and one sent on leaving.
-  const usualBytes = Math.min(
-    format.maxBytes,
-    globalThis.document ? keepaliveBudget / 2.1 : Infinity,
-  );
-  // Both limits fall with a refusal. They rise again with each acceptance, bytes only slowly.
-  let countLimit = maxBatch;
-  let byteLimit = format.maxBytes;
-
+  const batcher = new Batcher(format);
   return {
-    maxBatch,
-    take(lines) {
-      let room = Math.min(usualBytes, byteLimit);
-      const over = lines.findIndex(
-        (line, at) => at >= countLimit || (room -= byteLength(line) + 1) < 0,
-      );
-      return over < 0 ? lines.length : over || 1;
-    },
-
-    async send(lines, attempt) {
-      const fitted = lines.length === 1 && byteLength(lines[0]!) > byteLimit;
-      const body = format.toBody(fitted ? [shrink(lines[0]!, byteLimit)] : lines);
-      const reply = await (format.gzip
-        ? attempt.post(await gzip(body), { ...format.headers, "content-encoding": "gzip" })
-        : attempt.post(body, format.headers));
-      format.inspect?.(reply, attempt);
-      if (reply.status < 300) {
-        countLimit = Math.min(countLimit * 2, maxBatch);
-        byteLimit = Math.min(Math.ceil(byteLimit * 1.01), format.maxBytes);
-        return true;
-      }
-      const bytes = Math.min(byteLength(body), byteLimit);
-      if (reply.status === 413 && bytes > minBytes) {
-        byteLimit = Math.max(bytes >> 1, minBytes);
-        return false;
-      }
-      if (lines.length > 1 && (format.maySplit?.(reply.status) ?? true)) {
-        countLimit = lines.length >> 1;
-        return false;
-      }
-      // If even the smallest size was refused, then size was not the matter.
-      if (reply.status === 413) byteLimit = format.maxBytes;
-      attempt.refused(describeReply(reply), lines.length);
-      return true;
-    },
+    maxBatch: format.maxBatch,
+    take: (lines, maxBodyBytes) => batcher.take(lines, maxBodyBytes),
+    send: (lines, attempt) => batcher.send(lines, attempt),
   };
 }
 
-async function gzip(text: string): Promise<Uint8Array> {
-  const compressed = new Blob([text]).stream().pipeThrough(new CompressionStream("gzip"));
-  return new Uint8Array(await new Response(compressed).arrayBuffer());
+class Batcher {
+  readonly #format: BatchFormat;
+  // Both limits fall with a refusal. They rise again with each acceptance, bytes only slowly.
+  #countLimit: number;
+  #byteLimit: number;
+
+  constructor(format: BatchFormat) {
+    this.#format = format;
+    this.#countLimit = format.maxBatch;
+    this.#byteLimit = format.maxBytes;
+  }
+
+  take(lines: readonly string[], maxBodyBytes?: number): number {
+    const bodyLimit = maxBodyBytes ?? (globalThis.document ? usualBodyInPage : Infinity);
+    let room = Math.min(this.#byteLimit, bodyLimit);
+    let count = 0;
+    for (const line of lines.slice(0, this.#countLimit)) {
+      room -= byteLength(line) + 1;
+      if (room < 0) break;
+      count++;
+    }
+    const fitting = bodyLimit === Infinity ? count : this.#fitBody(lines, count, bodyLimit);
+    return Math.max(fitting, 1);
+  }
+
+  async send(lines: readonly string[], attempt: Attempt): Promise<boolean> {
+    const format = this.#format;
+    const fitted = lines.length === 1 ? [this.#fitLine(lines[0]!)] : lines;
+    const body = format.toBody(fitted);
+    const reply = await this.#post(body, attempt);
+    format.inspect?.(reply, attempt);
+    if (reply.status < 300) {
+      this.#countLimit = Math.min(this.#countLimit * 2, format.maxBatch);
+      this.#byteLimit = Math.min(Math.ceil(this.#byteLimit * 1.01), format.maxBytes);
+      return true;
+    }
+
+    const isTooLarge = reply.status === 413;
+    const bytes = Math.min(byteLength(body), this.#byteLimit);
+    if (isTooLarge && bytes > minBytes) {
+      this.#byteLimit = Math.max(Math.floor(bytes / 2), minBytes);
+      return false;
+    }
+    if (lines.length > 1 && (isTooLarge || (format.maySplit?.(reply.status) ?? true))) {
+      this.#countLimit = Math.floor(lines.length / 2);
+      return false;
+    }
+
+    // If even the smallest size was refused, then size was not the matter.
+    if (isTooLarge) this.#byteLimit = format.maxBytes;
+    const blamesRequest = isTooLarge
+      ? byteLength(fitted[0]!) <= minBytes
+      : await this.#refusesEmptyBatch(reply, attempt);
+    if (blamesRequest) throw endpointError(reply, describeReply(reply));
+    attempt.refused(describeReply(reply), lines.length);
+    return true;
+  }
+
+  /** The most lines, up to `count`, whose body fits. A body may be several times its lines. */
+  #fitBody(lines: readonly string[], count: number, limit: number): number {
+    let fitting = 0;
+    let tooMany = count + 1;
+    let tried = count;
+    while (tried > fitting) {
+      if (byteLength(this.#format.toBody(lines.slice(0, tried))) <= limit) fitting = tried;
+      else tooMany = tried;
+      tried = Math.floor((fitting + tooMany) / 2);
+    }
+    return fitting;
+  }
+
+  #fitLine(line: string): string {
+    if (byteLength(line) <= this.#byteLimit) return line;
+    return (
+      this.#format.shrink?.(line, this.#byteLimit) ?? fitJson(JSON.parse(line), this.#byteLimit)
+    );
+  }
+
+  async #post(body: string, attempt: Attempt): Promise<EndpointReply> {
+    const { headers } = this.#format;
+    // Compressing never finishes in a page that is going.
+    const compressed = this.#format.gzip && !attempt.isLast && (await gzip(body));
+    return compressed
+      ? attempt.post(compressed, { ...headers, "content-encoding": "gzip" })
+      : attempt.post(body, headers);
+  }
+
+  async #refusesEmptyBatch(refusal: EndpointReply, attempt: Attempt): Promise<boolean> {
+    if (!this.#format.doubts?.(refusal)) return false;
+    const { status } = await this.#post(this.#format.toBody([]), attempt);
+    return status >= 300;
+  }
+}
+
+/** Gives nothing on a runtime that cannot compress, such as Next's edge. */
+async function gzip(text: string): Promise<Uint8Array | undefined> {
+  try {
+    // Through `globalThis`, since Next's build warns of the bare name even where it is never run.
+    const compression = new globalThis.CompressionStream("gzip");
+    const compressed = new Blob([text]).stream().pipeThrough(compression);
+    return new Uint8Array(await new Response(compressed).arrayBuffer());
+  } catch {
+    return undefined;
+  }
 }

@@ -1,20 +1,21 @@
-import { handlerBasics, type Handler, type LogRecord } from "@daybook/core";
+import { handlerBasics, type BuiltInHandler, type LogRecord } from "@daybook/core";
 import { resolveUrl } from "../http/endpoint.js";
 import { reportUnknownOptions } from "../unknown-options.js";
 import type { Destination } from "./destination.js";
 import { deliveryOptionNames, type DeliveryOptions } from "./options.js";
-import { createQueue, type Queue } from "./queue.js";
-import { createSender, isReporting } from "./sender.js";
+import { Queue } from "./queue.js";
+import { isReporting, Sender } from "./sender.js";
 
 /** A handler that sends records over the network. */
-export interface DeliveryHandler extends Handler {
+export interface DeliveryHandler extends BuiltInHandler {
   handle(record: LogRecord): void;
   /**
    * Resolves once what was logged before the call is delivered, or safe in a persistent outbox.
-   * Rejects if it is neither, after `flushTimeout` without progress.
+   * Rejects if it is neither, after `flushTimeout` without progress. Slack's counts of repeats keep
+   * to their schedule.
    */
   flush(): Promise<void>;
-  /** Flushes, then stops sending. What is left in the outbox waits there. */
+  /** Flushes, counts and all, then stops sending. What is left in the outbox waits there. */
   close(): Promise<void>;
   /** @internal Resolves once what is held is in the outbox, if any, and waits for no delivery. */
   save(): Promise<void>;
@@ -24,7 +25,9 @@ export interface DeliveryHandler extends Handler {
 export type Gate = (add: (line: string) => void) => {
   readonly handle: (record: LogRecord) => void;
   readonly observe?: (record: LogRecord) => void;
-  /** Adds whatever is held back. */
+  /** Adds what a flush must not leave behind. */
+  readonly releaseDue?: () => void;
+  /** Adds whatever is held back, since there may be no later chance. */
   readonly release?: () => void;
 };
 
@@ -37,18 +40,16 @@ export function deliveryHandler(
   const url = resolveUrl(given.url, name).href;
   reportUnknownOptions(name, given, [...deliveryOptionNames, ...ownOptions]);
   const options = { ...given, url };
-  for (const option of ["maxRecords", "timeout", "flushTimeout", "maxBackoff"] as const) {
-    if (!((options[option] ?? 1) >= 1))
-      throw new RangeError(`\`${option}\` must be a number, 1 or more.`);
-  }
-  if (options.outbox && !options.outbox.open) throw new TypeError("`outbox` must be a storage.");
-  if (options.authenticator && typeof options.authenticator !== "function") {
-    throw new TypeError("`authenticator` must be a function.");
-  }
+  checkOptions(options);
   let queue: Queue | undefined;
   let isEcho = false;
   const gate = createGate((line) => getQueue().add(line));
-  const getQueue = () => (queue ??= createQueue(options, sender, gate.release));
+
+  /** Made at the first use, and again at a use after `close`. */
+  function getQueue(): Queue {
+    queue ??= new Queue(options, sender, gate.release);
+    return queue;
+  }
 
   const handler: DeliveryHandler = {
     ...handlerBasics(options),
@@ -59,17 +60,38 @@ export function deliveryHandler(
       // An app that logs its requests answers each of ours with a new record, and so on for ever.
       // One record that names the endpoint may be news; a second in a row is that echo.
       const wasEcho = isEcho;
-      isEcho = /^[^\w/-]/.test(JSON.stringify([record.message, record.tags]).split(url)[1] ?? "");
+      isEcho = namesUrl(record, url);
       if (!wasEcho || !isEcho) gate.handle(record);
     },
     save: () => getQueue().save(),
-    flush: () => getQueue().flush(),
+    async flush() {
+      gate.releaseDue?.();
+      await getQueue().flush();
+    },
     async close() {
       const closed = queue?.close();
       queue = undefined;
       await closed;
     },
   };
-  const sender = createSender(options, destination, handler);
+  const sender = new Sender(options, destination, handler);
   return handler;
+}
+
+function checkOptions(options: DeliveryOptions): void {
+  for (const option of ["maxRecords", "timeout", "flushTimeout", "maxBackoff"] as const) {
+    if (!((options[option] ?? 1) >= 1)) {
+      throw new RangeError(`\`${option}\` must be a number, 1 or more.`);
+    }
+  }
+  if (options.outbox && !options.outbox.open) throw new TypeError("`outbox` must be a storage.");
+  if (options.authenticator && typeof options.authenticator !== "function") {
+    throw new TypeError("`authenticator` must be a function.");
+  }
+}
+
+/** Whether a record has this very URL in it, and not a longer one. */
+function namesUrl({ message, tags }: LogRecord, url: string): boolean {
+  const [, after = ""] = JSON.stringify([message, tags]).split(url);
+  return /^[^\w/-]/.test(after);
 }

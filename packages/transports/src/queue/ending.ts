@@ -8,14 +8,18 @@ export interface EndingQueue {
   readonly backlog: Backlog;
   /** The outbox's log, if it is persistent. */
   readonly log: StoredLog | undefined;
+  readonly hasOutbox: boolean;
   readonly sender: Sender;
-  readonly flush: (patience: number) => Promise<void>;
+  /** Waits for delivery, of the outbox too. Rejects after `patience` without progress. */
+  readonly drain: (patience: number) => Promise<void>;
+  /** Whether nothing is left to send, of this run's lines or of an earlier one's. */
+  readonly isEmpty: () => boolean;
   readonly release: (() => void) | undefined;
   readonly nudge: () => void;
   /** Why the last attempt failed, if it did. */
   readonly failure: () => HttpError | undefined;
   /** The lines that are next to go, as far as that is known without asking storage. */
-  readonly waiting: () => Waiting | undefined;
+  readonly waiting: () => Waiting;
 }
 
 export interface EndWatch {
@@ -24,24 +28,33 @@ export interface EndWatch {
   readonly stop: () => void;
 }
 
-/** Without an outbox, what does not leave with the page is lost, so order gives way. */
-const maxLastRequests = 10;
-
 /** Hurries a queue when its page is hidden, and gives it a last chance when the page goes. */
-export function watchPage({ sender, log, release, nudge, waiting }: EndingQueue): EndWatch {
+export function watchPage(queue: EndingQueue): EndWatch {
+  const { sender, log, hasOutbox, release, nudge, waiting } = queue;
   const page = globalThis.document?.defaultView;
-  const hurry = () => {
+  let isLastCallDue = false;
+
+  function hurry(): void {
     release?.();
     sender.hidden();
     nudge();
-  };
-  const leave = () => {
+  }
+
+  function leave(): void {
     release?.();
-    sender.leave(waiting()?.lines ?? [], log ? 1 : maxLastRequests);
-  };
+    isLastCallDue = false;
+    sender.leave(waiting(), { isStored: !!log, maySettle: !hasOutbox });
+  }
+
   page?.document.addEventListener("visibilitychange", hurry);
   page?.addEventListener("pagehide", leave);
   return {
+    added() {
+      // The app's own `pagehide` listeners may run after ours, and log.
+      if (!sender.isLeaving || hasOutbox || isLastCallDue) return;
+      isLastCallDue = true;
+      queueMicrotask(leave);
+    },
     stop() {
       page?.document.removeEventListener("visibilitychange", hurry);
       page?.removeEventListener("pagehide", leave);

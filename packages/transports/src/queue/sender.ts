@@ -1,102 +1,138 @@
-import { reportError, type Handler } from "@daybook/core";
-import { byteLength, createEndpoint, keepaliveBudget } from "../http/endpoint.js";
+import { reportError, sharedState, type Handler } from "@daybook/core";
+import { byteLength } from "../http/byte-length.js";
+import { Endpoint } from "../http/endpoint.js";
 import { pause } from "../http/retry-loop.js";
 import type { Waiting } from "./backlog.js";
-import type { Destination } from "./destination.js";
+import { Departure, keepaliveQuota, type RequestUnderWay } from "./departure.js";
+import type { Attempt, Destination } from "./destination.js";
 import type { DeliveryOptions } from "./options.js";
-
-export type Sender = ReturnType<typeof createSender>;
 
 /** More than it takes to find one bad record in a batch. Past this, everything is being refused. */
 const maxQuickRefusals = 20;
+/** A page whose timers still run this long after `pagehide` has come back. */
+const departureLength = 1000;
 
-let reporting = false;
+const reporting = () => sharedState("daybook.delivery.reporting.1", () => ({ isUnderWay: false }));
 
 /** Whether a delivery failure is being reported. Sending what is logged now could loop for ever. */
-export const isReporting = () => reporting;
+export const isReporting = () => reporting().isUnderWay;
 
 /** Sends batches to a destination at its pace, and reports what goes wrong. */
-export function createSender(options: DeliveryOptions, destination: Destination, handler: Handler) {
-  const { name, maxBatch, interval = 0 } = destination;
-  const request = createEndpoint(options, destination.isFinal);
-  let ready: Promise<void> | undefined;
-  let inFlight: readonly string[] = [];
-  let keepalive = true;
-  let refusals = 0;
+export class Sender {
+  readonly name: string;
+  readonly maxBatch: number;
+  readonly #destination: Destination;
+  readonly #handler: Handler;
+  readonly #endpoint: Endpoint;
+  /** Resolves when the destination's pace allows the next request. */
+  #pace: Promise<void> | undefined;
+  #refusalsInARow = 0;
+  #mayUseKeepalive = true;
+  #underWay: RequestUnderWay | undefined;
+  #departure: Departure | undefined;
+  /** Resolves when the page turns out to be alive, and knows what its last requests achieved. */
+  #return: Promise<unknown> | undefined;
 
-  const error = (message: string, cause?: unknown) =>
-    new Error(`${name}: ${message}`, cause ? { cause } : {});
+  constructor(options: DeliveryOptions, destination: Destination, handler: Handler) {
+    this.name = destination.name;
+    this.maxBatch = destination.maxBatch;
+    this.#destination = destination;
+    this.#handler = handler;
+    this.#endpoint = new Endpoint(options, destination);
+  }
 
-  function report(message: string, cause?: unknown): void {
-    reporting = true;
-    reportError(error(message, cause), handler);
-    reporting = false;
+  get isLeaving(): boolean {
+    return !!this.#departure;
+  }
+
+  error(message: string, cause?: unknown): Error {
+    return new Error(`${this.name}: ${message}`, cause ? { cause } : {});
+  }
+
+  report(message: string, cause?: unknown): void {
+    reporting().isUnderWay = true;
+    reportError(this.error(message, cause), this.#handler);
+    reporting().isUnderWay = false;
   }
 
   /** The line that tells the endpoint of dropped records, if any were. */
-  function notice(dropped: number): string[] {
+  notice(dropped: number): string[] {
     if (!dropped) return [];
     const message = `Dropped ${dropped} older records, because the queue was full.`;
     const source = { name: "daybook", hostname: "", pid: 0, level: "warn", levelnum: 40 };
-    return [destination.encode({ ...source, timestamp: new Date(), message, tags: { dropped } })];
+    const record = { ...source, timestamp: new Date(), message, tags: { dropped } };
+    return [this.#destination.encode(record)];
   }
 
-  const size = (lines: readonly string[]) => byteLength(lines.join());
+  /** Resolves when the next batch may be sent. */
+  async ready(): Promise<void> {
+    await this.#pace;
+    await this.#return;
+  }
 
-  function post(batch: readonly string[], mayOutlivePage: boolean, signal?: AbortSignal) {
-    const keepalive = globalThis.document && mayOutlivePage && size(batch) < keepaliveBudget;
-    return destination.send(batch, {
-      async post(body, headers) {
-        const reply = await request({ body, keepalive, signal }, headers);
-        refusals = reply.status < 300 ? 0 : refusals + 1;
-        return reply;
-      },
-      refused: (reason, count) =>
-        report(`${count} record${count > 1 ? "s" : ""} refused, and dropped: ${reason}`),
+  /** Resolves with the number of lines that are done with, unless not even the notice is. */
+  async send({ lines, first, lost }: Waiting, signal: AbortSignal): Promise<number | undefined> {
+    const notices = this.notice(lost);
+    const all = [...notices, ...lines].slice(0, this.maxBatch);
+    const batch = all.slice(0, this.#destination.take(all));
+    const count = batch.length - notices.length;
+    const mayUseKeepalive = this.#mayUseKeepalive && !!globalThis.document;
+    // A spent keepalive quota looks like a network failure, so every other retry does without.
+    this.#mayUseKeepalive = !this.#mayUseKeepalive;
+
+    const post: Attempt["post"] = async (body, headers) => {
+      const bytes = mayUseKeepalive ? byteLength(body) : Infinity;
+      const keepalive = bytes <= keepaliveQuota || undefined;
+      const replied = this.#endpoint.post({ body, keepalive, signal }, headers);
+      if (keepalive) {
+        const isAccepted = replied.then(({ status }) => status < 300).catch(() => false);
+        this.#underWay = { bytes, end: first + count, isAccepted };
+      }
+      const reply = await replied;
+      this.#refusalsInARow = reply.status < 300 ? 0 : this.#refusalsInARow + 1;
+      return reply;
+    };
+    const refused: Attempt["refused"] = (reason, records) =>
+      this.report(`${records} record${records > 1 ? "s" : ""} refused, and dropped: ${reason}`);
+
+    try {
+      const isDone = await this.#destination.send(batch, { post, refused });
+      this.#mayUseKeepalive = true;
+      return isDone ? count : undefined;
+    } finally {
+      this.#underWay = undefined;
+      const isHammering = this.#refusalsInARow > maxQuickRefusals;
+      this.#pace = pause(isHammering ? 1000 : (this.#destination.interval ?? 0));
+    }
+  }
+
+  /** The page may be gone soon: the next attempt must be able to outlive it. */
+  hidden(): void {
+    this.#mayUseKeepalive = true;
+  }
+
+  /**
+   * The page is going: sends at once what fits the keepalive quota. Lines that are stored will go
+   * on the next visit anyway, so they get one request, which keeps their order.
+   */
+  leave(
+    waiting: Waiting,
+    { isStored, maySettle }: { isStored: boolean; maySettle: boolean },
+  ): void {
+    if (!this.#departure) {
+      const post: Attempt["post"] = (body, headers) =>
+        this.#endpoint.post({ body, keepalive: true }, headers);
+      const mostSideBySide = this.#destination.interval ? 10 : 200;
+      const maxRequests = isStored ? 1 : mostSideBySide;
+      this.#departure = new Departure(this.#destination, post, maxRequests, this.#underWay);
+      this.#return = pause(departureLength).then(() => {
+        this.#departure = undefined;
+      });
+    }
+    // From the back/forward cache a page comes back, and need not send these twice.
+    const settled = this.#departure.send(waiting).then(async (count) => {
+      if (maySettle && count > 0 && waiting.lost === 0) await waiting.settle(count);
     });
+    this.#return = Promise.all([this.#return, settled]);
   }
-
-  return {
-    name,
-    maxBatch,
-    error,
-    report,
-    notice,
-    ready: () => ready,
-
-    /** Resolves with the number of lines that are done with, or -1 if not even the notice is. */
-    async send({ lines, lost }: Waiting, signal: AbortSignal): Promise<number> {
-      const notices = notice(lost);
-      const all = [...notices, ...lines].slice(0, maxBatch);
-      const batch = all.slice(0, destination.take(all));
-      const withKeepalive = keepalive;
-      inFlight = withKeepalive ? batch : [];
-      // A spent keepalive budget looks like a network failure, so every other retry does without.
-      keepalive = !keepalive;
-      try {
-        const done = await post(batch, withKeepalive, signal);
-        keepalive = true;
-        return done ? batch.length - notices.length : -1;
-      } finally {
-        inFlight = [];
-        ready = pause(refusals > maxQuickRefusals ? 1000 : interval);
-      }
-    },
-
-    /** The page may be gone soon: the next attempt must be able to outlive it. */
-    hidden: () => (keepalive = true),
-
-    /** The page is going: sends what fits the keepalive budget at once, and awaits no reply. */
-    leave(lines: readonly string[], maxRequests: number): void {
-      let budget = keepaliveBudget - size(inFlight);
-      let next = inFlight.length;
-      for (let requests = next ? 1 : 0; requests < maxRequests && next < lines.length; requests++) {
-        const shown = lines.slice(next, next + maxBatch);
-        const batch = shown.slice(0, destination.take(shown));
-        if ((budget -= size(batch)) < 0) return;
-        next += batch.length;
-        post(batch, true).catch(() => {});
-      }
-    },
-  };
 }

@@ -1,5 +1,5 @@
 import { cutText, type Json } from "@daybook/core";
-import { byteLength } from "../http/endpoint.js";
+import { byteLength } from "../http/byte-length.js";
 
 const shortestText = 64;
 

@@ -1,27 +1,64 @@
 import { redactedMarker, type LogRecord } from "@daybook/core";
+import { secretName } from "./secret-names.js";
+import { hideSecretsInJson } from "./secrets-in-json.js";
 
-const secretKey = /(authorization|cookies?|password|token|secret|api.?key)$/i;
+const secretKey = new RegExp(`${secretName}$`, "i");
 
-/** What comes before a secret in text: in a header, a query, JSON, or a URL. */
-const secretInText =
-  /((?:authorization|cookie): ?(?!")|(?:authorization|cookie|password|token|secret|api.?key)": ?")[^\r\n"]+|((?:password|token|secret|api.?key)=|bearer (?=\S{12})|hooks\.slack\.com\/)[^\s&"]+|(:\/\/[^\s/:]*:)[^\s/@]+(?=@)/gi;
+/** Within a line, a bare `token` or `password` is prose, as in "Unexpected token: }". */
+const headerName = String.raw`(?:authorization|cookie|api.?key|(?:^[ \t]*\w*|[-_])${secretName})`;
+/** A stack frame's line and column are no value, as in `/reset-password:10:5`. */
+const afterHeaderName = String.raw`:(?!\d+:\d)(?:[ \t]+"?)?`;
+
+/** Each kind of secret in text. A pattern's one group is what stays, and the rest is the secret. */
+const secretsInText = Object.values({
+  headerLine: new RegExp(String.raw`(${headerName}${afterHeaderName})[^\r\n"]+`, "gim"),
+  queryParameter: new RegExp(String.raw`(${secretName}=)(?:basic |bearer )?[^\s&"]+`, "gi"),
+  bearerToken: /(bearer (?=\S{12}))[^\s&"]+/gi,
+  slackWebhookPath: /(hooks\.slack(?:-gov)?\.com\/)[^\s&"]+/gi,
+  discordWebhookPath: /(discord(?:app)?\.com\/api\/(?:v\d+\/)?webhooks\/)[^\s&"]+/gi,
+  passwordInUrl: /(:\/\/[^\s/:]*:)[^\s/@]+(?:@[^\s/"]*)?(?=@)/g,
+});
+
+const urlInText = /https?:\/\/[^\s"]+/g;
+/** In a stack frame, the line and column follow the whole URL, query and all. */
+const framePosition = /(:\d+){2}\)?$/;
+/** A hash router's path, up to its first parameter: `#/orders/7`, but not `#access_token=…`. */
+const hashRoute = /^#!?(\/[^/?&#;=]*(?![^/?&#;]))+/;
+
+/** Text without the secrets that can be told by their form. */
+export function hideSecretsInText(text: string): string {
+  return secretsInText.reduce(
+    (rest, secret) => rest.replace(secret, `$1${redactedMarker}`),
+    hideSecretsInJson(text),
+  );
+}
+
+/** A URL, or a path, without its user, its query, or a fragment that is not a route. */
+export function safeUrl(url: string): string {
+  const address = url.replace(/[?#].*/s, "").replace(/^([^/]*\/\/)[^/]*@/, "$1");
+  const fragmentAt = url.indexOf("#");
+  const route = fragmentAt < 0 ? undefined : hashRoute.exec(url.slice(fragmentAt))?.[0];
+  return address + (route ?? "");
+}
+
+/** The page's own URLs may hold its visitor's sign-in, under any name. */
+function trimOwnUrls(text: string, origin: string): string {
+  return text.replace(urlInText, (found) => {
+    if (!found.startsWith(origin)) return found;
+    const position = framePosition.exec(found)?.[0] ?? "";
+    return safeUrl(found.slice(0, found.length - position.length)) + position;
+  });
+}
 
 /** A copy that is fit to leave the machine. */
 export function hideSecrets(record: LogRecord): LogRecord {
   const origin = globalThis.location?.origin;
-  // A stack frame's line and column follow the query.
-  const trimOwn = (url: string) =>
-    origin && url.startsWith(origin) ? url.replace(/[?#].*?(?=(:\d+){2}\)?$|$)/, "") : url;
-
   const text = JSON.stringify(record, function (this: unknown[], key, value: unknown) {
     // In a list of headers, such as Node's `rawHeaders`, a value follows its name.
     const label = Array.isArray(this) ? this[Number(key) - 1] : key;
     if (typeof label === "string" && secretKey.test(label)) return redactedMarker;
-    return typeof value === "string"
-      ? value
-          .replace(/https?:\/\/[^\s"]+/g, trimOwn)
-          .replace(secretInText, `$1$2$3${redactedMarker}`)
-      : value;
+    if (typeof value !== "string") return value;
+    return hideSecretsInText(origin ? trimOwnUrls(value, origin) : value);
   });
   return { ...(JSON.parse(text) as LogRecord), timestamp: record.timestamp };
 }

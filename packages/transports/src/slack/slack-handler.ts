@@ -1,77 +1,96 @@
-import type { JsonObject, LogRecord } from "@daybook/core";
-import { describeReply } from "../http/endpoint.js";
+import { digestOf, formatAlert, maxTextLength, sharePost, withoutMentions } from "@daybook/alerts";
+import { truncate } from "@daybook/core";
+import { describeReply, resolveUrl } from "../http/endpoint.js";
 import { deliveryHandler, type DeliveryHandler } from "../queue/delivery-handler.js";
 import type { Destination } from "../queue/destination.js";
 import type { DeliveryOptions } from "../queue/options.js";
 import { toOutgoing } from "../records/outgoing.js";
-import { formatMessage, maxMessageLength } from "./message.js";
-import { countRepeats } from "./repeats.js";
-import { slackHeaders, slackInterval } from "./rules.js";
+import { AlertGate } from "./alert-gate.js";
+import { postFromLine, postToLine } from "./queued-post.js";
+import {
+  isDiscordHook,
+  isSlackHost,
+  maxDiscordLength,
+  slackHeaders,
+  slackInterval,
+} from "./rules.js";
+import { toleratingUnreadableReplies } from "./unreadable-replies.js";
 
 export interface SlackHandlerOptions extends DeliveryOptions {
   /** How many of the records before an error its message quotes. 5 by default. */
   readonly context?: number;
 }
 
-/** With this many waiting, records share messages, or else one a second would never catch up. */
-const crowd = 20;
-/** A server's records come from many clients and requests, of which only one is relevant. */
-const maxRecent = 100;
+/** With this many waiting, messages share posts, or else one a second would never catch up. */
+const crowd = 12;
+/** About how many messages one post can name, and how many posts a crowd may take. */
+const namedInAPost = 35;
+const postsForACrowd = 3;
 
-/** The page or process that a collector had the record from. */
-const sessionOf = ({ tags }: LogRecord) => (tags.client as JsonObject | undefined)?.session;
-
-/** Posts records to a Slack incoming webhook. Its level is `error` unless you give another. */
+/**
+ * Posts errors to a Slack incoming webhook: each fault once, and then ever rarer counts. Its level
+ * is `error` unless you give another.
+ */
 export function slackHandler(options: SlackHandlerOptions): DeliveryHandler {
-  const { level = "error", context = 5 } = { ...options };
-  const recent: LogRecord[] = [];
-  const outgoing = (record: LogRecord) => toOutgoing(record, options);
+  const name = "slackHandler";
+  const url = resolveUrl(options?.url, name);
+  const { level = "error", context = 5, redact } = options;
+  const isDiscord = isDiscordHook(url);
+  // Room is left for what `withoutMentions` adds.
+  const textLimit = isDiscord ? maxDiscordLength * 0.8 : maxTextLength;
 
-  const encode = (record: LogRecord, before: LogRecord[] = []) =>
-    JSON.stringify(formatMessage(outgoing(record), before.map(outgoing)));
+  function toBody(lines: readonly string[]): string {
+    const posts = lines.map(postFromLine);
+    const { text, blocks } = posts.length > 1 ? sharePost(posts, textLimit) : posts[0]!;
+    if (isDiscord)
+      return JSON.stringify({ text: truncate(withoutMentions(text), maxDiscordLength) });
+    return JSON.stringify(blocks.length > 0 ? { text, blocks } : { text });
+  }
 
   const destination: Destination = {
-    name: "slackHandler",
+    name,
     ownOptions: ["context"],
-    maxBatch: crowd,
+    maxBatch: 2000,
     interval: slackInterval,
-    encode,
-    take(lines) {
-      let room = lines.length < crowd ? 0 : maxMessageLength;
-      return lines.filter((line) => (room -= line.length) >= 0).length || 1;
-    },
+    encode: (record) => postToLine(formatAlert(toOutgoing(record, options), { limit: textLimit })),
+    take: countForOnePost,
     async send(lines, { post, refused }) {
-      const text = lines.map((line) => JSON.parse(line) as string).join("\n\n");
-      const reply = await post(JSON.stringify({ text }), slackHeaders());
+      const reply = await post(toBody(lines), slackHeaders());
       if (reply.status >= 300) refused(describeReply(reply), lines.length);
       return true;
     },
   };
 
-  function observe(record: LogRecord): void {
-    if (!record.verbatim && recent.push(record) > maxRecent) recent.shift();
-  }
+  const fetch = mayPostUnseen(url, options)
+    ? toleratingUnreadableReplies(options.fetch)
+    : options.fetch;
+  const gateOptions = {
+    destination: digestOf([url.href]),
+    context: Math.max(context, 0),
+    textLimit,
+    redact,
+  };
+  return deliveryHandler(
+    { ...options, level, fetch },
+    destination,
+    (add) => new AlertGate((post) => add(postToLine(post)), gateOptions),
+  );
+}
 
-  return deliveryHandler({ ...options, level }, destination, (add) => {
-    const repeats = countRepeats((record, more, total) => {
-      const count = `Repeated ${more} more time${more > 1 ? "s" : ""}, ${total} in all`;
-      const brief = { ...record, error: undefined, value: undefined, tags: {} };
-      add(JSON.stringify(`${count}: ${formatMessage(outgoing(brief))}`));
-    });
-    return {
-      observe,
-      release: repeats.release,
-      handle(record) {
-        if (!repeats.isNew(record)) return;
-        const { requestId } = record.tags;
-        const related = recent.filter(
-          (other) =>
-            sessionOf(other) === sessionOf(record) &&
-            (other.tags.requestId ?? requestId) === requestId,
-        );
-        add(encode(record, context > 0 ? related.slice(-context) : []));
-        observe(record);
-      },
-    };
-  });
+/** How many of the waiting messages go in the next post. */
+function countForOnePost(lines: readonly string[]): number {
+  const { length } = lines;
+  if (length >= crowd) {
+    const posts = Math.ceil(length / namedInAPost);
+    return posts > postsForACrowd ? length : Math.ceil(length / posts);
+  }
+  // What is left of a flood goes at once, so that the next real alert does not wait behind it.
+  return lines.some((line) => postFromLine(line).size !== undefined) ? length : 1;
+}
+
+/** Whether a post may land though its reply cannot be read. One that needs a preflight cannot. */
+function mayPostUnseen(url: URL, { headers = {}, authenticator }: SlackHandlerOptions): boolean {
+  const origin = globalThis.location?.origin;
+  const isPlain = !authenticator && Object.keys(headers).length === 0;
+  return !!origin && origin !== url.origin && isPlain && !isSlackHost(url);
 }

@@ -29,11 +29,14 @@ export interface Connection extends Place {
   /** A method's name follows this, after a colon. */
   readonly projectUrl: string;
   readonly authenticator: Authenticator | undefined;
+  readonly headers: Readonly<Record<string, string>>;
 }
 
 export function connect(options: DatastoreHandlerOptions): Connection {
   const { env } = process;
-  const { databaseId, namespace, kind = "DaybookRecord", fetch } = options;
+  const { namespace, kind = "DaybookRecord", fetch } = options;
+  // The console and gcloud call it "(default)", but the API refuses that name for it.
+  const databaseId = options.databaseId === "(default)" ? undefined : options.databaseId;
   const emulator = options.emulatorHost ?? (options.url ? undefined : env.DATASTORE_EMULATOR_HOST);
   const needsKey = !emulator && !options.authenticator;
   const source = options.credentials ?? (needsKey ? env.GOOGLE_APPLICATION_CREDENTIALS : undefined);
@@ -50,9 +53,10 @@ export function connect(options: DatastoreHandlerOptions): Connection {
     "datastoreHandler",
     "projectId",
   );
-  // Datastore would blame these on each record, and every one of them would be dropped.
-  if (!/^(?!__.*__$).{1,300}$/.test(kind))
+  // Datastore would refuse every commit for these.
+  if (!/^(?!__.*__$).{1,300}$/.test(kind)) {
     throw new RangeError(`"${kind}" cannot be a Datastore kind.`);
+  }
   if (!/^(?!__.*__$)[\w.-]{0,100}$/.test(namespace ?? "")) {
     throw new RangeError(`"${namespace}" cannot be a Datastore namespace.`);
   }
@@ -60,8 +64,12 @@ export function connect(options: DatastoreHandlerOptions): Connection {
     ? `http://${emulator}`
     : (options.url ?? "https://datastore.googleapis.com");
   const scope = "https://www.googleapis.com/auth/datastore";
+  // Google routes a request by this header, and has refused named databases without it.
+  const route = new URLSearchParams({ project_id: projectId });
+  if (databaseId) route.set("database_id", databaseId);
   return {
     kind,
+    headers: { "x-goog-request-params": String(route) },
     partitionId: { projectId, databaseId, namespaceId: namespace },
     projectUrl: `${String(origin).replace(/\/$/, "")}/v1/projects/${encodeURIComponent(projectId)}`,
     authenticator: needsKey

@@ -1,40 +1,28 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, test } from "vitest";
-import { findProgram } from "../../../../../scripts/programs.mjs";
+import { memoryStorage } from "@daybook/storage";
+import { beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { attach } from "../../../../../test/support/attach.mjs";
+import {
+  startDatastoreEmulator,
+  startDatastoreStandIn,
+} from "../../../../../test/support/datastore.mjs";
 import { startEndpoint } from "../../../../../test/support/endpoint.mjs";
 import { startServiceAccount } from "../../../../../test/support/google.mjs";
-import { freePort } from "../../../../../test/support/http.mjs";
 import { describeWith } from "../../../../../test/support/requirements.mjs";
 import { scratchFolder } from "../../../../../test/support/scratch.mjs";
 import { datastoreHandler } from "./datastore-handler.js";
 
 const messagesOf = (records) => records.map(({ message }) => message);
 
-describeWith("datastore", "on Google's emulator", () => {
-  let emulator;
+/** The same cases for the emulator and the stand-in, so that each checks the other. */
+function testDatastore(findHost) {
   let emulatorHost;
   let projects = 0;
 
-  beforeAll(async () => {
-    const port = await freePort();
-    emulatorHost = `127.0.0.1:${port}`;
-    const main = "com.google.cloud.datastore.emulator.firestore.CloudFirestore";
-    const flags = ["--host=127.0.0.1", `--port=${port}`, "--database-mode=datastore-mode"];
-    emulator = spawn("java", ["-cp", findProgram("datastore"), main, "start", ...flags], {
-      stdio: "ignore",
-    });
-    while (
-      emulator.exitCode === null &&
-      !(await fetch(`http://${emulatorHost}/`).catch(() => {}))
-    ) {
-      await new Promise((resolve) => setTimeout(resolve, 200));
-    }
+  beforeEach(async () => {
+    emulatorHost = await findHost();
   });
-  afterAll(() => emulator.kill("SIGKILL") && once(emulator, "exit"));
 
   function start(options) {
     const patience = { timeout: 60_000, flushTimeout: 100_000 };
@@ -102,6 +90,44 @@ describeWith("datastore", "on Google's emulator", () => {
     expect(commits).toBe(isLong ? 6 : 2);
     expect(pages).toBeGreaterThanOrEqual(3);
   });
+
+  test("the default database goes by either name, and a named one is apart", async () => {
+    const [unnamed, byDefault, named] = [undefined, "(default)", "logs"].map((databaseId) =>
+      start({ projectId: "databases", databaseId }),
+    );
+    byDefault.log.info("default");
+    named.log.info("named");
+    expect(messagesOf(await byDefault.handler.read())).toEqual(["default"]);
+    expect(messagesOf(await named.handler.read())).toEqual(["named"]);
+    expect(messagesOf(await unnamed.handler.read())).toEqual(["default"]);
+    expect([...byDefault.reports, ...named.reports]).toEqual([]);
+  });
+
+  test("a fault of the request keeps the records, and is reported in Google's words", async () => {
+    const faulty = (url, init) => {
+      const body = JSON.stringify({ ...JSON.parse(init.body), databaseId: "(default)" });
+      return fetch(url, { ...init, body });
+    };
+    const settings = { projectId: "faulty", outbox: memoryStorage() };
+    const first = start({ ...settings, fetch: faulty, flushTimeout: 500 });
+    first.log.info("a");
+    first.log.info("b");
+    await expect.poll(() => first.reports).toEqual([expect.stringMatching(/400.*\(default\)/)]);
+    await first.handler.close().catch(() => {});
+    const { handler } = start(settings);
+    await expect.poll(async () => messagesOf(await handler.read())).toEqual(["a", "b"]);
+  });
+}
+
+describe("on a stand-in", () => testDatastore(async () => (await startDatastoreStandIn()).host));
+
+describeWith("datastore", "on Google's emulator", () => {
+  let emulator;
+  beforeAll(async () => {
+    emulator = await startDatastoreEmulator();
+    return emulator.stop;
+  });
+  testDatastore(() => emulator.host);
 });
 
 test("a key file gives the project and a verified token, whatever its encoding", async () => {
@@ -131,7 +157,7 @@ test("a damaged key file is named, and not quoted", () => {
   );
 });
 
-async function startStandIn(replies) {
+async function startWithReplies(replies) {
   const endpoint = await startEndpoint((_, number) => {
     const [status, body] = replies[number - 1];
     return [status, {}, JSON.stringify(body)];
@@ -147,7 +173,7 @@ test("only an invalid argument drops a record", async () => {
     failure(400, "FAILED_PRECONDITION"),
     failure(400, "INVALID_ARGUMENT"),
   ];
-  const { endpoint, handler, log, reports } = await startStandIn(replies);
+  const { endpoint, handler, log, reports } = await startWithReplies(replies);
   log.info("a");
   await handler.flush();
   expect([endpoint.requests.length, reports]).toEqual([3, [expect.stringContaining("1 record")]]);
@@ -155,7 +181,7 @@ test("only an invalid argument drops a record", async () => {
 
 // The emulator serves any query, so the shape is checked here.
 test("a query needs no composite index, and paging follows each kind of batch", async () => {
-  const { endpoint, handler } = await startStandIn([
+  const { endpoint, handler } = await startWithReplies([
     [200, { batch: { moreResults: "NOT_FINISHED", endCursor: "c1" } }],
     [503, { error: { status: "UNAVAILABLE" } }],
     [200, { batch: { moreResults: "NOT_FINISHED" } }],

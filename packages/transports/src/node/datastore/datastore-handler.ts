@@ -4,6 +4,8 @@ import {
   type ReadableHandler,
   type RecordQuery,
 } from "@daybook/core";
+import { endpointError } from "../../http/blame.js";
+import { describeReply } from "../../http/endpoint.js";
 import { replyError } from "../../http/http-error.js";
 import { inBatches } from "../../queue/batches.js";
 import { deliveryHandler, type DeliveryHandler } from "../../queue/delivery-handler.js";
@@ -12,7 +14,7 @@ import { toOutgoing } from "../../records/outgoing.js";
 import { createRecordIds } from "../../records/record-id.js";
 import { connect, type DatastoreHandlerOptions } from "./connection.js";
 import { toEntity } from "./entities.js";
-import { errorStatus } from "./replies.js";
+import { errorIn, mayBlameRecord } from "./replies.js";
 import { scanDatastore } from "./scan.js";
 
 /** An entity holds a record's text and up to as much again in labels, and may take 1 MiB. */
@@ -45,12 +47,15 @@ export function datastoreHandler({
     });
   }
 
-  const outboxName = options.outboxName ?? JSON.stringify([projectUrl, partitionId, kind]);
+  // By the database's name as it was given, under which earlier runs have left their records.
+  const place = [projectUrl, { ...partitionId, databaseId: options.databaseId }, kind];
+  const outboxName = options.outboxName ?? JSON.stringify(place);
   const handler = deliveryHandler(
     { ...options, url: `${projectUrl}:commit`, authenticator, outboxName },
     {
       name: "datastoreHandler",
       ownOptions: ["credentials", "projectId", "databaseId", "namespace", "kind", "emulatorHost"],
+      hasPublicUrl: true,
       encode: (record) =>
         toLine(nextRecordId(), recordToJson(toOutgoing(record, options)), maxRecordBytes),
       ...inBatches({
@@ -58,12 +63,15 @@ export function datastoreHandler({
         maxBytes: 2_000_000,
         toBody,
         shrink: (line, maxBytes) => toLine(...fromLine(line), maxBytes),
+        headers: connection.headers,
         inspect(reply) {
-          // Only an invalid argument is a record's own fault.
-          const status = errorStatus(reply) ?? "INVALID_ARGUMENT";
-          if (status !== "INVALID_ARGUMENT")
-            throw replyError(reply, `HTTP ${reply.status} ${status}`);
+          // A 413 comes from Google's front end, and is met by smaller batches.
+          if (reply.status < 300 || reply.status === 413 || mayBlameRecord(reply)) return;
+          const isLasting = errorIn(reply).status === "INVALID_ARGUMENT";
+          throw (isLasting ? endpointError : replyError)(reply, describeReply(reply));
         },
+        // Its words may blame the request in a way that is not known here.
+        doubts: (reply) => !!errorIn(reply).message,
       }),
     },
   );

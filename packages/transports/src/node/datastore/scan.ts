@@ -1,11 +1,10 @@
 import { compileQuery, type LogRecord, type RecordQuery } from "@daybook/core";
+import { describeReply, Endpoint } from "../../http/endpoint.js";
 import { replyError, type HttpError } from "../../http/http-error.js";
 import { parseReply } from "../../http/parse-reply.js";
 import { createRetryLoop } from "../../http/retry-loop.js";
-import { sendRequest } from "../../http/send-request.js";
 import type { Connection, DatastoreHandlerOptions } from "./connection.js";
 import { fromEntity, toQuery, type Entity } from "./entities.js";
-import { errorStatus } from "./replies.js";
 
 interface Batch {
   readonly entityResults?: readonly { readonly entity: Entity }[];
@@ -35,7 +34,10 @@ export async function* scanDatastore(
     } = await runQuery(connection, options, page);
     for (const { entity } of entityResults) {
       const record = fromEntity(entity);
-      if (record && matches(record) && left-- >= 1) yield record;
+      if (!record || !matches(record)) continue;
+      yield record;
+      left--;
+      if (left < 1) return;
     }
     // "More after the limit" only means maybe, and one emulator says so for ever.
     const isEmptyEnd = entityResults.length === 0 && moreResults !== "NOT_FINISHED";
@@ -45,22 +47,22 @@ export async function* scanDatastore(
 }
 
 async function runQuery(
-  { projectUrl, partitionId, authenticator }: Connection,
-  { headers, timeout, fetch }: DatastoreHandlerOptions,
+  { projectUrl, partitionId, authenticator, headers: route }: Connection,
+  { headers, timeout = 10_000, fetch }: DatastoreHandlerOptions,
   query: object,
 ): Promise<Batch> {
+  const url = `${projectUrl}:runQuery`;
+  const endpoint = new Endpoint(
+    { url, headers, authenticator, timeout, fetch },
+    { hasPublicUrl: true },
+  );
+
   async function attempt(): Promise<Batch> {
-    const reply = await sendRequest({
-      url: `${projectUrl}:runQuery`,
-      headers: { "content-type": "application/json", ...headers },
-      body: JSON.stringify({ databaseId: partitionId.databaseId, partitionId, query }),
-      authenticator,
-      timeout,
-      fetch,
-    });
+    const body = JSON.stringify({ databaseId: partitionId.databaseId, partitionId, query });
+    const reply = await endpoint.exchange({ body }, route);
     const { batch } = parseReply<{ batch: Batch }>(reply);
     if (reply.status === 200 && batch) return batch;
-    throw replyError(reply, `HTTP ${reply.status} ${errorStatus(reply) ?? "with no results"}`);
+    throw replyError(reply, describeReply({ reason: "with no results", ...reply }));
   }
 
   // The loop's waits keep no process alive, but a caller is waiting for this answer.

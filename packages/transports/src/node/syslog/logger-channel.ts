@@ -1,4 +1,5 @@
-import { execFile, execFileSync } from "node:child_process";
+import { execFile, execFileSync, spawnSync } from "node:child_process";
+import fs from "node:fs";
 import {
   attemptTimeout,
   type SyslogChannel,
@@ -15,17 +16,31 @@ interface LoggerRun {
 
 /** Room for the priority, time, tag and pid that `logger` puts before the text. */
 const headerSize = 100;
-/** BSD's `logger` splits longer lines. */
+/** BSD's and BusyBox's `logger` split longer lines. */
 const portableTextSize = 1000;
 const runOptions = { timeout: attemptTimeout, killSignal: "SIGKILL" } as const;
 
-function isUtilLinux(): boolean {
-  try {
-    const stdio = ["ignore", "pipe", "ignore"] as const;
-    const version = execFileSync("logger", ["--version"], { ...runOptions, stdio: [...stdio] });
-    return version.includes("util-linux");
-  } catch {
-    return false;
+/** Where BusyBox's `logger` writes, through the C library, which tells it of no failure. */
+const systemSocket = "/dev/log";
+
+/** Which `logger` is installed. `portable` is any other, such as macOS's. */
+type Flavour = "util-linux" | "busybox" | "portable";
+
+function findFlavour(): Flavour {
+  // BusyBox answers an option that it lacks with its name and usage.
+  const { stdout, stderr } = spawnSync("logger", ["--version"], { ...runOptions, input: "" });
+  if (stdout?.includes("util-linux")) return "util-linux";
+  return /BusyBox/.test(`${String(stdout)}${String(stderr)}`) ? "busybox" : "portable";
+}
+
+/** BusyBox's `logger` succeeds whatever becomes of a message, so what can be known is checked. */
+function checkBusyBox(socket: string | undefined): void {
+  const remedy = "Install util-linux's (on Alpine, apk add logger), or give a host";
+  if (socket !== undefined && socket !== systemSocket) {
+    throw new Error(`BusyBox's logger can only write to ${systemSocket}. ${remedy}.`);
+  }
+  if (!fs.existsSync(systemSocket)) {
+    throw new Error(`there is no ${systemSocket}. Start syslogd, or give a host.`);
   }
 }
 
@@ -41,12 +56,15 @@ function toLine(text: string, maxBytes: number): string {
  */
 export function loggerChannel(socket: string | undefined, sender: SyslogSender): SyslogChannel {
   const { facility, tag, pid, maxSize } = sender;
-  const common = ["-t", pid === undefined ? tag : `${tag}[${pid}]`];
-  if (socket !== undefined) common.push("-u", socket);
-  let utilLinux: boolean | undefined;
+  let flavour: Flavour | undefined;
 
   function planRuns(batch: readonly SyslogMessage[]): LoggerRun[] {
-    if ((utilLinux ??= isUtilLinux())) {
+    flavour ??= findFlavour();
+    const common = ["-t", pid === undefined ? tag : `${tag}[${pid}]`];
+    if (flavour === "busybox") checkBusyBox(socket);
+    else if (socket !== undefined) common.push("-u", socket);
+
+    if (flavour === "util-linux") {
       const lines = batch.map(
         ({ severity, text }) =>
           `<${priorityOf(facility, severity)}>${toLine(text, maxSize - headerSize)}`,

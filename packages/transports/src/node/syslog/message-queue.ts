@@ -54,7 +54,8 @@ export class MessageQueue {
     }
     if (this.#sending) return;
     this.#sending = true;
-    setImmediate(() => void this.#sendAll());
+    // Not a timer: one that a test has faked may never fire, and nothing would be sent again.
+    void Promise.resolve().then(() => this.#sendAll());
   }
 
   /** Resolves once all that was added is sent, and rejects if the next attempt fails. */

@@ -7,9 +7,9 @@ import {
   levels,
   reportError,
   textFormatter,
+  type BuiltInHandler,
   type FormatOptions,
   type Formatter,
-  type Handler,
   type HandlerOptions,
 } from "@daybook/core";
 import { isExiting, onExit } from "@daybook/core/node";
@@ -61,7 +61,7 @@ const optionNames: readonly (keyof SyslogHandlerOptions)[] = [
 ];
 
 /** Sends records to syslog: locally through the `logger` command, or as RFC 5424 to a host. */
-export function syslogHandler(options: SyslogHandlerOptions = {}): Handler {
+export function syslogHandler(options: SyslogHandlerOptions = {}): BuiltInHandler {
   reportUnknownOptions("syslogHandler", options, optionNames);
   const formatter = chooseFormatter(options) ?? defaultFormatter();
   const { channel, address, maxSize } = chooseChannel(options);
@@ -82,7 +82,7 @@ export function syslogHandler(options: SyslogHandlerOptions = {}): Handler {
   });
   let cancelExitHook: (() => void) | undefined;
 
-  const handler: Handler = {
+  const handler: BuiltInHandler = {
     ...handlerBasics(options, formatter),
     handle(record) {
       const { levelnum, timestamp, hostname } = record;

@@ -18,7 +18,8 @@ export function tcpChannel(host: string, port: number, sender: SyslogSender): Sy
 
   return {
     send(batch) {
-      const socket = connection?.writable ? connection : (connection = open());
+      if (!connection?.writable) connection = open();
+      const socket = connection;
       const frames = batch.flatMap((message) => {
         const bytes = encodeMessage(message, sender);
         return [Buffer.from(`${bytes.length} `), bytes];

@@ -26,9 +26,12 @@ export function udpChannel(host: string, port: number, sender: SyslogSender): Sy
     async send(batch) {
       // A name is looked up again each minute, since the daemon may have moved.
       if (Date.now() - openedAt > 60_000) close();
-      if (!opening) openedAt = Date.now();
+      if (!opening) {
+        opening = open();
+        openedAt = Date.now();
+      }
       try {
-        const { socket, address } = await (opening ??= open());
+        const { socket, address } = await opening;
         for (const message of batch) {
           await new Promise((resolve, reject) => {
             const sent = (error: Error | null) => (error ? reject(error) : resolve(undefined));

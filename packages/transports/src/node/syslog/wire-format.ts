@@ -1,3 +1,4 @@
+import { textStart } from "@daybook/core";
 import type { SyslogMessage, SyslogSender } from "./channel.js";
 import { priorityOf } from "./priority.js";
 
@@ -7,7 +8,7 @@ const cutMark = "... [cut]";
 export function fitBytes(text: string, maxBytes: number): string {
   if (Buffer.byteLength(text) <= maxBytes) return text;
   const { read } = new TextEncoder().encodeInto(text, new Uint8Array(maxBytes - cutMark.length));
-  return text.slice(0, read) + cutMark;
+  return textStart(text, read) + cutMark;
 }
 
 /** A header field is printable ASCII without spaces, or `-` for none. */

@@ -1,0 +1,103 @@
+// What led to an error: the page's breadcrumbs, and the records that the same visitor logged.
+import { truncate, type Json, type LogRecord } from "@daybook/core";
+import { isObject, spell } from "../text.js";
+import { sessionOf } from "./facts.js";
+
+export type Step = {
+  /** In milliseconds, by the clock of whoever logged it. */
+  readonly time: number;
+  /** A breadcrumb's category, or a record's level and logger. */
+  readonly kind: string;
+  readonly message: string;
+};
+
+interface Kept extends Step {
+  readonly order: number;
+}
+
+/** About how many characters each of the two generations of trails may hold. */
+const generationSize = 2_000_000;
+const sizeOfAStep = 100;
+/** Longer than what is shown, so that a secret is still whole when it comes to be hidden. */
+const keptLength = 500;
+const maxBreadcrumbs = 20;
+
+/** The latest records of each client and request, so that a busy one cannot crowd out another's. */
+export class Trails {
+  // A trail moves into the young generation when it is used. The old one is dropped whole.
+  #young = new Map<string, Kept[]>();
+  #old = new Map<string, Kept[]>();
+  #youngSize = 0;
+  #order = 0;
+
+  constructor(private readonly length: number) {}
+
+  add(record: LogRecord): void {
+    if (record.verbatim || this.length === 0) return;
+    if (this.#youngSize > generationSize) {
+      this.#old = this.#young;
+      this.#young = new Map();
+      this.#youngSize = 0;
+    }
+    const key = keyOf(record, record.tags.requestId);
+    let steps = this.#young.get(key);
+    if (!steps) {
+      steps = [...(this.#old.get(key) ?? [])];
+      this.#young.set(key, steps);
+      for (const step of steps) this.#youngSize += sizeOf(step);
+    }
+    const step = {
+      time: record.timestamp.getTime(),
+      kind: `${record.level} ${record.name}`,
+      message: truncate(record.message, keptLength),
+      order: this.#order++,
+    };
+    steps.push(step);
+    this.#youngSize += sizeOf(step);
+    if (steps.length > this.length) this.#youngSize -= sizeOf(steps.shift()!);
+  }
+
+  /** The record's breadcrumbs among its client's records, less those of other requests. */
+  before(record: LogRecord): Step[] {
+    if (this.length === 0) return [];
+    const stepsOf = (key: string) => this.#young.get(key) ?? this.#old.get(key) ?? [];
+    const [ofClient, ofRequest] = [keyOf(record, undefined), keyOf(record, record.tags.requestId)];
+    const kept =
+      ofRequest === ofClient
+        ? stepsOf(ofClient)
+        : [...stepsOf(ofClient), ...stepsOf(ofRequest)].sort((a, b) => a.order - b.order);
+    const records = kept
+      .slice(-this.length)
+      .map(({ time, kind, message }) => ({ time, kind, message }));
+    // A call of the console may be both a record and a breadcrumb.
+    const breadcrumbs = readBreadcrumbs(record.tags.breadcrumbs).filter(
+      (crumb) => !records.some((step) => isSameStep(step, crumb)),
+    );
+    if (breadcrumbs.length === 0) return records;
+    return [...breadcrumbs, ...records].sort((a, b) => a.time - b.time);
+  }
+}
+
+function keyOf(record: LogRecord, requestId: Json | undefined): string {
+  return `${sessionOf(record)} ${spell(requestId, 200)}`;
+}
+
+function sizeOf({ kind, message }: Step): number {
+  return kind.length + message.length + sizeOfAStep;
+}
+
+function isSameStep(a: Step, b: Step): boolean {
+  return a.message === b.message && Math.abs(a.time - b.time) < 50;
+}
+
+function readBreadcrumbs(data: Json | undefined): Step[] {
+  if (!Array.isArray(data)) return [];
+  return data
+    .slice(-maxBreadcrumbs)
+    .filter(isObject)
+    .map(({ time, category, message }) => ({
+      time: new Date(typeof time === "number" ? time : spell(time, 40)).getTime() || 0,
+      kind: spell(category, 30),
+      message: spell(message, keptLength),
+    }));
+}

@@ -1,0 +1,1 @@
+export { findInFolder } from "../source-maps/folder.js";

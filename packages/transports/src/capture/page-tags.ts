@@ -1,0 +1,38 @@
+// What a page adds to the records that it sends: who met them, and what led to an error.
+import { levels, sharedState, type LogRecord } from "@daybook/core";
+import { currentTrail } from "./breadcrumbs/trail.js";
+
+const visitorKey = "daybook-visitor";
+
+/**
+ * In a page or a worker, adds the tags `visitor` and `userAgent`, and to an error `breadcrumbs`.
+ * The record's own tags win, so a relayed record keeps what its page said.
+ */
+export function withPageTags(record: LogRecord): LogRecord {
+  if (!globalThis.location) return record;
+  const userAgent = globalThis.navigator?.userAgent;
+  const breadcrumbs = record.levelnum >= levels.error ? currentTrail() : [];
+  const tags = {
+    ...(record.tags.visitor === undefined && { visitor: visitorId() }),
+    ...(userAgent && { userAgent }),
+    ...(breadcrumbs.length > 0 && { breadcrumbs }),
+    ...record.tags,
+  };
+  return { ...record, tags };
+}
+
+/** A random id that says nothing of the person, and is the same in each of their tabs and visits. */
+function visitorId(): string {
+  return sharedState("daybook.visitor.1", () => {
+    const parts = crypto.getRandomValues(new Uint32Array(3));
+    const fresh = Array.from(parts, (part) => part.toString(36).padStart(7, "0")).join("");
+    try {
+      const id = localStorage.getItem(visitorKey) || fresh;
+      localStorage.setItem(visitorKey, id);
+      return id;
+    } catch {
+      // A worker has no localStorage, and a page may be denied it.
+      return fresh;
+    }
+  });
+}

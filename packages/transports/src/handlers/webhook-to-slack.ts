@@ -1,0 +1,79 @@
+// What changes for a plain webhook that is aimed at Slack, or at a service that imitates it.
+import { formatAlert, maxTextLength, withoutMentions } from "@daybook/alerts";
+import { truncate, type LogRecord } from "@daybook/core";
+import type { Fetch } from "../http/send-request.js";
+import type { DeliveryOptions } from "../queue/options.js";
+import { escapeForSlack, isDiscordHook, isSlackHost, maxDiscordLength } from "../slack/rules.js";
+import { toleratingUnreadableReplies } from "../slack/unreadable-replies.js";
+
+export interface SlackWording {
+  readonly avoidsPreflight: boolean;
+  /** False for the hooks of Slack's workflows, which take variables of their own. */
+  readonly takesMessages: boolean;
+  /** The same data, with texts that show as typed, ping nobody and are short enough. */
+  escape<Data>(data: Data): Data;
+  /** The mapped keys, with a `text` unless they or the fixed fields give Slack something to show. */
+  toMessage(record: LogRecord, mapped: object, fixed: object): object;
+}
+
+const contentKeys = ["text", "blocks", "attachments"];
+
+/** Whether a body key tells Slack what to do, which a tag must not. */
+export function isSlackControl(key: string): boolean {
+  return /^(text|blocks|attachments|channel|link_names|parse|thread_ts|username|icon_\w+)$/.test(
+    key,
+  );
+}
+
+/** Gives nothing for a URL that is neither Slack's nor Discord's hook for Slack. */
+export function slackWording(url: URL): SlackWording | undefined {
+  const isDiscord = isDiscordHook(url);
+  if (!isDiscord && !isSlackHost(url)) return undefined;
+  const limit = isDiscord ? maxDiscordLength : maxTextLength;
+  const escapeText = (text: string) =>
+    escapeForSlack(isDiscord ? withoutMentions(text) : text, limit);
+
+  function escape<Data>(data: Data): Data {
+    const escaped = JSON.stringify(data, (_key, value: unknown) => {
+      if (typeof value === "string") return escapeText(value);
+      if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
+      // Keys are users' text too, and a custom body may quote them.
+      return Object.fromEntries(Object.entries(value).map(([key, one]) => [escapeText(key), one]));
+    });
+    return JSON.parse(escaped) as Data;
+  }
+
+  function describe(record: LogRecord): string {
+    if (!isDiscord) return formatAlert(record).text;
+    // Room is left for what `withoutMentions` adds.
+    const { text } = formatAlert(record, { limit: limit * 0.8 });
+    return truncate(withoutMentions(text), limit);
+  }
+
+  return {
+    avoidsPreflight: !isDiscord,
+    takesMessages: !/^\/(triggers|workflows)\//.test(url.pathname),
+    escape,
+    toMessage(record, mapped, fixed) {
+      const given: Record<string, unknown> = { ...fixed, ...mapped };
+      const hasContent = contentKeys.some((key) => given[key]);
+      return hasContent ? escape(mapped) : { ...escape(mapped), text: describe(record) };
+    },
+  };
+}
+
+/** Plain text needs no preflight, so from a page it may land though its reply cannot be read. */
+export function fetchForHook(
+  url: URL,
+  options: DeliveryOptions & { method?: string },
+): Fetch | undefined {
+  const { headers = {}, authenticator, method = "POST", fetch } = options;
+  const origin = globalThis.location?.origin;
+  const given = Object.entries(headers).map(([name, value]) => `${name}: ${value}`);
+  const isPlainText = given.length === 1 && /^content-type: text\/plain/i.test(given[0]!);
+  // For any other webhook, a proxy's error page without CORS headers must not count as delivery.
+  const imitatesSlack = /\/(hooks|services)\/|\/slack\/?$/.test(url.pathname) && !isSlackHost(url);
+  const isCrossOrigin = !!origin && origin !== url.origin;
+  const mayLandUnseen = isCrossOrigin && isPlainText && !authenticator && method === "POST";
+  return imitatesSlack && mayLandUnseen ? toleratingUnreadableReplies(fetch) : fetch;
+}

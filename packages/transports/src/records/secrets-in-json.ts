@@ -1,0 +1,55 @@
+// JSON in a message may be cut short or stand among other words, so it cannot be parsed. It may also
+// lie in a string of other JSON, where each level doubles the backslashes and adds one to a quote.
+import { redactedMarker } from "@daybook/core";
+import { secretName } from "./secret-names.js";
+
+/** In a list of headers a value follows its name, but in an object a key follows a value. */
+const beforeListedValue = String.raw`,\s*(?=\\*"[^"]*"(?!\s*:))`;
+/** Its group is the backslashes that a quote has at the name's level. */
+const beforeSecret = new RegExp(
+  String.raw`${secretName}(\\*)"\s*(?::\s*|${beforeListedValue})`,
+  "gi",
+);
+
+/** Text without the values, of any type, that its JSON has under secret names. */
+export function hideSecretsInJson(text: string): string {
+  let hidden = "";
+  let position = 0;
+  for (const match of text.matchAll(beforeSecret)) {
+    if (match.index < position) continue;
+    const start = match.index + match[0].length;
+    const quote = `${match[1]}"`;
+    const end = endOfValue(text, start, quote);
+    if (end === start) continue;
+    hidden += text.slice(position, start) + quote + redactedMarker + quote;
+    position = end;
+  }
+  return hidden + text.slice(position);
+}
+
+/** A value that is never closed takes the rest of the text. */
+function endOfValue(text: string, start: number, quote: string): number {
+  const scalar = /[^\s,"\\[\]{}]*/y;
+  scalar.lastIndex = start;
+  scalar.test(text);
+  const opens = text.startsWith(quote, start) || /[[{]/.test(text.charAt(start));
+  if (!opens) return scalar.lastIndex;
+
+  const marks = /\\+"?|["[\]{}]/g;
+  marks.lastIndex = start;
+  let depth = 0;
+  let isInString = false;
+  for (let found = marks.exec(text); found; found = marks.exec(text)) {
+    const [mark] = found;
+    if (isDelimiter(mark, quote)) isInString = !isInString;
+    else if (!isInString && "[{".includes(mark)) depth++;
+    else if (!isInString && "]}".includes(mark)) depth--;
+    if (!isInString && depth === 0) return marks.lastIndex;
+  }
+  return text.length;
+}
+
+/** Whether a mark is this level's quote, after any number of this level's escaped backslashes. */
+function isDelimiter(mark: string, quote: string): boolean {
+  return mark.endsWith('"') && mark.length % (2 * quote.length) === quote.length;
+}

@@ -1,0 +1,113 @@
+import {
+  formatAlert,
+  formatCount,
+  MemoryGroups,
+  titleOf,
+  Trails,
+  verdictOn,
+  visitorOf,
+  type Count,
+  type Post,
+  type Verdict,
+} from "@daybook/alerts";
+import type { Json, LogRecord } from "@daybook/core";
+import { withPageTags } from "../capture/page-tags.js";
+import { pause } from "../http/retry-loop.js";
+import { toOutgoing } from "../records/outgoing.js";
+import { FloodGate } from "./flood-gate.js";
+
+export interface AlertGateOptions {
+  /** Stands for the channel in a server's groups. */
+  readonly destination: string;
+  /** How many earlier records a message quotes. */
+  readonly context: number;
+  readonly textLimit: number;
+  readonly redact?: boolean;
+}
+
+/** Decides which records become messages: the first of each group, and then its counts. */
+export class AlertGate {
+  /** For the records on which no server has passed a verdict. */
+  readonly #groups = new MemoryGroups();
+  readonly #trails: Trails;
+  readonly #flood: FloodGate;
+  #isCounting = false;
+
+  constructor(
+    pass: (post: Post) => void,
+    private readonly options: AlertGateOptions,
+  ) {
+    this.#trails = new Trails(options.context);
+    this.#flood = new FloodGate(pass, options.textLimit);
+  }
+
+  readonly observe = (record: LogRecord): void => this.#trails.add(record);
+
+  readonly handle = (logged: LogRecord): void => {
+    const record = withPageTags(logged);
+    const verdict = verdictOn(logged) ?? this.#judge(record);
+    if (!verdict.take(this.#onCount, this.options.destination)) return;
+    this.#alert(record, verdict);
+    this.observe(record);
+  };
+
+  /** An app may flush after every error, so the counts that are far from due stay behind. */
+  readonly releaseDue = (): void => {
+    this.#groups.tellCountsDueSoon(Date.now());
+    this.#flood.release();
+  };
+
+  /** Passes on all that is held back. */
+  readonly release = (): void => {
+    this.#groups.tellCounts(Date.now(), Number.MAX_VALUE);
+    this.#flood.release();
+  };
+
+  #judge(record: LogRecord): Verdict {
+    const verdict = this.#groups.judge(record, Date.now());
+    if (!this.#isCounting) void this.#keepCounting();
+    return verdict;
+  }
+
+  async #keepCounting(): Promise<void> {
+    this.#isCounting = true;
+    do await pause(1000);
+    while (this.#groups.tellCounts(Date.now()));
+    this.#isCounting = false;
+  }
+
+  #alert(record: LogRecord, { fault, hasReturned, link }: Verdict): void {
+    const trail = this.#trails.before(record);
+    const frames = fault[0]?.frames ?? [];
+    this.#flood.offer({
+      sender: visitorOf(record),
+      weight: frames.some(({ original }) => original) ? 2 : 1,
+      title: () => titleOf(toOutgoing(record, this.options)),
+      format: () =>
+        formatAlert(toOutgoing(record, this.options), {
+          ...this.#withoutSecrets({ frames, trail }),
+          hasReturned,
+          link,
+          limit: this.options.textLimit,
+        }),
+    });
+  }
+
+  readonly #onCount = (count: Count): void => {
+    const format = () => {
+      // One at a time, since in a list a text that ends in "token" hides the next.
+      const titles = count.titles.map((title) => this.#withoutSecrets(title));
+      const { timestamp, ...names } = count.latest;
+      const latest = { ...this.#withoutSecrets(names), timestamp };
+      return formatCount({ ...count, titles, latest });
+    };
+    const weight = count.visitors > 1 ? 2 : 0;
+    this.#flood.offer({ sender: count.sender, weight, title: () => format().title, format });
+  };
+
+  /** Hides in any plain data what would be hidden in a record. */
+  #withoutSecrets<Data>(data: Data): Data {
+    const carrier = { timestamp: new Date(), message: "", tags: {}, value: data as Json };
+    return toOutgoing(carrier as LogRecord, this.options).value as Data;
+  }
+}
