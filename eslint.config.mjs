@@ -2,15 +2,29 @@ import javascript from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
+import { noImportCircles } from "./scripts/import-circles.mjs";
 
 /** The siblings that each package may import. Imports point one way, down this list. */
 const allowedImports = {
-  daybook: ["core", "storage", "transports", "dict", "config", "server", "cli"],
-  cli: ["core", "storage", "transports", "dict", "config", "server"],
-  server: ["core", "storage", "transports", "dict"],
+  daybook: [
+    "core",
+    "storage",
+    "transports",
+    "dict",
+    "config",
+    "alerts",
+    "server",
+    "integrations",
+    "cli",
+  ],
+  cli: ["core", "storage", "transports", "dict", "config", "alerts", "server"],
+  integrations: ["core", "transports", "dict"],
+  server: ["core", "storage", "transports", "dict", "alerts", "inspector"],
+  inspector: ["core", "transports", "dict", "alerts"],
   config: ["core", "storage", "transports"],
   dict: ["core", "transports"],
-  transports: ["core"],
+  transports: ["core", "alerts"],
+  alerts: ["core"],
   storage: ["core"],
   core: [],
 };
@@ -35,12 +49,14 @@ const importDirection = Object.entries(allowedImports).map(([name, allowed]) => 
 }));
 
 export default defineConfig(
-  { ignores: ["**/dist/", "**/node_modules/", "**/.daybook/"] },
+  { ignores: ["**/dist/", "**/node_modules/", "**/.daybook/", "**/.next/", "**/next-env.d.ts"] },
   javascript.configs.recommended,
   typescript.configs.recommended,
   {
     languageOptions: { globals: { ...globals.node, ...globals.browser } },
+    plugins: { daybook: { rules: { "no-import-circles": noImportCircles } } },
     rules: {
+      "daybook/no-import-circles": "error",
       eqeqeq: ["error", "smart"],
       "no-eval": "error",
       "no-new-func": "error",
@@ -68,6 +84,11 @@ export default defineConfig(
         },
       ],
     },
+  },
+  { files: ["**/*.cjs"], rules: { "@typescript-eslint/no-require-imports": "off" } },
+  {
+    files: ["**/*.jsx", "examples/next/**/*.js"],
+    languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } },
   },
   importDirection,
 );

@@ -1,24 +1,30 @@
 import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { dts } from "rollup-plugin-dts";
-import esbuild from "rollup-plugin-esbuild";
+import esbuild, { minify } from "rollup-plugin-esbuild";
+import { carriedLicenses } from "./scripts/carried-licenses.mjs";
+import { preferAppsSuperjson, reexportTypes, restoreHiddenGlobals } from "./scripts/commonjs.mjs";
 import { inspectorPage } from "./scripts/inspector-page.mjs";
+import { copyCommonjsSources, oneChunkEach } from "./scripts/node-chunks.mjs";
 
 const manifest = JSON.parse(readFileSync(new URL("package.json", import.meta.url), "utf8"));
 const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
 
-const portableEntries = ["index", "config", "server", "react", "testing"];
+const portableEntries = ["index", "config", "server", "react", "testing", "integrations"];
 const libraryEntries = [...portableEntries, "node", "redis"];
 const sourceRoot = "packages/daybook/src";
 
 const inputs = (names) =>
   Object.fromEntries(names.map((name) => [name, `${sourceRoot}/${name}.ts`]));
-const isDependency = (id) => dependencies.some((name) => id === name || id.startsWith(`${name}/`));
+const isFrom = (names, id) => names.some((name) => id === name || id.startsWith(`${name}/`));
+const isDependency = (id) => isFrom(dependencies, id);
 const isDependencyOrBuiltin = (id) => id.startsWith("node:") || isDependency(id);
 
 const resolveSources = (condition) =>
   nodeResolve({ exportConditions: [condition], extensions: [".ts", ".js"], preferBuiltins: false });
 const compile = (condition) => [
+  copyCommonjsSources(),
   resolveSources(condition),
   inspectorPage(),
   esbuild({ target: "es2022" }),
@@ -27,11 +33,33 @@ const compile = (condition) => [
 /** An unresolved import in the web build is a `node:` module that leaked into it. */
 function onwarn(warning, warn) {
   if (warning.code === "UNRESOLVED_IMPORT") throw new Error(warning.message);
-  warn(warning);
+  const isOfCarriedCode = (warning.ids ?? [warning.id]).every((id) => id?.includes("node_modules"));
+  if (!isOfCarriedCode) warn(warning);
 }
 
 /** Marks the hooks as browser-side for React Server Components. Bundling drops it from sources. */
 const banner = ({ isEntry, name }) => (isEntry && name === "react" ? '"use client";' : "");
+
+/** The entry that eventemitter3 names wraps CommonJS, which Rollup cannot bundle. */
+const emitterAsModule = {
+  name: "emitter-as-module",
+  resolveId: (id) =>
+    id === "eventemitter3" ? resolve("node_modules/eventemitter3/dist/eventemitter3.esm.js") : null,
+};
+
+/** One file for a script tag, dependencies included. Its exports become the global `Daybook`. */
+const script = {
+  input: `${sourceRoot}/index.ts`,
+  plugins: [
+    emitterAsModule,
+    ...compile("browser"),
+    minify({ target: "es2022" }),
+    carriedLicenses("daybook.min.js.LICENSES.txt"),
+  ],
+  treeshake: { moduleSideEffects: false },
+  onwarn,
+  output: { file: "dist/daybook.min.js", format: "iife", name: "Daybook", sourcemap: true },
+};
 
 export const code = [
   {
@@ -43,6 +71,8 @@ export const code = [
     output: {
       dir: "dist/node",
       chunkFileNames: "chunks/[name]-[hash].js",
+      manualChunks: oneChunkEach(inputs(["index", "node"])),
+      hoistTransitiveImports: false,
       sourcemap: true,
       banner,
     },
@@ -62,7 +92,38 @@ export const code = [
       banner,
     },
   },
+  script,
 ];
+
+/** Dependencies with nothing that `require` can load, which CommonJS therefore has to carry. */
+const esmOnly = ["superjson"];
+
+/** For loaders that cannot require an ES module, such as Jest's. */
+export const commonjs = [
+  { folder: "node", condition: "node", entries: libraryEntries, carried: esmOnly },
+  // Jest's jsdom environment asks for browser builds, and yaml's is an ES module.
+  { folder: "web", condition: "browser", entries: portableEntries, carried: [...esmOnly, "yaml"] },
+].map(({ folder, condition, entries, carried }) => ({
+  input: inputs(entries),
+  external: (id) => isDependencyOrBuiltin(id) && !isFrom(carried, id),
+  plugins: [
+    preferAppsSuperjson(),
+    ...compile(condition),
+    restoreHiddenGlobals(condition),
+    carriedLicenses("LICENSES.txt"),
+  ],
+  treeshake: { moduleSideEffects: false },
+  onwarn,
+  output: {
+    dir: `dist/cjs/${folder}`,
+    format: "cjs",
+    entryFileNames: "[name].cjs",
+    chunkFileNames: "chunks/[name]-[hash].cjs",
+    hoistTransitiveImports: false,
+    dynamicImportInCjs: false,
+    banner,
+  },
+}));
 
 /**
  * These classes are exported as types only, and bundling forgets that: `instanceof Logger` would
@@ -90,9 +151,14 @@ export const types = {
       compilerOptions: { preserveSymlinks: false },
     }),
     keepTypeOnly,
+    reexportTypes(),
   ],
   onwarn,
-  output: { dir: "dist/types", chunkFileNames: "chunks/[name]-[hash].d.ts" },
+  output: {
+    dir: "dist/types",
+    entryFileNames: "[name].d.cts",
+    chunkFileNames: "chunks/[name]-[hash].d.cts",
+  },
 };
 
-export default [...code, types];
+export default [...code, ...commonjs, types];

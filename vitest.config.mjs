@@ -13,7 +13,8 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     expect: { requireAssertions: true, poll: { timeout: 30_000, interval: 20 } },
-    maxWorkers: 2,
+    // One more than a small machine has cores, since many tests wait on other processes.
+    maxWorkers: 3,
     // The built package runs as users get it, untransformed.
     server: { deps: { external: [/\/dist\/node\//] } },
   },

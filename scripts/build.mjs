@@ -1,4 +1,5 @@
-// Builds dist/. `--if-stale` does nothing when the sources are unchanged; `--no-types` is quicker.
+// Builds dist/. `--if-stale` does nothing when the sources are unchanged; `--no-types` is quicker,
+// as it leaves out the declarations and the CommonJS build.
 import { createHash } from "node:crypto";
 import {
   chmodSync,
@@ -23,8 +24,12 @@ function fingerprintSources() {
   const hash = createHash("sha256");
   for (const file of [
     "package.json",
+    "package-lock.json",
     "rollup.config.mjs",
+    "scripts/carried-licenses.mjs",
+    "scripts/commonjs.mjs",
     "scripts/inspector-page.mjs",
+    "scripts/node-chunks.mjs",
     "tsconfig.json",
     ...sources.sort(),
   ]) {
@@ -41,10 +46,10 @@ function isFresh(fingerprint) {
 const fingerprint = fingerprintSources();
 if (!(process.argv.includes("--if-stale") && isFresh(fingerprint))) {
   const { rollup } = await import("rollup");
-  const { code, types } = await import("../rollup.config.mjs");
+  const { code, commonjs, types } = await import("../rollup.config.mjs");
   rmSync(stampFile, { force: true });
   rmSync("dist", { recursive: true, force: true });
-  for (const options of withTypes ? [...code, types] : code) {
+  for (const options of withTypes ? [...code, ...commonjs, types] : code) {
     const bundle = await rollup(options);
     await bundle.write(options.output);
     await bundle.close();

@@ -3,7 +3,7 @@ import { join, resolve } from "node:path";
 import { build } from "esbuild";
 import { root } from "./project.mjs";
 
-const folder = join(root, "packages/server/src/inspector");
+const folder = join(root, "packages/inspector/src");
 
 async function bundlePage() {
   const { outputFiles } = await build({

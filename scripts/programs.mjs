@@ -7,12 +7,23 @@ import { root } from "./project.mjs";
 function onPath(...names) {
   // Debian keeps daemons in sbin, which is not on an ordinary user's PATH.
   const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin"];
-  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+  const ending = process.platform === "win32" ? ".exe" : "";
+  return names
+    .flatMap((name) => folders.map((folder) => join(folder, name + ending)))
+    .find(existsSync);
 }
 
 /** On macOS, browsers are not on PATH. */
 function inApplications(name, binary = name) {
   return [`/Applications/${name}.app/Contents/MacOS/${binary}`].find(existsSync);
+}
+
+/** Nor are they on Windows. */
+function inProgramFiles(path) {
+  return ["ProgramFiles", "ProgramFiles(x86)", "LOCALAPPDATA"]
+    .flatMap((variable) => process.env[variable] ?? [])
+    .map((folder) => join(folder, path))
+    .find(existsSync);
 }
 
 function datastoreEmulatorJar() {
@@ -37,21 +48,49 @@ function otherNode(version, setting) {
   };
 }
 
+function desktopChromium() {
+  return (
+    onPath("chromium", "chromium-browser", "google-chrome") ??
+    inApplications("Chromium") ??
+    inApplications("Google Chrome") ??
+    inProgramFiles("Google/Chrome/Application/chrome.exe") ??
+    inProgramFiles("Microsoft/Edge/Application/msedge.exe")
+  );
+}
+
 export const programs = {
+  // The shell is Chromium without its toolbars, and starts with a third of the work.
   chromium: {
     setting: "DAYBOOK_CHROMIUM",
-    debianPackage: "chromium",
-    search: () =>
-      onPath("chromium", "chromium-browser", "google-chrome") ??
-      inApplications("Chromium") ??
-      inApplications("Google Chrome"),
+    debianPackage: "chromium-headless-shell",
+    search: () => onPath("chromium-headless-shell") ?? desktopChromium(),
     suites: "browser storage, tabs, offline delivery, the inspector and the example apps",
+  },
+  desktopChromium: {
+    setting: "DAYBOOK_CHROMIUM",
+    debianPackage: "chromium",
+    search: desktopChromium,
+    suites: "the back/forward cache and the runtime matrix",
   },
   firefox: {
     setting: "DAYBOOK_FIREFOX",
     debianPackage: "firefox-esr",
     search: () => onPath("firefox-esr", "firefox") ?? inApplications("Firefox", "firefox"),
     suites: "the runtime matrix",
+    isForMatrixOnly: true,
+  },
+  webkit: {
+    setting: "DAYBOOK_WEBKIT_DRIVER",
+    debianPackage: "webkit2gtk-driver",
+    search: () => onPath("WebKitWebDriver"),
+    suites: "the runtime matrix",
+    isForMatrixOnly: true,
+  },
+  xvfb: {
+    setting: "DAYBOOK_XVFB",
+    debianPackage: "xvfb",
+    search: () => onPath("Xvfb"),
+    suites: "WebKit in the runtime matrix, which needs a display",
     isForMatrixOnly: true,
   },
   // 20.19 is the oldest line that Daybook supports.
@@ -62,6 +101,31 @@ export const programs = {
     debianPackage: "redis-server",
     search: () => onPath("redis-server"),
     suites: "Redis storage, and sync on Redis and Redis Cluster",
+  },
+  openssl: {
+    setting: "DAYBOOK_OPENSSL",
+    debianPackage: "openssl",
+    search: () => onPath("openssl"),
+    suites: "Redis over TLS",
+  },
+  git: {
+    setting: "DAYBOOK_GIT",
+    debianPackage: "git",
+    search: () => onPath("git"),
+    suites: "the released build, which is made from the project's history",
+  },
+  busybox: {
+    setting: "DAYBOOK_BUSYBOX",
+    debianPackage: "busybox",
+    search: () => onPath("busybox"),
+    suites: "syslog through BusyBox's logger",
+  },
+  ps: {
+    setting: "DAYBOOK_PS",
+    debianPackage: "procps",
+    // The model of other systems looks into Linux's /proc, and a lock's owner is asked after by ps.
+    search: () => (process.platform === "linux" ? onPath("ps") : undefined),
+    suites: "files under a model of Windows and macOS",
   },
   rsyslog: {
     setting: "DAYBOOK_RSYSLOGD",
@@ -86,9 +150,16 @@ export const programs = {
     setting: "DAYBOOK_DATASTORE_JAR",
     advice: "install Java 17 or later and run `gcloud components install cloud-firestore-emulator`",
     search: datastoreEmulatorJar,
-    suites: "Google Datastore on its emulator",
+    suites: "Google Datastore on its emulator (the same cases run on a stand-in)",
+    // No registry that CI can count on has it.
+    mayBeMissing: true,
   },
 };
+
+/** Whether the run must fail for want of this program, and not skip its suites. */
+export function isRequired(name) {
+  return !!process.env.DAYBOOK_NO_SKIPS && !programs[name].mayBeMissing;
+}
 
 /** The program's path, from its setting or else from PATH; undefined if it is missing. */
 export function findProgram(name) {
@@ -118,8 +189,11 @@ export function providePrograms(names) {
       stdio: "inherit",
       env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" },
     };
-    spawnSync("apt-get", ["update", "-qq"], options);
-    spawnSync("apt-get", ["install", "-y", "-qq", "--no-install-recommends", ...packages], options);
+    // A machine that has just started may be in the middle of an update of its own.
+    const patiently = ["-qq", "-o", "Acquire::Retries=3", "-o", "DPkg::Lock::Timeout=300"];
+    const install = ["install", ...patiently, "-y", "--no-install-recommends"];
+    spawnSync("apt-get", ["update", ...patiently], options);
+    spawnSync("apt-get", [...install, ...packages], options);
   }
   for (const { prefix, specification } of findMissing().flatMap(
     (name) => programs[name].conda ?? [],

@@ -17,7 +17,7 @@ const printer = typescript.createPrinter({
 });
 const byName = (left, right) => (left.name < right.name ? -1 : Number(left.name > right.name));
 
-/** The package's entry points: the name that users import, and its file for each condition. */
+/** The package's entry points: the name that users import, and its files by condition. */
 export function listEntryPoints() {
   const { name, exports } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
   return Object.entries(exports)
@@ -25,11 +25,18 @@ export function listEntryPoints() {
     .map(([path, files]) => ({ name: name + path.slice(1), files }));
 }
 
+/** The file that a loader with these conditions takes from an entry point's `files`. */
+export function chooseFile(files, ...conditions) {
+  if (typeof files === "string") return files;
+  const key = Object.keys(files).find((each) => each === "default" || conditions.includes(each));
+  return chooseFile(files[key], ...conditions);
+}
+
 /** Gives the report's text, and for each entry point the names that exist at run time. */
 export function readPublicApi() {
   const entryPoints = listEntryPoints();
   const program = typescript.createProgram(
-    entryPoints.map(({ files }) => join(root, files.types)),
+    entryPoints.map(({ files }) => join(root, files.types.default)),
     { module: typescript.ModuleKind.NodeNext, noLib: true, types: [] },
   );
   const checker = program.getTypeChecker();
@@ -53,7 +60,9 @@ export function readPublicApi() {
 
   const values = {};
   const sections = entryPoints.map(({ name, files }) => {
-    const module = checker.getSymbolAtLocation(program.getSourceFile(join(root, files.types)));
+    const module = checker.getSymbolAtLocation(
+      program.getSourceFile(join(root, files.types.default)),
+    );
     const symbols = checker.getExportsOfModule(module).sort(byName);
     values[name] = [];
     const descriptions = symbols.map((symbol) => {

@@ -1,5 +1,5 @@
 // `npm test`: installs what the suites need, runs them, and names those that could not run.
-import { describeMissing, programs, providePrograms } from "./programs.mjs";
+import { describeMissing, isRequired, programs, providePrograms } from "./programs.mjs";
 import { ensureBuilt, run } from "./project.mjs";
 
 ensureBuilt();
@@ -7,8 +7,8 @@ ensureBuilt();
 const missing = providePrograms(
   Object.keys(programs).filter((name) => !programs[name].isForMatrixOnly),
 );
-if (missing.length > 0 && process.env.DAYBOOK_NO_SKIPS) {
-  for (const name of missing) console.error(describeMissing(name));
+if (missing.some(isRequired)) {
+  for (const name of missing.filter(isRequired)) console.error(describeMissing(name));
   process.exit(1);
 }
 

@@ -7,7 +7,8 @@ import { root } from "../../scripts/project.mjs";
 export function startProcess(command, parameters, { env, ...options } = {}) {
   const child = spawn(command, parameters, {
     cwd: root,
-    env: { ...process.env, ...env },
+    // It reaches only loopback, and loading extra certificates doubles the time that Node takes to start.
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...env },
     ...options,
   });
   const output = { stdout: "", stderr: "" };

@@ -1,15 +1,20 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createClient, createCluster } from "redis";
 import { onTestFinished } from "vitest";
 import { findProgram } from "../../scripts/programs.mjs";
+import { makeCertificate } from "./certificate.mjs";
 import { freePort } from "./http.mjs";
 
-async function connected(client, onEnd) {
+export async function untilTrue(condition) {
+  while (!(await condition())) await sleep(50);
+}
+
+export async function connected(client, onEnd) {
   // Without a listener, a lost connection would be an uncaught error.
   client.on("error", () => {});
   onEnd(() => client.isOpen && client.destroy());
@@ -21,23 +26,39 @@ async function connected(client, onEnd) {
  * A real redis-server on loopback that syncs its append-only file before each reply.
  * `kill()` sends SIGKILL, `start()` starts it again on the same port and data, `restart()` does
  * both, and `connect(options)` gives a connected client. All end with the current test, unless
- * `onEnd` is given to collect their clean-ups.
+ * `onEnd` is given to collect their clean-ups. With `tls` it takes only TLS, and a client needs its
+ * `certificate`. With `sentinel`, a list of directives, it is a Sentinel.
  */
-export async function startRedis({ settings = [], onEnd = onTestFinished } = {}) {
+export async function startRedis({ settings = [], tls, sentinel, onEnd = onTestFinished } = {}) {
   const folder = mkdtempSync(join(tmpdir(), "daybook-redis-"));
   const port = await freePort();
-  const url = `redis://127.0.0.1:${port}`;
+  const url = `${tls ? "rediss" : "redis"}://127.0.0.1:${port}`;
+  const certificate = tls && makeCertificate(folder);
   let child, ended;
 
+  function role() {
+    if (!sentinel) return ["--save", "", "--appendonly", "yes", "--appendfsync", "always"];
+    const file = join(folder, "sentinel.conf");
+    writeFileSync(file, sentinel.map((directive) => `sentinel ${directive}\n`).join(""));
+    return [file, "--sentinel"];
+  }
+
+  function listening() {
+    if (!tls) return ["--port", String(port)];
+    return [
+      ...["--port", "0", "--tls-port", String(port), "--tls-auth-clients", "no"],
+      ...["--tls-cert-file", certificate.certFile, "--tls-key-file", certificate.keyFile],
+    ];
+  }
+
   async function start() {
-    child = spawn(findProgram("redis"), [
-      ...["--bind", "127.0.0.1", "--port", String(port), "--dir", folder, "--save", ""],
-      ...["--appendonly", "yes", "--appendfsync", "always", ...settings],
-    ]);
+    const place = ["--bind", "127.0.0.1", "--dir", folder];
+    child = spawn(findProgram("redis"), [...role(), ...place, ...listening(), ...settings]);
     ended = once(child, "close");
+    const ready = /Ready to accept|\+monitor/;
     let output = "";
     await new Promise((resolve, reject) => {
-      child.stdout.on("data", (text) => /Ready to accept/.test((output += text)) && resolve());
+      child.stdout.on("data", (text) => ready.test((output += text)) && resolve());
       ended.then(() => reject(new Error(`redis-server ended:\n${output}`)), reject);
     });
   }
@@ -55,6 +76,7 @@ export async function startRedis({ settings = [], onEnd = onTestFinished } = {})
   return {
     url,
     port,
+    certificate,
     start,
     kill,
     restart: () => kill().then(start),
@@ -82,7 +104,7 @@ export async function startRedisCluster({ onEnd = onTestFinished } = {}) {
     }
   }
   for (const client of clients) {
-    while (!(await client.clusterInfo()).includes("cluster_state:ok")) await sleep(50);
+    await untilTrue(async () => (await client.clusterInfo()).includes("cluster_state:ok"));
     client.destroy();
   }
 

@@ -1,11 +1,11 @@
 import { describe } from "vitest";
-import { describeMissing, findProgram } from "../../scripts/programs.mjs";
+import { describeMissing, findProgram, isRequired } from "../../scripts/programs.mjs";
 
 /** A suite that needs outside programs. Without one it is skipped, or in CI it fails. */
 export function describeWith(needed, title, suite) {
   const missing = [needed].flat().find((name) => !findProgram(name));
   if (!missing) return describe(title, suite);
-  if (process.env.DAYBOOK_NO_SKIPS) throw new Error(describeMissing(missing));
+  if (isRequired(missing)) throw new Error(describeMissing(missing));
   return describe.skip(`${title} (did not run: ${missing} is missing)`, suite);
 }
 

@@ -19,11 +19,12 @@ export async function startSyncServer(options = {}) {
       await old?.close();
     },
     /** A device with a storage of its own, unless one is given. It does not poll unless `live`. */
-    async open({ live = false, token, isOnline = true, ...dictOptions } = {}) {
+    async open({ live = false, history, token, isOnline = true, ...dictOptions } = {}) {
       const device = { isOnline, token };
       const sync = httpSync({
         url: host.url,
         live,
+        history,
         authenticator: ({ headers }) => {
           if (device.token) headers.set("authorization", device.token);
         },

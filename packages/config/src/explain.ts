@@ -4,11 +4,11 @@ import {
   getPlan,
   levelsOf,
   nameLevel,
+  silent,
   type LoggerTree,
 } from "@daybook/core";
 import { assemble } from "./assemble.js";
 import type { ConfigProblem } from "./config-error.js";
-import { levelOff } from "./fields.js";
 import type { ConfigOptions } from "./options.js";
 import { readSource } from "./source.js";
 
@@ -45,7 +45,7 @@ export function explainConfig(text: string, options: ConfigOptions): Explanation
     return getPlan(node).routes.flatMap(({ handler, threshold, level }) => {
       const { name: store, type, destination } = stores.find((each) => each.handler === handler)!;
       const lowest = Math.max(threshold, level);
-      if (lowest === levelOff) return [];
+      if (lowest === silent) return [];
       const from = lowest > 1 ? nameLevel(lowest, levelsOf(node)) : undefined;
       return { store, type, destination, level: from };
     });

@@ -1,33 +1,37 @@
 // The kinds of value that settings have. An environment variable is always text, so each kind is
 // also read from text. No message quotes a value that might be a secret.
-import { findLevel, levels, type JsonObject, type Level } from "@daybook/core";
-import * as z from "zod/mini";
+import { findLevel, levels, silent, type JsonObject, type Level } from "@daybook/core";
+import type { ZodMiniType } from "zod/mini";
+import { zod } from "#libraries";
 import { describeUnknown, findSpelling } from "./nearest-name.js";
 import type { Field, Site } from "./site.js";
 import { isSettings } from "./variables.js";
 
 /** Converts text where it can, then checks the result. */
-function fromText<Value>(convert: (text: string) => unknown, schema: z.ZodMiniType<Value>) {
+function fromText<Value>(convert: (text: string) => unknown, schema: ZodMiniType<Value>) {
   const prepare = (value: unknown) =>
     typeof value === "string" ? convert(value.trim().toLowerCase()) : value;
-  return z.pipe(z.transform(prepare), schema);
+  return zod().pipe(zod().transform(prepare), schema);
 }
 
 /** YAML reads 0123 as 123, so a number is not taken for text. */
 export function text() {
-  return z.string({ error: "Expected text. If it looks like a number, put it in quotes." });
+  return zod().string({ error: "Expected text. If it looks like a number, put it in quotes." });
 }
 
 export function label() {
+  const z = zod();
   const schema = z.union([z.string(), z.number(), z.boolean()], { error: "Expected text." });
   return z.pipe(schema, z.transform<string | number | boolean, string>(String));
 }
 
 /** Older YAML, which Journal.jl reads, also has yes, no, on and off. */
 export function flag() {
-  const convert = (word: string) =>
-    /^(true|yes|on|1)$/.test(word) || (/^(false|no|off|0)$/.test(word) ? false : word);
-  return fromText(convert, z.boolean({ error: "Expected true or false." }));
+  function convert(word: string): boolean | string {
+    if (/^(true|yes|on|1)$/.test(word)) return true;
+    return /^(false|no|off|0)$/.test(word) ? false : word;
+  }
+  return fromText(convert, zod().boolean({ error: "Expected true or false." }));
 }
 
 function quantity(units: Record<string, number>, least: number, error: string) {
@@ -35,7 +39,7 @@ function quantity(units: Record<string, number>, least: number, error: string) {
     const [, amount, unit = ""] = /^(\d+(?:\.\d+)?) ?([a-z]*)$/.exec(given) ?? [];
     return unit ? Math.round(Number(amount) * (units[unit] ?? NaN)) : Number(amount);
   }
-  return fromText(convert, z.int({ error }).check(z.minimum(least, { error })));
+  return fromText(convert, zod().int({ error }).check(zod().minimum(least, { error })));
 }
 
 export function count(least = 1) {
@@ -53,14 +57,8 @@ export function size() {
   return quantity(units, 1, "Expected bytes, or a size such as 500KB or 5MB.");
 }
 
-/** Only a configuration given as an object can hold one. */
-export function callback<Callback>() {
-  const error = "Expected a function, which only a configuration made in code can give.";
-  return z.custom<Callback>((value) => typeof value === "function", { error });
-}
-
 export function data() {
-  return z.custom<JsonObject>(isSettings, { error: "Expected a map of keys and values." });
+  return zod().custom<JsonObject>(isSettings, { error: "Expected a map of keys and values." });
 }
 
 /** One of some names, in any letter case. */
@@ -90,9 +88,6 @@ export function flagOr<Other>(other: Field<Other>) {
   };
 }
 
-/** No record reaches this level. */
-export const levelOff = Number.MAX_SAFE_INTEGER;
-
 /** An added level becomes its number, which means the same on any logger or handler. */
 export function level(site: Site): Level | undefined {
   const given = site.parse(label())?.trim();
@@ -103,7 +98,7 @@ export function level(site: Site): Level | undefined {
   const added = findLevel(name, site.reading.levels);
   // These three are Journal.jl's.
   if (added !== undefined || name === "unset") return added;
-  if (name === "on" || name === "off") return name === "on" ? 1 : levelOff;
+  if (name === "on" || name === "off") return name === "on" ? 1 : silent;
   return site.complain(describeUnknown("level", given, Object.keys(site.reading.levels)));
 }
 

@@ -1,7 +1,9 @@
-import { levels, type LevelTable, type LoggerSettings } from "@daybook/core";
+import { levels } from "@daybook/core";
+import type { LevelTable, LoggerSettings } from "@daybook/core";
 import { count, data, flag, label, level, list, mapOf, text } from "./fields.js";
 import { maxDepth } from "./limits.js";
 import { describeUnknown } from "./nearest-name.js";
+import { filter, serializer } from "./rules.js";
 import type { Site } from "./site.js";
 import type { NamedStore, Stores } from "./stores.js";
 
@@ -16,7 +18,8 @@ type Sites = ReadonlyMap<string, Site>;
 export function addedLevels(loggers: Sites): LevelTable {
   const sites = [...loggers.values()].flatMap((logger) => logger.peek("levels")?.entries() ?? []);
   const added = sites.map(([name, site]) => {
-    const [key, number] = [name.toLowerCase(), site.parse(count())];
+    const key = name.toLowerCase();
+    const number = site.parse(count());
     if (Object.hasOwn(levels, key)) site.complain(`"${key}" is a standard level.`);
     return [key, number ?? 1] as const;
   });
@@ -32,6 +35,8 @@ export function readLogger(site: Site, loggers: Sites, stores: Stores): Declared
       propagate: flag(),
       throwAt: level,
       redact: list(text()),
+      serializers: mapOf(serializer),
+      filters: list(filter),
       tags: data(),
       levels: mapOf(count()),
     },

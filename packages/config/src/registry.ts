@@ -1,4 +1,4 @@
-import type { Handler } from "@daybook/core";
+import { sharedState, type Handler } from "@daybook/core";
 import type { Authenticator } from "@daybook/transports";
 
 /** What a factory is told besides its settings. */
@@ -33,8 +33,7 @@ type Kind = "store" | "authenticator";
 
 /** Kept on the global object, like the loggers, so that two copies of the package share them. */
 export function customTypes(kind: Kind): Map<string, CustomType> {
-  const shared = globalThis as Record<symbol, Map<string, CustomType>>;
-  return (shared[Symbol.for(`daybook.config.${kind}.1`)] ??= new Map());
+  return sharedState(`daybook.config.${kind}.1`, () => new Map<string, CustomType>());
 }
 
 /**

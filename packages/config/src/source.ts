@@ -1,15 +1,5 @@
-import {
-  isAlias,
-  isMap,
-  isNode,
-  isScalar,
-  isSeq,
-  LineCounter,
-  parseDocument,
-  visit,
-  type Document,
-  type YAMLError,
-} from "yaml";
+import type { Document, YAMLError } from "yaml";
+import { yaml } from "#libraries";
 import { ConfigError, describePath, type ConfigProblem, type KeyPath } from "./config-error.js";
 import { maxConfigLength, tooLongMessage } from "./limits.js";
 import { findSpelling } from "./nearest-name.js";
@@ -33,6 +23,7 @@ function readYaml(original: string, file: string | undefined): ConfigSource {
     throw new ConfigError([{ message: tooLongMessage, path: "", file }]);
   }
   const text = original.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
+  const { LineCounter, parseDocument } = yaml();
   const lineCounter = new LineCounter();
   // The library's own duplicate check takes quadratic time, and its errors quote lines, which may
   // hold secrets.
@@ -78,6 +69,7 @@ function adviceAt(offset: number, text: string): string {
 
 /** The first repeated key, or alias with no anchor before it. */
 function findFault(document: Document): Fault | undefined {
+  const { isAlias, isMap, visit } = yaml();
   let fault: Fault | undefined;
   const anchors = new Set<string>();
   visit(document, {
@@ -99,11 +91,12 @@ function findFault(document: Document): Fault | undefined {
   return fault;
 }
 
-const nameOf = (key: unknown) => String(isScalar(key) ? key.value : key);
-const startOf = (node: unknown) => (isNode(node) ? (node.range?.[0] ?? 0) : 0);
+const nameOf = (key: unknown) => String(yaml().isScalar(key) ? key.value : key);
+const startOf = (node: unknown) => (yaml().isNode(node) ? (node.range?.[0] ?? 0) : 0);
 
 /** Where the path's last key or item is written, or else the nearest one above it. */
 function offsetOf(document: Document, path: KeyPath): number {
+  const { isAlias, isMap, isSeq } = yaml();
   let node: unknown = document.contents;
   let offset = startOf(node);
   for (const step of path) {
@@ -112,7 +105,8 @@ function offsetOf(document: Document, path: KeyPath): number {
       const names = node.items.map(({ key }) => nameOf(key));
       const pair = node.items[names.indexOf(findSpelling(String(step), names) ?? String(step))];
       if (!pair) break;
-      [node, offset] = [pair.value, startOf(pair.key)];
+      node = pair.value;
+      offset = startOf(pair.key);
     } else if (isSeq(node) && typeof step === "number" && step < node.items.length) {
       node = node.items[step];
       offset = startOf(node);

@@ -63,7 +63,9 @@ function toPiece(run: string): Piece {
       pattern: String.raw`[+-]\d\d:\d\d`,
       write: (_clock, offset) =>
         (offset < 0 ? "-" : "+") + new Date(Math.abs(offset) * minute).toISOString().slice(11, 16),
-      read: (text, into) => void (into.offset = parseOffset(text)),
+      read(text, into) {
+        into.offset = parseOffset(text);
+      },
     };
   }
   const literal = run.replace(/^\\(?=.)/s, "");

@@ -1,11 +1,5 @@
-import {
-  openDictIn,
-  type AnyState,
-  type DictOptions,
-  type DictSchema,
-  type LoggedDict,
-  type StateOf,
-} from "@daybook/dict";
+import type { AnyState, DictOptions, DictSchema, LoggedDict, StateOf } from "@daybook/dict";
+import { openDictIn } from "#dict";
 import { defaultStorage, onExit } from "#platform";
 
 /** Opens a dict whose paths and values are typed, and checked, by a schema. */
@@ -18,6 +12,8 @@ export function openDict<State extends object = AnyState>(
   name: string,
   options?: DictOptions<NoInfer<State>>,
 ): Promise<LoggedDict<State>>;
-export async function openDict(name: string, options: DictOptions = {}): Promise<LoggedDict> {
-  return openDictIn(options.storage ?? defaultStorage(), name, options, onExit);
+export async function openDict(name: string, options: DictOptions = {}): Promise<unknown> {
+  const storage = options.storage ?? defaultStorage();
+  const dict: unknown = await openDictIn(storage, name, options, onExit);
+  return dict;
 }

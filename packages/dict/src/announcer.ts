@@ -1,10 +1,11 @@
 import type { Json } from "@daybook/core";
 import { EventEmitter } from "eventemitter3";
 import type { FailedEntry } from "./history/describe.js";
-import type { Applied } from "./log/replica.js";
+import type { Applied } from "./replica/applied.js";
 import { Subscriptions } from "./subscriptions.js";
 import type { SyncStatus } from "./sync/contract.js";
 import { decodeValue } from "./values/decode.js";
+import type { Superjson } from "./values/superjson.js";
 
 export interface DictChange {
   /** `local` for this instance's write; `remote` for another's, and for a rollback. */
@@ -26,6 +27,11 @@ export class Announcer {
   readonly subscriptions = new Subscriptions();
   #touched: (readonly Json[])[] = [];
   #lastPrinted = "";
+  readonly #superjson: Superjson | undefined;
+
+  constructor(superjson: Superjson | undefined) {
+    this.#superjson = superjson;
+  }
 
   get #isHeard(): boolean {
     return !this.subscriptions.isEmpty || this.emitter.listenerCount("change") > 0;
@@ -47,7 +53,7 @@ export class Announcer {
     const callbacks = new Set<() => void>();
     for (const path of paths) this.subscriptions.collect(path, callbacks);
     for (const callback of callbacks) this.#guard(callback);
-    this.emit("change", { origin, paths: decodeValue(paths) as unknown[][] });
+    this.emit("change", { origin, paths: decodeValue(paths, this.#superjson) as unknown[][] });
   }
 
   emit<Name extends keyof DictEvents>(name: Name, payload: DictEvents[Name]): void {

@@ -39,7 +39,7 @@ export class DictDataError extends Error {
 }
 
 export type SyncErrorCode =
-  "offline" | "unauthorized" | "wrong-user" | "diverged" | "rejected" | "refused";
+  "offline" | "unauthorized" | "wrong-user" | "diverged" | "rejected" | "refused" | "outdated";
 
 /** Sync could not go on, or the server rejected an entry. `code` says which. */
 export class SyncError extends Error {

@@ -1,21 +1,27 @@
-import type { LogStorage } from "@daybook/core";
+import { withDeadlines, type LogStorage } from "@daybook/core";
 import { Announcer } from "./announcer.js";
 import { SyncError } from "./errors.js";
 import { describeFailure } from "./history/describe.js";
+import { FailureViews } from "./history/failure-views.js";
+import { Waypoints } from "./history/waypoints.js";
+import { storageDeadline } from "./limits.js";
 import { DictLog } from "./log/dict-log.js";
-import { entryId, type Entry } from "./log/lines.js";
-import type { Applied } from "./log/replica.js";
+import { ExitSaver, type ExitHook } from "./log/exit-saver.js";
 import { Saver } from "./log/saver.js";
 import { Upkeep } from "./log/upkeep.js";
+import { describeApp } from "./migrations/describe-app.js";
+import { VersionKeeper } from "./migrations/version-keeper.js";
 import { Mirror } from "./mirror/mirror.js";
 import type { DictOptions } from "./options.js";
+import type { App } from "./replica/app.js";
+import { inversesOf, type Applied } from "./replica/applied.js";
+import { entryId, versionOf, type Entry } from "./replica/lines.js";
+import { Replica } from "./replica/replica.js";
+import { StatusTracker } from "./status-tracker.js";
 import type { SyncConnection, SyncStatus } from "./sync/contract.js";
-import { Author } from "./writes/author.js";
-import { put } from "./writes/compose.js";
+import { Author, type WriteOptions } from "./writes/author.js";
+import { writeDefaults } from "./writes/defaults.js";
 import { UndoStack } from "./writes/undo-stack.js";
-
-/** Registers a callback for when the process or page may end, and returns how to take it back. */
-export type ExitHook = (callback: (isFinal: boolean) => void) => () => void;
 
 /** Wires the parts of one open dict together, and owns their lifetime. */
 export class Instance {
@@ -23,25 +29,32 @@ export class Instance {
   readonly author: Author;
   readonly saver: Saver;
   readonly upkeep: Upkeep;
+  readonly waypoints: Waypoints;
   readonly undoStack: UndoStack;
-  readonly announcer = new Announcer();
+  readonly announcer: Announcer;
+  readonly failureViews: FailureViews;
+  readonly status = new StatusTracker(
+    () => this.#readStatus(),
+    (status) => this.announcer.emit("status", status),
+  );
+  readonly isReadOnly: boolean;
   connection: SyncConnection | undefined;
   closing: Promise<void> | undefined;
+  readonly #app: App;
+  readonly #exitSaver: ExitSaver;
+  #keeper: VersionKeeper | undefined;
+  #reportedVersionError: Error | undefined;
   #mirror: Mirror | undefined;
-  /** Entries that were pending at open. Their writers are gone, so this instance speaks for them. */
+  /** The ids of entries that were pending when it opened, or that it restores, and so speaks for. */
   #inherited = new Set<string>();
   #failures: [Entry, string, boolean][] = [];
   #hasWritten = false;
-  /** Whether the exit hook has run, so that no later write can wait for its turn either. */
-  #isEnding = false;
-  #status!: SyncStatus;
-  #statusText = "";
-  #announcedStatus: SyncStatus | undefined;
-  #isStatusDue = false;
+  /** Whom the author's writer has written as. */
+  #user: string | undefined;
   readonly #cleanUps: (() => void)[] = [];
   readonly #report = (error: unknown): void => {
     this.announcer.report(error);
-    this.#statusMayChange();
+    this.status.mayHaveChanged();
   };
 
   constructor(
@@ -49,142 +62,194 @@ export class Instance {
     readonly storage: LogStorage,
     options: DictOptions,
   ) {
-    this.log = new DictLog(name, storage.open(name));
-    this.upkeep = new Upkeep(this.log, options.retain, storage.capacity);
+    const { superjson, readOnly = false } = options;
+    const desk = {
+      get tree() {
+        return replica.tree;
+      },
+      take: (entries: readonly Applied[], how?: WriteOptions) => this.#wrote(entries, how),
+    };
+    this.author = new Author(desk, options);
+    this.#app = describeApp(name, options);
+    const replica: Replica = new Replica({ app: this.#app });
+    this.isReadOnly = readOnly;
+    this.announcer = new Announcer(superjson);
+    this.failureViews = new FailureViews(superjson);
+    this.log = new DictLog(name, withDeadlines(storage.open(name), storageDeadline), replica);
+    // A storage that is short of room keeps no long history.
+    this.waypoints = new Waypoints(storage, this.log, readOnly || !!storage.capacity);
+    const retain = readOnly ? undefined : options.retain;
+    this.upkeep = new Upkeep(this.log, retain, {
+      capacity: storage.capacity,
+      waypoints: this.waypoints,
+    });
     this.saver = new Saver(this.log, this.upkeep, this.#report);
-    this.author = new Author(this.log.replica, options.schema, (applied) => this.#wrote(applied));
-    this.undoStack = new UndoStack(options.undoLimit ?? 1000);
+    this.#exitSaver = new ExitSaver(this.log, this.#report);
+    this.undoStack = new UndoStack(this.author, replica, options.undoLimit ?? 1000);
   }
 
-  async open(
-    { sync, logger, schema, initial = {} }: DictOptions,
-    onExit?: ExitHook,
-  ): Promise<void> {
-    const { log, saver, author } = this;
+  async open({ sync, logger, schema }: DictOptions, onExit?: ExitHook): Promise<void> {
+    const { log, saver, author, isReadOnly } = this;
     const { replica } = log;
     // Watching starts before the first read, so that no write can fall between the two.
-    const loading = log.run(() => log.load().then(() => log.create()));
+    const loading = log.run(async () => {
+      await log.load();
+      if (sync || !isReadOnly) await log.create();
+    });
     this.#cleanUps.push(log.stored.watch(() => saver.readSoon()));
     await loading;
+    const keeper = await this.#reachAppVersion(!!sync);
     this.connection = await sync?.connect({
       log,
       saver,
-      onStatus: () => this.#statusMayChange(),
+      keeper,
+      isReadOnly,
+      onStatus: () => this.status.mayHaveChanged(),
       report: this.#report,
+      speakFor: (entries) => {
+        for (const entry of entries) this.#inherited.add(entryId(entry));
+      },
     });
-    this.#inherited = new Set(replica.logged.keys());
+    this.#inherited = new Set(replica.pending.logged.keys());
+    this.#user = replica.link?.writesAs;
 
     if (logger) {
       this.#mirror = new Mirror(logger, log.name, author.writer);
       this.#mirror.base(replica);
-      for (const applied of replica.pending()) if (!applied.failure) this.#mirror.applied(applied);
+      for (const applied of replica.pending.onTree()) {
+        if (!applied.failure) this.#mirror.applied(applied);
+      }
     }
     this.#observe();
-    const end = (isFinal: boolean) => {
-      this.#saveAtExit();
-      this.#isEnding = isFinal;
-    };
-    if (onExit) this.#cleanUps.push(onExit(end));
-    const ensureDefaults = () => {
-      for (const [key, value] of Object.entries(initial)) {
-        if (replica.tree.find([key]) === undefined) put(author, "ensure", [key], value);
-      }
-    };
-    // A rule on the whole state must not see it with only some of its keys.
-    if (schema) author.transact(ensureDefaults);
-    else ensureDefaults();
-    this.undoStack.undoable.length = 0;
+    if (onExit) this.#cleanUps.push(onExit((isFinal) => this.#exitSaver.exit(isFinal)));
+    writeDefaults(author, replica, !!schema);
+    // By then the app has had its turn to listen.
+    if (this.#versionError()) setTimeout(() => this.#followVersion());
+    else this.#followVersion();
+  }
+
+  async #reachAppVersion(isSynced: boolean): Promise<VersionKeeper> {
+    const { log } = this;
+    const detour = log.replica.showAppVersion(this.#app);
+    // A copy that is part of the way through a server's log must open, in order to get the rest.
+    if (detour.fault && !(isSynced && log.replica.link?.isBehind)) throw detour.fault;
+    const keeper = new VersionKeeper(log, detour, this.isReadOnly);
+    this.#keeper = keeper;
+    await keeper.carryOver();
+    if (!isSynced) await keeper.migrate();
+    return keeper;
+  }
+
+  #followVersion(): void {
+    if (this.closing) return;
+    if (this.#keeper?.hasHeldEntries) this.#keeper.carryOver().catch(this.#report);
+    const error = this.#versionError();
+    const isNews = !!error && !this.#reportedVersionError;
+    this.#reportedVersionError = error;
+    if (isNews) this.#report(error);
+  }
+
+  /** A sync client that is to send a migration reports its failure itself. */
+  #versionError(): Error | undefined {
+    const { link, pending } = this.log.replica;
+    const isOwnToReport = !this.connection || (this.isReadOnly && !link?.isBehind);
+    return this.#keeper?.outdatedError ?? (isOwnToReport ? pending.detour?.fault : undefined);
   }
 
   #observe(): void {
-    const { log, announcer } = this;
+    const { log, announcer, undoStack } = this;
     const mirror = this.#mirror;
+    // An entry that has been carried over keeps its id, but this app cannot undo its new form.
+    const isOfApp = (entry: Entry) => versionOf(entry) === this.#app.version;
     log.replica.observer = {
-      applied: (applied) => (announcer.touch(applied), mirror?.applied(applied)),
-      reverting: (applied) => (announcer.touch(applied), mirror?.reverted()),
-      replaced: () => (announcer.touchAll(), mirror?.base(log.replica)),
+      applied(applied) {
+        announcer.touch(applied);
+        mirror?.applied(applied);
+      },
+      reverting(applied) {
+        announcer.touch(applied);
+        mirror?.reverted();
+      },
+      replaced() {
+        announcer.touchAll();
+        mirror?.base(log.replica);
+      },
+      settled(applied) {
+        if (isOfApp(applied.entry)) undoStack.settle(applied.entry, () => inversesOf(applied));
+      },
+      concluded(entry, inverses) {
+        if (isOfApp(entry)) undoStack.settle(entry, () => inverses);
+      },
       failed: (...failure) => this.#failures.push(failure),
     };
-    log.onAdvance = () => {
-      // Storage answers, so the page has come back.
-      this.#isEnding = false;
-      announcer.announce("remote");
-      for (const failure of this.#failures.splice(0)) this.#announceFailure(...failure);
-      this.connection?.advanced(this.#hasWritten);
-      this.#hasWritten &&= log.replica.unsaved.length > 0;
-      this.#statusMayChange();
-    };
+    log.onAdvance = () => this.#advanced();
   }
 
-  #wrote(applied: Applied): void {
+  #advanced(): void {
+    const { pending } = this.log.replica;
+    this.#exitSaver.resume();
+    this.announcer.announce("remote");
+    for (const failure of this.#failures.splice(0)) this.#announceFailure(...failure);
+    this.#followUser();
+    this.#followVersion();
+    this.connection?.advanced(this.#hasWritten);
+    this.#hasWritten &&= pending.unsavedCount > 0;
+    this.status.mayHaveChanged();
+  }
+
+  /** After another user has logged in, the last one's writes are not theirs to continue or undo. */
+  #followUser(): void {
+    const { link, pending } = this.log.replica;
+    if (link?.writesAs === this.#user || pending.unsavedCount > 0) return;
+    if (this.#user !== undefined) {
+      this.author.renew();
+      this.undoStack.clear();
+    }
+    this.#user = link?.writesAs;
+  }
+
+  #wrote(entries: readonly Applied[], options?: WriteOptions): void {
+    const { replica } = this.log;
+    const user = this.#user;
+    for (const applied of entries) {
+      if (user !== undefined && !applied.entry.isDefault)
+        applied.entry = { ...applied.entry, user };
+      this.#mirror?.applied(applied);
+      this.announcer.touch(applied);
+      // All that a read-only instance writes is its defaults.
+      if (this.isReadOnly) replica.pending.addStandIn(applied);
+      else {
+        replica.write(applied);
+        this.#exitSaver.wrote(applied.entry);
+      }
+    }
     this.#hasWritten = true;
-    this.undoStack.record(applied);
-    this.#mirror?.applied(applied);
-    if (this.#isEnding) this.#saveLate(applied.entry);
+    this.undoStack.record(entries, options);
     this.saver.saveSoon();
-    this.#statusMayChange();
-    this.announcer.touch(applied);
+    this.status.mayHaveChanged();
     this.announcer.announce("local");
   }
 
   #announceFailure(entry: Entry, reason: string, isRejected: boolean): void {
     if (entry.writer !== this.author.writer && !this.#inherited.has(entryId(entry))) return;
-    if (!isRejected) return this.announcer.emit("conflict", describeFailure(entry, reason));
-    const message = `The server rejected a write to dict "${this.log.name}", which is now in dict.rejected: ${reason}`;
-    this.announcer.report(new SyncError("rejected", message));
+    const { announcer, author, log } = this;
+    if (!isRejected)
+      return announcer.emit("conflict", describeFailure(entry, reason, author.superjson));
+    const message = `The server rejected a write to dict "${log.name}", which is now in dict.rejected: ${reason}`;
+    announcer.report(new SyncError("rejected", message));
   }
 
-  /** The same object until something in it changes. */
-  get status(): SyncStatus {
-    const { replica } = this.log;
-    const error = this.saver.failure as Error | undefined;
-    const next: SyncStatus = {
-      ...(error ? { state: "error", error } : (this.connection?.status() ?? { state: "local" })),
-      pending: replica.pendingCount,
-    };
-    // A driver's error may hold anything, cycles too.
-    const text = JSON.stringify({ ...next, error: next.error?.message });
-    if (text !== this.#statusText) [this.#status, this.#statusText] = [next, text];
-    return this.#status;
-  }
-
-  #statusMayChange(): void {
-    if (this.#isStatusDue) return;
-    this.#isStatusDue = true;
-    void Promise.resolve().then(() => {
-      this.#isStatusDue = false;
-      const { status } = this;
-      if (status !== this.#announcedStatus)
-        this.announcer.emit("status", (this.#announcedStatus = status));
-    });
-  }
-
-  /** A batch that is also being saved the usual way does no harm: replay ignores repeats. */
-  #saveAtExit(): void {
-    const lines = this.log.replica.unsavedLines();
-    if (lines.length > 0) this.log.stored.appendSync?.(lines);
-    if (lines.length > 0) this.log.stored.park?.(lines);
-  }
-
-  /** For a write in the app's own `exit` or `pagehide` listener. */
-  #saveLate(entry: Entry): void {
-    const { stored } = this.log;
-    this.#isEnding = false;
-    if (!stored.appendSync) {
-      // Parking can fail unseen, so each batch holds all that is unsaved, and leaves no gap.
-      return queueMicrotask(() => (this.#saveAtExit(), (this.#isEnding = true)));
-    }
-    try {
-      stored.appendSync([JSON.stringify(entry)]);
-      this.#isEnding = true;
-    } catch (error) {
-      this.#report(error);
-    }
+  #readStatus(): SyncStatus {
+    const error = (this.saver.failure as Error | undefined) ?? this.#versionError();
+    const { count } = this.log.replica.pending;
+    const status = this.connection?.status() ?? { state: "local", pending: count };
+    return error ? { state: "error", error, pending: status.pending } : status;
   }
 
   /** Releases everything, even if the last save fails. */
   close(shouldSave: boolean): Promise<void> {
-    return (this.closing ??= this.#close(shouldSave));
+    this.closing ??= this.#close(shouldSave);
+    return this.closing;
   }
 
   async #close(shouldSave: boolean): Promise<void> {
@@ -194,7 +259,12 @@ export class Instance {
       this.connection?.close();
       if (shouldSave) await saver.flush();
       await log
-        .run(async () => (shouldSave ? this.upkeep.perform(true) : undefined))
+        .run(async () => {
+          if (!shouldSave) return;
+          // Lines that were left with the browser may still come, and must be known as repeats.
+          if (!this.#exitSaver.hasRun) await log.retire(this.author.writer);
+          await this.upkeep.perform(true);
+        })
         .catch(this.#report);
     } finally {
       for (const cleanUp of this.#cleanUps) cleanUp();

@@ -1,41 +1,45 @@
+import { checkKeys, type Json } from "@daybook/core";
 import type { DictEvents } from "./announcer.js";
-import { formatExport, parseExport } from "./export-format.js";
+import { formatExport, parseExport, upgradeOf, type ExportOptions } from "./export-format.js";
 import { describeFailure, type FailedEntry } from "./history/describe.js";
 import {
+  checkHistoryQuery,
   readHistory,
   readStateAt,
   type HistoryEntry,
   type HistoryQuery,
 } from "./history/history.js";
 import type { Instance } from "./instance.js";
-import type { Entry } from "./log/lines.js";
-import type { Applied } from "./log/replica.js";
+import { maximumSize, syncedSize } from "./limits.js";
 import type {
-  AnyState,
+  Changeable,
+  EntryKeyOf,
+  EntryValueOf,
   DeepReadonly,
   ItemOf,
   MemberOf,
   PathIn,
   PoppedFrom,
+  Read,
+  UnnamedState,
   ValueAt,
+  Written,
 } from "./path-types.js";
 import { encodePath, type Path } from "./paths.js";
+import type { SelectQuery } from "./select/query.js";
+import { Selection, type DictSelection } from "./select/selection.js";
 import { missingError } from "./state/apply.js";
 import { absent, readSource, readValue } from "./state/read.js";
-import type { SyncConnection, SyncStatus } from "./sync/contract.js";
+import type { ResyncMode, SyncConnection, SyncStatus } from "./sync/contract.js";
 import { isSameJson } from "./values/compare.js";
 import { viewOf } from "./values/view.js";
-import type { Author } from "./writes/author.js";
-import { importState, pop, push, put, splice } from "./writes/compose.js";
-import { hasEffect } from "./writes/undo-stack.js";
-
-type Read<State, At> = DeepReadonly<ValueAt<State, At>>;
-
-const noEntries: readonly Entry[] = [];
-const rejectedViews = /* @__PURE__ */ new WeakMap<readonly Entry[], readonly FailedEntry[]>();
+import type { Author, WriteOptions } from "./writes/author.js";
+import { importState, move, pop, push, put, splice } from "./writes/compose.js";
+import type { Direction } from "./writes/undo-stack.js";
+import { update } from "./writes/update.js";
 
 /** A nested dict whose every write is logged. Reads and writes are synchronous. See `openDict`. */
-export class LoggedDict<State extends object = AnyState> {
+export class LoggedDict<State extends object = UnnamedState> {
   readonly name: string;
   readonly #instance: Instance;
 
@@ -43,7 +47,7 @@ export class LoggedDict<State extends object = AnyState> {
   constructor(instance: Instance) {
     this.name = instance.log.name;
     this.#instance = instance;
-    const content = () => readValue(instance.author.tree, []);
+    const content = () => this.#read([]);
     Object.defineProperties(this, {
       // For browsers' consoles, which list own properties.
       content: { get: content, enumerable: true },
@@ -62,8 +66,8 @@ export class LoggedDict<State extends object = AnyState> {
   /** The value at a path: the same reference until it changes. Throws a `PathError` if there is none. */
   get<const At extends Path>(path: PathIn<State, At>): Read<State, At> {
     checkArguments("get", arguments.length, 1);
-    const keys = encodePath(path);
-    const value = readValue(this.#instance.author.tree, keys);
+    const keys = this.#encodePath(path);
+    const value = this.#read(keys);
     if (value === absent) throw missingError(keys);
     return value as Read<State, At>;
   }
@@ -73,34 +77,37 @@ export class LoggedDict<State extends object = AnyState> {
     fallback?: Fallback,
   ): Read<State, At> | Fallback {
     checkArguments("getOr", arguments.length, 1, 2);
-    const value = readValue(this.#instance.author.tree, encodePath(path));
+    const value = this.#read(this.#encodePath(path));
     return (value === absent ? fallback : value) as Read<State, At>;
   }
 
   has<const At extends Path>(path: PathIn<State, At>): boolean {
     checkArguments("has", arguments.length, 1);
     const { tree } = this.#instance.author;
-    const keys = encodePath(path);
-    return tree.find(keys) !== undefined || readValue(tree, keys) !== absent;
+    const keys = this.#encodePath(path);
+    return tree.find(keys) !== undefined || this.#read(keys) !== absent;
   }
 
   /** Stores a copy of the value, and creates the path to it. */
-  set<const At extends Path>(path: PathIn<State, At>, value: Read<State, At>): void {
+  set<const At extends Path>(path: PathIn<State, At>, value: Written<State, At>): void {
     checkArguments("set", arguments.length, 2);
-    put(this.#author, "set", encodePath(path), value);
+    put(this.#author, "set", this.#encodePath(path), value);
   }
 
   /** Sets the value only if there is none, which is decided again at replay. Returns what is there. */
-  ensure<const At extends Path>(path: PathIn<State, At>, value: Read<State, At>): Read<State, At> {
+  ensure<const At extends Path>(
+    path: PathIn<State, At>,
+    value: Written<State, At>,
+  ): Read<State, At> {
     checkArguments("ensure", arguments.length, 2);
-    put(this.#author, "ensure", encodePath(path), value);
+    put(this.#author, "ensure", this.#encodePath(path), value);
     return this.getOr<At, never>(path);
   }
 
   /** Removes a key, or an array's item, which closes the gap. */
   delete<const At extends Path>(path: PathIn<State, At>): void {
     checkArguments("delete", arguments.length, 1);
-    this.#author.write({ op: "delete", path: encodePath(path) });
+    this.#author.write({ op: "delete", path: this.#encodePath(path) });
   }
 
   /** Appends to an array, or adds to a Set. */
@@ -109,7 +116,7 @@ export class LoggedDict<State extends object = AnyState> {
     item: DeepReadonly<ItemOf<ValueAt<State, At>>>,
   ): void {
     checkArguments("push", arguments.length, 2);
-    push(this.#author, encodePath(path), item);
+    push(this.#author, this.#encodePath(path), item);
   }
 
   /** Removes and returns an array's last item, an array's or Set's member, or a dict's or Map's key. */
@@ -118,7 +125,7 @@ export class LoggedDict<State extends object = AnyState> {
     ...member: [member?: MemberOf<ValueAt<State, At>>]
   ): PoppedFrom<ValueAt<State, At>> {
     checkArguments("pop", arguments.length, 1, 2);
-    return pop(this.#author, encodePath(path), member) as PoppedFrom<ValueAt<State, At>>;
+    return pop(this.#author, this.#encodePath(path), member) as PoppedFrom<ValueAt<State, At>>;
   }
 
   /** Like `Array#splice`, on an array or a string. Returns what it removed. */
@@ -128,7 +135,16 @@ export class LoggedDict<State extends object = AnyState> {
     deleteCount = Infinity,
     ...items: DeepReadonly<ItemOf<ValueAt<State, At>>>[]
   ): ValueAt<State, At> {
-    return splice(this.#author, encodePath(path), start, deleteCount, items) as ValueAt<State, At>;
+    return splice(this.#author, this.#encodePath(path), start, deleteCount, items) as ValueAt<
+      State,
+      At
+    >;
+  }
+
+  /** Moves an array's item to another index. It stays the same item, so others' edits follow it. */
+  move<const At extends Path>(path: PathIn<State, At>, from: number, to: number): void {
+    checkArguments("move", arguments.length, 3);
+    move(this.#author, this.#encodePath(path), from, to);
   }
 
   /** Adds to a number or a bigint, and returns the sum. Concurrent increments all count. */
@@ -140,32 +156,46 @@ export class LoggedDict<State extends object = AnyState> {
   ): Read<State, At> {
     checkArguments("increment", arguments.length, 1, 2);
     const author = this.#author;
-    const keys = encodePath(path);
+    const keys = this.#encodePath(path);
     const amount = by ?? (typeof this.getOr(path) === "bigint" ? 1n : 1);
     author.write({ op: "increment", path: keys, value: author.encode(amount, keys) });
     return this.getOr<At, never>(path);
   }
 
+  /** Hands `change` a changeable copy of an object, and logs the difference. It never creates its path. */
+  update<const At extends Path>(
+    path: PathIn<State, At>,
+    change: (copy: Changeable<ValueAt<State, At>>) => unknown,
+    options?: WriteOptions,
+  ): void {
+    checkArguments("update", arguments.length, 2, 3);
+    checkWriteOptions(options, "update");
+    const author = this.#author;
+    author.transact(() => update(author, this.#encodePath(path), change), options);
+  }
+
   /** Makes the writes in a synchronous function one entry: all of them, or none if it throws. */
-  transact<Result>(action: () => Result): Result {
-    return this.#author.transact(action);
+  transact<Result>(action: () => Result, options?: WriteOptions): Result {
+    if (typeof action !== "function") throw new TypeError("transact takes a function.");
+    checkWriteOptions(options, "transact");
+    return this.#author.transact(action, options);
   }
 
   /** Takes back this instance's last write, as a new entry. Returns whether it could. */
   undo(): boolean {
-    return this.#step(this.#instance.undoStack.undoable);
+    return this.#step("undo");
   }
 
   redo(): boolean {
-    return this.#step(this.#instance.undoStack.redoable);
+    return this.#step("redo");
   }
 
   get canUndo(): boolean {
-    return this.#instance.undoStack.undoable.some(hasEffect);
+    return this.#instance.undoStack.can("undo");
   }
 
   get canRedo(): boolean {
-    return this.#instance.undoStack.redoable.some(hasEffect);
+    return this.#instance.undoStack.can("redo");
   }
 
   /** Calls `listener` after each change to the value at a path. Returns how to stop. */
@@ -176,7 +206,7 @@ export class LoggedDict<State extends object = AnyState> {
     if (typeof listener !== "function")
       throw new TypeError("subscribe takes a path and a function.");
     const { author, announcer } = this.#instance;
-    const keys = encodePath(path);
+    const keys = this.#encodePath(path);
     let source = readSource(author.tree, keys);
     let value = this.getOr(path);
     let isActive = true;
@@ -187,7 +217,23 @@ export class LoggedDict<State extends object = AnyState> {
       value = this.getOr(path);
       listener(value, previous);
     });
-    return () => ((isActive = false), remove());
+    return () => {
+      isActive = false;
+      remove();
+    };
+  }
+
+  /** A filtered, sorted page of an object, an array or a Map, kept up to date from each change. */
+  select<const At extends Path>(
+    path: PathIn<State, At>,
+    query?: SelectQuery<
+      EntryKeyOf<ValueAt<State, At>>,
+      DeepReadonly<EntryValueOf<ValueAt<State, At>>>
+    >,
+  ): DictSelection<EntryKeyOf<ValueAt<State, At>>, DeepReadonly<EntryValueOf<ValueAt<State, At>>>> {
+    checkArguments("select", arguments.length, 1, 2);
+    const { author, announcer } = this.#instance;
+    return new Selection(author, announcer.subscriptions, this.#encodePath(path), query) as never;
   }
 
   /** Listens for `change`, `conflict`, `status` or `error`. Returns how to stop. */
@@ -216,38 +262,49 @@ export class LoggedDict<State extends object = AnyState> {
     return this.#instance.closing ?? this.#instance.saver.flush();
   }
 
-  /** The entries that are kept, oldest first. */
+  /** The entries that are kept, oldest first unless `reverse` is set. */
   async history(query: HistoryQuery = {}): Promise<HistoryEntry[]> {
-    // Ignoring one would give the whole history as though it were the answer.
-    if (Object.keys(query).some((key) => !["path", "start", "finish"].includes(key)))
-      throw new TypeError("history takes { path, start, finish }.");
-    return this.#afterSaving(() => readHistory(this.#instance.log, query));
+    checkHistoryQuery(query);
+    const { log, author, waypoints } = this.#instance;
+    const { superjson } = author;
+    return this.#afterSaving(() => readHistory(log, query, { superjson, waypoints }));
   }
 
   /** The state as it was at a time, or after the entry at a position. */
   at(moment: Date | number): Promise<DeepReadonly<State>> {
-    return this.#afterSaving(
-      async () => viewOf(await readStateAt(this.#instance.log, moment)) as DeepReadonly<State>,
-    );
+    const { log, author, waypoints } = this.#instance;
+    return this.#afterSaving(async () => {
+      const { state } = await readStateAt(log, moment, { waypoints });
+      return viewOf(state, author.superjson) as DeepReadonly<State>;
+    });
   }
 
   /** Drops the history. The state stays, and so do entries that a server has yet to confirm. */
-  compact(): Promise<void> {
+  async compact(): Promise<void> {
+    this.#checkWritable();
     return this.#afterSaving(() => this.#instance.upkeep.compact());
   }
 
   /** The state as JSON text, rich values included, for `import`. */
-  export(): string {
-    return formatExport(this.name, this.#instance.author.tree.root.toJson());
+  export(options: ExportOptions = {}): string {
+    const { tree, superjson } = this.#instance.author;
+    return formatExport(this.name, tree.toVersioned(), { ...options, superjson });
   }
 
-  /** Replaces the state with that of an export, or of any JSON object's text, as one entry. */
-  import(text: string): void {
-    importState(this.#author, parseExport(text).state as object);
+  /**
+   * Replaces the state with that of an export, or of any JSON object's text, as one step. An export
+   * of an older `version` goes through the migrations first.
+   */
+  import(text: string, options: ExportOptions = {}): void {
+    const author = this.#author;
+    const { app, link } = this.#instance.log.replica;
+    const parsed = parseExport(text, undefined, { ...options, superjson: author.superjson });
+    const upgrade = upgradeOf(parsed, app!);
+    importState(author, parsed.state as object, link ? syncedSize : maximumSize, upgrade);
   }
 
   get status(): SyncStatus {
-    return this.#instance.status;
+    return this.#instance.status.current;
   }
 
   /**
@@ -258,30 +315,32 @@ export class LoggedDict<State extends object = AnyState> {
     await this.#connection.sync(timeout);
   }
 
-  /** Goes on after the server lost data that this copy has, from this copy's state or the server's. */
-  async resync(keep: "local" | "server"): Promise<void> {
+  /**
+   * Goes on after the server lost data that this copy has. `merge` gives the server what it lost,
+   * `local` writes this copy's state over the server's, and `server` takes the server's.
+   */
+  async resync(keep: ResyncMode): Promise<void> {
     await this.#connection.resync(keep);
+  }
+
+  /** The writes that no longer applied, and were skipped. They are kept until dismissed. */
+  get conflicts(): readonly FailedEntry[] {
+    const { failureViews, log } = this.#instance;
+    return failureViews.of(log.replica.failures.conflicts);
   }
 
   /** The writes that the server rejected. They are kept, across reloads, until dismissed. */
   get rejected(): readonly FailedEntry[] {
-    const entries = this.#instance.log.replica.link?.rejected ?? noEntries;
-    let view = rejectedViews.get(entries);
-    if (view?.length !== entries.length)
-      view = entries.map((entry) => describeFailure(entry, entry.rejected!));
-    rejectedViews.set(entries, view);
-    return view;
+    const { failureViews, log } = this.#instance;
+    return failureViews.of(log.replica.failures.rejected);
   }
 
-  /** Forgets one rejected write, or all of them. */
+  /** Forgets one conflict or rejected write, or all of them. */
   async dismiss(entry?: FailedEntry | string): Promise<void> {
-    const ids = (entry ? [entry] : this.rejected).map((item) =>
-      typeof item === "string" ? item : item.id,
-    );
-    if (this.rejected.length === 0) return;
-    await this.#afterSaving(() =>
-      this.#instance.log.append([JSON.stringify({ kind: "dismiss", ids })]),
-    );
+    const all = [...this.conflicts, ...this.rejected];
+    if (all.length === 0) return;
+    const ids = (entry ? [entry] : all).map((item) => (typeof item === "string" ? item : item.id));
+    await this.#afterSaving(() => this.#instance.log.dismiss(ids));
   }
 
   /** Saves, then releases storage and the server. The state can still be read. */
@@ -292,11 +351,21 @@ export class LoggedDict<State extends object = AnyState> {
   /** Closes the dict and removes the local copy, pending writes included. A server's stays. */
   async destroy(): Promise<void> {
     await this.#instance.close(false).catch(() => {});
+    await this.#instance.waypoints.clear();
     await this.#instance.storage.remove(this.name);
   }
 
+  #encodePath(path: unknown): Json[] {
+    return encodePath(path, this.#instance.author.superjson);
+  }
+
+  #read(keys: readonly Json[]): unknown {
+    const { tree, superjson } = this.#instance.author;
+    return readValue(tree, keys, superjson);
+  }
+
   get #author(): Author {
-    this.#checkOpen();
+    this.#checkWritable();
     return this.#instance.author;
   }
 
@@ -311,10 +380,16 @@ export class LoggedDict<State extends object = AnyState> {
     if (this.#instance.closing) throw new TypeError(`Dict "${this.name}" is closed.`);
   }
 
-  #step(from: Applied[]): boolean {
+  #checkWritable(): void {
+    this.#checkOpen();
+    if (this.#instance.isReadOnly) throw new TypeError(`Dict "${this.name}" is read-only.`);
+  }
+
+  #step(direction: Direction): boolean {
+    const { superjson } = this.#author;
     const { undoStack, announcer } = this.#instance;
-    return undoStack.step(this.#author, from, (entry, reason) =>
-      announcer.emit("conflict", describeFailure(entry, reason)),
+    return undoStack.step(direction, (entry, reason) =>
+      announcer.emit("conflict", describeFailure(entry, reason, superjson)),
     );
   }
 
@@ -335,4 +410,12 @@ function checkArguments(method: string, given: number, least: number, most = lea
   throw new TypeError(
     `${method} got ${given} arguments, and takes ${most}. A path of several keys is one array, such as ["a", "b"].`,
   );
+}
+
+function checkWriteOptions(options: WriteOptions | undefined, method: string): void {
+  if (options === undefined) return;
+  checkKeys(options, ["undo"], method);
+  const { undo = true } = options;
+  if (typeof undo === "boolean" || typeof undo?.merge === "string") return;
+  throw new TypeError(`${method}'s undo option is false, or { merge: "a key" }.`);
 }

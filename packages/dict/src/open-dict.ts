@@ -1,7 +1,11 @@
 import { checkKeys, type LogStorage } from "@daybook/core";
-import { Instance, type ExitHook } from "./instance.js";
+import { Instance } from "./instance.js";
+import type { ExitHook } from "./log/exit-saver.js";
 import { LoggedDict } from "./logged-dict.js";
-import { isDictName, reservedPrefix, type DictOptions } from "./options.js";
+import { checkMigrations } from "./migrations/migrate.js";
+import { isDictName, reservedPrefix } from "./names.js";
+import type { DictOptions } from "./options.js";
+import { checkSuperjson } from "./values/superjson.js";
 
 /** Opens a dict on a given storage. The public `openDict` adds the platform's defaults. */
 export async function openDictIn(
@@ -20,10 +24,25 @@ export async function openDictIn(
   }
   checkKeys(
     options,
-    ["storage", "initial", "logger", "schema", "sync", "retain", "undoLimit"],
+    [
+      "storage",
+      "initial",
+      "version",
+      "migrations",
+      "logger",
+      "schema",
+      "sync",
+      "retain",
+      "undoLimit",
+      "readOnly",
+      "superjson",
+    ],
     "openDict",
   );
-  const { sync, logger } = options;
+  const { sync, logger, readOnly = false, version = 1, migrations = {} } = options;
+  checkMigrations(version, migrations);
+  if (typeof readOnly !== "boolean") throw new TypeError("readOnly must be true or false.");
+  checkSuperjson(options.superjson);
   if (sync && !sync.connect) throw new TypeError("sync must be httpSync({ url }).");
   if (logger && !logger.logVerbatim) throw new TypeError("logger must come from getLogger().");
   const instance = new Instance(name, storage, options);

@@ -3,6 +3,8 @@
 
 /* eslint-disable @typescript-eslint/no-explicit-any -- an untyped dict should be easy to use */
 export type AnyState = Record<string, any>;
+/** The state of a `LoggedDict` that names none. Only `any` lets every typed dict pass for it. */
+export type UnnamedState = any;
 type IsAny<Value> = 0 extends 1 & Value ? true : false;
 type Unknowable<Value> = IsAny<Value> extends true ? any : unknown;
 /* eslint-enable @typescript-eslint/no-explicit-any */
@@ -20,19 +22,33 @@ type KeyOf<Value> = Value extends Opaque | SetOf<unknown>
       ? number
       : keyof Value;
 
+/** Whether an array is no tuple. */
+type IsOpenEnded<List extends readonly unknown[]> = List[number][] extends List ? true : false;
+
+/** The one key that stands for all in an array or a record, or else the given key. */
+type LookupKey<Value, Key> = Value extends readonly unknown[]
+  ? IsOpenEnded<Value> extends true
+    ? number
+    : Key
+  : string extends keyof Value
+    ? Record<string, Value[keyof Value]> extends Required<Value>
+      ? string
+      : Key
+    : Key;
+
+// A condition on a type parameter is never decided. So that a key may be one, these types put no
+// condition on a key, nor on the value at a path's end.
 type ChildOf<Value, Key> = Value extends Opaque
   ? never
   : Value extends ReadonlyMap<unknown, infer Child>
     ? Child
-    : Key extends keyof Value
-      ? Value[Key]
-      : never;
+    : Value[LookupKey<Value, Key> & keyof Value];
 
 type Keys<Path> = Path extends readonly unknown[] ? Path : readonly [Path];
 
-type ValueAtKeys<Value, Path> = unknown extends Value
+type ValueAtKeys<Value, Path> = Path extends readonly []
   ? Value
-  : Path extends readonly []
+  : unknown extends Value
     ? Value
     : Path extends readonly [infer Key, ...infer Rest]
       ? ValueAtKeys<ChildOf<Value, Key>, Rest>
@@ -41,22 +57,34 @@ type ValueAtKeys<Value, Path> = unknown extends Value
 /** The type of the value that a path leads to. */
 export type ValueAt<State, Path> = ValueAtKeys<State, Keys<Path>>;
 
-/** The path itself if it is valid, or else one with the valid keys in the first wrong key's place. */
-type ValidKeys<Value, Path> = unknown extends Value
-  ? Path
-  : Path extends readonly [infer Key, ...infer Rest]
-    ? [Key] extends [KeyOf<Value>]
-      ? readonly [Key, ...Extract<ValidKeys<ChildOf<Value, Key>, Rest>, readonly unknown[]>]
-      : readonly [KeyOf<Value>, ...Rest]
-    : Path;
+/** The keys that are valid in each place of a path, up to the first wrong one. */
+type ValidKeys<Value, Path> = Path extends readonly [infer Key, ...infer Rest]
+  ? unknown extends Value
+    ? Readonly<Path>
+    : [Value] extends [never]
+      ? Readonly<Path>
+      : readonly [
+          KeyOf<Value>,
+          ...Extract<ValidKeys<ChildOf<Value, Key>, Rest>, readonly unknown[]>,
+        ]
+  : Readonly<Path>;
 
 type Valid<State, Path> = Path extends readonly unknown[] ? ValidKeys<State, Path> : KeyOf<State>;
 
 /** A path that exists in `State`. A misspelt key does not compile. */
 // Without the brackets, a path is inferred as a plain array and not as a tuple of its keys.
-export type PathIn<State, Path> = [Path] extends [Valid<State, Path>] ? Path : Valid<State, Path>;
+// A generic key must fit both branches, which is what `keyof State` is there for.
+export type PathIn<State, Path> = [Path] extends [Valid<State, Path>]
+  ? Path
+  : Valid<State, Path> | keyof State;
 
-/** What reads return: nothing in it may be changed. */
+/** What a read of a path gives. */
+export type Read<State, Path> = DeepReadonly<ValueAt<State, Path>>;
+
+/** What a write to a path takes. Under a generic key, neither of the two passes for the other. */
+export type Written<State, Path> = Read<State, Path> | ValueAt<State, Path>;
+
+/** What reads return: nothing in it may be changed. A class with private members stays as it is. */
 export type DeepReadonly<Value> = unknown extends Value
   ? Value
   : Value extends Opaque | ((...parameters: never[]) => unknown)
@@ -65,7 +93,21 @@ export type DeepReadonly<Value> = unknown extends Value
       ? ReadonlyMap<DeepReadonly<Key>, DeepReadonly<Child>>
       : Value extends ReadonlySet<infer Member>
         ? ReadonlySet<DeepReadonly<Member>>
-        : { readonly [Key in keyof Value]: DeepReadonly<Value[Key]> };
+        : Value extends readonly unknown[]
+          ? ReadonlyList<Value>
+          : { [Key in keyof Value]: Value[Key] } extends Value
+            ? { readonly [Key in keyof Value]: DeepReadonly<Value[Key]> }
+            : Value;
+
+/** A mapped array is worked out at once, which never ends for a recursive type. These forms wait. */
+type ReadonlyList<List extends readonly unknown[]> =
+  IsOpenEnded<List> extends true
+    ? readonly DeepReadonly<List[number]>[]
+    : List extends readonly [infer First, infer Second]
+      ? readonly [DeepReadonly<First>, DeepReadonly<Second>]
+      : List extends readonly [infer First, infer Second, infer Third]
+        ? readonly [DeepReadonly<First>, DeepReadonly<Second>, DeepReadonly<Third>]
+        : { readonly [Index in keyof List]: DeepReadonly<List[Index]> };
 
 /** What `push` and `splice` add to a value of this type. */
 export type ItemOf<Value> = unknown extends Value
@@ -89,3 +131,27 @@ export type PoppedFrom<Value> = unknown extends Value
   : Value extends readonly unknown[] | SetOf<unknown>
     ? ItemOf<Value>
     : ChildOf<Value, KeyOf<Value>>;
+
+/** What `update` hands its function. The path exists by then. */
+export type Changeable<Value> = unknown extends Value ? Value : NonNullable<Value>;
+
+/** The keys under which `select` lists a container's children. */
+export type EntryKeyOf<Value> = unknown extends Value
+  ? Value
+  : Value extends readonly unknown[]
+    ? number
+    : Value extends ReadonlyMap<infer Key, unknown>
+      ? Key
+      : Value extends object
+        ? string
+        : never;
+
+export type EntryValueOf<Value> = unknown extends Value
+  ? Value
+  : Value extends readonly (infer Item)[]
+    ? Item
+    : Value extends ReadonlyMap<unknown, infer Item>
+      ? Item
+      : Value extends object
+        ? Value[keyof Value]
+        : never;

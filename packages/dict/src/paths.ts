@@ -2,19 +2,22 @@ import type { Json } from "@daybook/core";
 import { PathError } from "./errors.js";
 import { maximumDepth } from "./limits.js";
 import { encodeValue } from "./values/encode.js";
+import type { Superjson } from "./values/superjson.js";
 
 /** A key, or a list of keys. A string is always one key, whatever it holds. */
 export type Path = string | number | readonly unknown[];
 
-export function encodePath(path: unknown): Json[] {
-  if (!Array.isArray(path)) return [encodeKey(path)];
+export function encodePath(path: unknown, superjson?: Superjson): Json[] {
+  if (!Array.isArray(path)) return [encodeKey(path, superjson)];
   if (path.length > maximumDepth) throw new PathError([], `a path may have ${maximumDepth} keys.`);
-  return Array.from(path, encodeKey);
+  // Spreading fills holes, which `map` would pass over.
+  return [...(path as unknown[])].map((key) => encodeKey(key, superjson));
 }
 
-export function encodeKey(key: unknown): Json {
+export function encodeKey(key: unknown, superjson?: Superjson): Json {
+  if (typeof key === "string") return key;
   // Adding 0 turns -0 into 0, as arrays and Maps do.
-  return typeof key === "string" ? key : encodeValue(typeof key === "number" ? key + 0 : key);
+  return encodeValue(typeof key === "number" ? key + 0 : key, [], superjson);
 }
 
 /** Whether one path leads through the other. An object's key 1 is also its key "1". */

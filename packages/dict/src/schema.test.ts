@@ -81,3 +81,32 @@ it("judges the defaults together, for a rule on the whole state", async () => {
   const dict = await openTestDict({ schema, initial: { low: 1, high: 2 } });
   expect(dict.get([])).toEqual({ low: 1, high: 2 });
 });
+
+it("judges each key of a Map and of a record", async () => {
+  const schema = z.object({
+    byId: z.record(z.string().max(2), z.number()),
+    byDay: z.map(z.date(), z.number()),
+  });
+  const dict = await openTestDict({ schema, initial: { byId: {}, byDay: new Map() } });
+  dict.set(["byId", 12], 1);
+  dict.set(["byDay", new Date(1)], 1);
+  expect(() => dict.set(["byId", "long"], 1)).toThrow('["byId","long"]');
+  expect(() => dict.set(["byDay", "today"], 1)).toThrow('["byDay","today"]');
+});
+
+it("does not go through an array for a length rule, nor for a shift inside one item", async () => {
+  let checked = 0;
+  const item = z.object({ title: z.string().refine(() => ++checked), tags: z.array(z.number()) });
+  const list = Array.from({ length: 50 }, () => ({ title: "a", tags: [1, 2] }));
+  const dict = await openTestDict({
+    schema: z.object({ list: z.array(item).max(100) }),
+    initial: { list },
+  });
+  checked = 0;
+  dict.push("list", list[0]);
+  dict.transact(() => {
+    dict.set(["list", 3, "title"], "b");
+    dict.delete(["list", 3, "tags", 0]);
+  });
+  expect(checked).toBe(2);
+});

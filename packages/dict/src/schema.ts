@@ -1,25 +1,17 @@
-// Checks a write against the smallest part of a schema that can judge it. It reads zod's
-// definitions without importing zod, which would not fit in a browser bundle.
+// A write is refused only if it adds a problem. Stored data may be of an older shape, or come from
+// a device with another schema, and that must not stop the writes around it.
 import type { Json } from "@daybook/core";
 import { ValueError } from "./errors.js";
-import { ListSplice, Membership, type Change } from "./state/changes.js";
+import { keyText } from "./paths.js";
+import { hasOnlyLengthRules, rulesOf } from "./schema/parts.js";
+import type { Part, StandardSchema, ZodPart } from "./schema/parts.js";
+import { findAdded, findBrokenRules, findProblems, type Problem } from "./schema/problems.js";
+import { findSpots, movesItems, pathText, type Spot } from "./schema/spots.js";
+import { reapply, Replacement, revert, type Changes } from "./state/changes.js";
 import type { Tree } from "./state/tree.js";
 import { decodeValue } from "./values/decode.js";
-
-interface Issue {
-  readonly message: string;
-  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
-}
-
-/** The part of Standard Schema that a dict uses. */
-export interface StandardSchema<Input = unknown> {
-  readonly "~standard": {
-    readonly validate: (
-      value: unknown,
-    ) => { readonly issues?: readonly Issue[] | undefined } | Promise<unknown>;
-    readonly types?: { readonly input: Input } | undefined;
-  };
-}
+import type { Superjson } from "./values/superjson.js";
+import { viewOf } from "./values/view.js";
 
 /** A zod object, or a synchronous Standard Schema for each top-level key. */
 export type DictSchema = StandardSchema<object> | Readonly<Record<string, StandardSchema>>;
@@ -34,102 +26,84 @@ export type StateOf<Schema> =
           : never;
       };
 
-interface Definition {
-  readonly type: string;
-  readonly checks?: readonly unknown[];
-  readonly shape?: Readonly<Record<string, Part>>;
-  readonly catchall?: Part;
-  readonly element?: Part;
-  readonly keyType?: Part;
-  readonly valueType?: Part;
-  readonly innerType?: Part;
-  readonly getter?: () => Part;
-}
-
-type Part = StandardSchema & {
-  readonly _zod?: { readonly def: Definition; readonly values?: unknown };
-};
-
-/** Throws a ValueError unless the tree, with these changes made, fits the schema where they are. */
+/** Throws a ValueError if these changes, which the tree holds, have added a problem to it. */
 export function checkChanges(
   schema: DictSchema,
   tree: Tree,
-  changes: readonly (Change | undefined)[],
+  changes: Changes,
+  superjson?: Superjson,
 ): void {
   const root = (
     "~standard" in schema ? schema : { _zod: { def: { type: "object", shape: schema } } }
   ) as Part;
-  // Once items have moved, an earlier change's index may name another item.
-  const hasMoves = changes.some(
-    (change, index) => index > 0 && change instanceof ListSplice && !change.isAppend,
+  const judge = (spots: readonly Spot[]) =>
+    spots.flatMap((spot) => problemsAt(spot, tree, superjson));
+  const suspects = judge(findSpots(root, tree, changes));
+  if (suspects.length === 0) return;
+
+  const spots = findSpots(root, tree, changes, true);
+  const after = judge(spots);
+  const before = without(changes, () => judge(spots.filter(({ json }) => json === undefined)));
+  const keyOf = problemKeys(changes);
+  const added = findAdded(before, after, keyOf);
+  if (!added) return;
+  // Of several items with one problem, name one that was written.
+  refuse(suspects.findLast((suspect) => keyOf(suspect) === keyOf(added)) ?? added);
+}
+
+/** Throws a ValueError unless the whole of an encoded state fits the schema. */
+export function checkState(schema: DictSchema, state: Json, superjson?: Superjson): void {
+  const values = decodeValue(state, superjson) as object;
+  const [problem] =
+    "~standard" in schema
+      ? findProblems(schema as StandardSchema, values, [])
+      : Object.entries(values).flatMap(([key, value]) =>
+          Object.hasOwn(schema, key) ? findProblems(schema[key]!, value, [key]) : [],
+        );
+  if (problem) refuse(problem);
+}
+
+function refuse({ path, message }: Problem): never {
+  throw new ValueError(path, message);
+}
+
+function problemsAt(spot: Spot, tree: Tree, superjson: Superjson | undefined): Problem[] {
+  const { part, path } = spot;
+  const json = spot.json === undefined ? tree.read(path) : spot.json;
+  if (json === undefined) {
+    return spot.mayBeAbsent || spot.isRulesOnly ? [] : findProblems(part, undefined, path);
+  }
+  if (!spot.isRulesOnly) return findProblems(part, decodeValue(json, superjson), path);
+  const ruled = part as ZodPart;
+  return hasOnlyLengthRules(ruled)
+    ? findProblems(rulesOf(ruled), viewOf(json, superjson), path)
+    : findBrokenRules(ruled, decodeValue(json, superjson), path);
+}
+
+/** The problems of the state before the changes. One that the schema cannot judge excuses nothing. */
+function without(changes: Changes, judge: () => Problem[]): Problem[] {
+  revert(changes);
+  try {
+    return judge();
+  } catch {
+    return [];
+  } finally {
+    reapply(changes);
+  }
+}
+
+/** Where items may have changed places, a problem is the same one whatever its indexes. */
+function problemKeys(changes: Changes): (problem: Problem) => string {
+  const rearranged = new Set(
+    changes.flatMap((change) =>
+      change instanceof Replacement || movesItems(change) ? [pathText(change.path)] : [],
+    ),
   );
-  for (const change of changes) if (change) checkChange(root, tree, change, hasMoves);
-}
-
-function checkChange(part: Part, tree: Tree, change: Change, hasMoves: boolean): void {
-  const { path } = change;
-  let depth = 0;
-  for (; depth < path.length; depth++) {
-    const definition = divisible(part);
-    const key = path[depth]!;
-    const here = path.slice(0, depth + 1);
-    if (!definition || (definition.type === "array" && hasMoves)) break;
-    if (depth > 0 && tree.find(path.slice(0, depth)) === undefined) break;
-    if (definition.shape) {
-      const child = Object.hasOwn(definition.shape, key as string)
-        ? definition.shape[key as string]
-        : definition.catchall;
-      if (!child) return;
-      if (child === definition.catchall && tree.find(here) === undefined) return;
-      part = child;
-      continue;
-    }
-    // Any item or key of a collection may be absent.
-    if (tree.find(here) === undefined) return;
-    const keyValue =
-      definition.type === "record" && definition.keyType?._zod?.def.type === "string"
-        ? String(decodeValue(key))
-        : decodeValue(key);
-    if (definition.keyType) validate(definition.keyType, keyValue, here);
-    part = (definition.element ?? definition.valueType)!;
-  }
-  const reached = path.slice(0, depth);
-  const collection = depth === path.length && !hasMoves ? divisible(part) : undefined;
-  if (collection?.element && change instanceof ListSplice) {
-    for (let index = change.start; index < change.start + change.count; index++) {
-      const item = tree.read([...path, index]);
-      if (item !== undefined) validate(collection.element, decodeValue(item), [...path, index]);
-    }
-  } else if (
-    collection?.type === "set" &&
-    change instanceof Membership &&
-    change.branch.tag === "Set"
-  ) {
-    if (change.written !== undefined)
-      validate(collection.valueType!, decodeValue(change.written), path);
-  } else {
-    const json = tree.read(reached);
-    validate(part, json === undefined ? json : decodeValue(json), reached);
-  }
-}
-
-/** A container's definition, if its children can be judged each on its own. */
-function divisible(part: Part): Definition | undefined {
-  const definition = part._zod?.def;
-  if (!definition || definition.checks?.length) return undefined;
-  const { type, innerType, getter, keyType } = definition;
-  if (getter) return divisible(getter());
-  if (innerType && type !== "catch") return divisible(innerType);
-  // A record over a fixed set of keys needs all of them.
-  if (type === "record" && keyType?._zod?.values) return undefined;
-  return ["object", "array", "record", "map", "set"].includes(type) ? definition : undefined;
-}
-
-function validate(schema: StandardSchema, value: unknown, path: readonly Json[]): void {
-  const result = schema["~standard"].validate(value);
-  if (result instanceof Promise) throw new ValueError(path, "its schema is asynchronous.");
-  const issue = result.issues?.[0];
-  if (!issue) return;
-  const keys = (issue.path ?? []).map((key) => (typeof key === "object" ? key.key : key) as Json);
-  throw new ValueError([...path, ...keys], issue.message);
+  return ({ path, kind }) => {
+    const depth = path.findIndex((_, at) => rearranged.has(pathText(path.slice(0, at))));
+    const keys = path.map((key, at) =>
+      depth >= 0 && at >= depth && typeof key === "number" ? null : keyText(key),
+    );
+    return JSON.stringify([keys, kind]);
+  };
 }

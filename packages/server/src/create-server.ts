@@ -1,17 +1,16 @@
 import { getLogger } from "@daybook/core";
-import { collectorProtocol } from "@daybook/transports";
 import { ZodError } from "zod";
-import { createCollector } from "./collector/collector.js";
+import { collectorService } from "./collector/service.js";
+import { createCaller, type Caller } from "./http/caller.js";
 import { probeStorage } from "./http/health.js";
 import { originPolicy, preflightHeaders } from "./http/origins.js";
-import { requirePermission } from "./http/permission.js";
-import { addressOf, rateLimit } from "./http/rate-limit.js";
-import { readJson } from "./http/read-json.js";
+import { rateLimit } from "./http/rate-limit.js";
 import { Refusal, shuttingDown } from "./http/refusal.js";
-import { createInspector } from "./inspector/inspector.js";
+import { Replies } from "./http/replies.js";
+import type { ServiceContext } from "./http/service.js";
 import { checkOptions, resolveLimits, type ServerOptions } from "./options.js";
-import { SyncEndpoint, type Permit } from "./sync/endpoint.js";
 import { describeIssue } from "./sync/messages.js";
+import { syncService } from "./sync/service.js";
 
 export interface DaybookServer {
   /** A standard handler. It goes by the end of the path, so it can be mounted under any prefix. */
@@ -20,23 +19,22 @@ export interface DaybookServer {
   readonly close: () => Promise<void>;
 }
 
-const route = /\/(?:dicts\/([^/]+)\/(push|pull)|(logs|health))$/;
 const repeatSilence = 10_000;
 
 /** Serves `/dicts/:name/…` for `httpSync`, `/logs` for `collectorHandler`, and `/health`. */
 export function createServer(options: ServerOptions): DaybookServer {
   checkOptions(options);
-  const { storage, authorize, logger, allowedOrigins = [], clientKey } = options;
+  const { storage, authorize, logger, allowedOrigins = [] } = options;
   const limits = resolveLimits(options.limits);
   const checkOrigin = originPolicy(allowedOrigins, !!authorize);
   const spendRequest = rateLimit(limits.requestsPerSecond, "requests");
-  const spendRecords = rateLimit(limits.recordsPerSecond, "records");
-  const sync = new SyncEndpoint(options, limits, report);
-  const collector = createCollector({ storage, logger });
-  const inspector = options.inspector ? createInspector(options, limits, collector) : undefined;
+  const replies = new Replies();
   let connections = 0;
   let closing: Promise<void> | undefined;
   let lastReport = { text: "", time: 0 };
+  const context: ServiceContext = { options, limits, report, isClosing: () => !!closing };
+  const services = [syncService(context), collectorService(context)];
+  const routes = services.flatMap((service) => service.routes);
 
   /** While storage is down every request fails alike, which is worth one record. */
   function report(error: unknown): void {
@@ -46,48 +44,32 @@ export function createServer(options: ServerOptions): DaybookServer {
     (logger ?? getLogger("daybook.server")).error("The server met a fault", { error });
   }
 
-  /** Refuses a request that the server has no room for, and charges it once its user is known. */
-  function admit(request: Request, connection: unknown) {
+  /** Refuses a request that the server has no room for. */
+  function admit(request: Request, connection: unknown): Caller {
     if (closing) throw shuttingDown();
     if (connections > limits.connections) {
       const message = `The server holds ${limits.connections} requests at once.`;
       throw new Refusal(429, "connections", message, { "retry-after": "1" });
     }
-    const address = () => `at ${clientKey?.(request) ?? addressOf(connection)}`;
-    let client: string | undefined;
-    const permit: Permit = async (access) => {
-      const user = await requirePermission(authorize, request, access);
-      if (client !== undefined) return user;
-      client = user ? `user ${user}` : address();
-      spendRequest(client);
-      return user;
-    };
-    return { permit, address, client: () => client! };
+    return createCaller(request, connection, options, spendRequest);
   }
 
-  async function answer(request: Request, connection: unknown): Promise<string> {
-    const [, segment, verb, fixed] = route.exec(new URL(request.url).pathname) ?? [];
-    if (!verb && !fixed) throw new Refusal(404, "not-found", "There is no such route.");
-    const methods = fixed === "health" ? ["GET", "HEAD"] : ["POST"];
-    if (!methods.includes(request.method)) {
-      throw new Refusal(405, "method", `This route takes ${methods[0]}.`, {
-        allow: methods.join(),
-      });
+  async function answer(request: Request, connection: unknown): Promise<string | Response> {
+    const { pathname } = new URL(request.url);
+    if (pathname.endsWith("/health")) {
+      checkMethod(request, ["GET", "HEAD"]);
+      if (closing) throw shuttingDown();
+      await probeStorage(storage);
+      return '{"status":"ok"}';
     }
-    if (closing) throw shuttingDown();
-    if (fixed === "health") return probeStorage(storage).then(() => '{"status":"ok"}');
-
-    const { permit, client } = admit(request, connection);
-    if (verb === "push" || verb === "pull") return sync[verb](request, segment!, permit);
-
-    const user = await permit({ action: "log" });
-    const { json } = await readJson(request, collectorProtocol.maxBodyBytes);
-    const { records } = Object(json) as { records?: unknown };
-    const count = Array.isArray(records) ? records.length : 0;
-    spendRecords(client(), Math.min(count, collectorProtocol.maxBatch));
-    if (closing) throw shuttingDown();
-    const origin = request.headers.get("origin") ?? undefined;
-    return JSON.stringify((await collector.accept(json, { user, origin })) ?? {});
+    for (const route of routes) {
+      const match = route.path.exec(pathname);
+      if (!match) continue;
+      checkMethod(request, route.methods);
+      const caller = admit(request, connection);
+      return route.answer({ request, caller, segments: match.slice(1) });
+    }
+    throw new Refusal(404, "not-found", "There is no such route.");
   }
 
   function toRefusal(error: unknown): Refusal {
@@ -108,17 +90,22 @@ export function createServer(options: ServerOptions): DaybookServer {
       connections++;
       try {
         const sharing = checkOrigin(request);
-        // The apps' origins get no CORS headers here: only the inspector's own page may read it.
-        if (inspector?.serves(request)) {
-          const reply = await inspector.answer(request, admit(request, connection));
-          return typeof reply === "string" ? new Response(reply, { headers }) : reply;
+        const site = services.find((service) => service.site?.serves(request))?.site;
+        if (site) {
+          const reply = await site.answer(request, admit(request, connection));
+          if (typeof reply !== "string") return reply;
+          return await replies.create(reply, headers, request, connection);
         }
         headers = { ...headers, ...sharing };
         if (request.method === "OPTIONS") {
           headers = { ...headers, ...preflightHeaders(request) };
           return new Response(null, { status: 204, headers });
         }
-        return new Response(await answer(request, connection), { headers });
+        const reply = await answer(request, connection);
+        if (typeof reply === "string")
+          return await replies.create(reply, headers, request, connection);
+        for (const [name, value] of Object.entries(sharing)) reply.headers.set(name, value);
+        return reply;
       } catch (error) {
         const { status, code, message, headers: extra } = toRefusal(error);
         const body = JSON.stringify({ error: { code, message } });
@@ -127,6 +114,14 @@ export function createServer(options: ServerOptions): DaybookServer {
         connections--;
       }
     },
-    close: () => (closing ??= Promise.all([sync.close(), collector.close()]).then(() => {})),
+    close() {
+      closing ??= Promise.all(services.map((service) => service.close())).then(() => {});
+      return closing;
+    },
   };
+}
+
+function checkMethod({ method }: Request, methods: readonly string[]): void {
+  if (methods.includes(method)) return;
+  throw new Refusal(405, "method", `This route takes ${methods[0]}.`, { allow: methods.join() });
 }

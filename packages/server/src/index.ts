@@ -7,3 +7,4 @@ export type {
   ServerLimits,
   ServerOptions,
 } from "./options.js";
+export type { SourceMapLoader } from "@daybook/alerts/server";

@@ -1,5 +1,11 @@
 import { checkKeys, type Logger, type LogStorage } from "@daybook/core";
-import type { DictEntry, DictSchema, Path, Retention } from "@daybook/dict";
+import type { DictSchema, Path, Retention, TriedDictEntry } from "@daybook/dict";
+import {
+  checkCollectorOptions,
+  collectorOptionNames,
+  type CollectorAction,
+  type CollectorSettings,
+} from "./collector/settings.js";
 
 /**
  * What a request wants to do. A push needs both `read` and `write`. `log` sends records;
@@ -7,7 +13,7 @@ import type { DictEntry, DictSchema, Path, Retention } from "@daybook/dict";
  */
 export type Access =
   | { readonly action: "read" | "write"; readonly dict: string }
-  | { readonly action: "log" | "read-logs"; readonly dict?: undefined };
+  | { readonly action: CollectorAction; readonly dict?: undefined };
 
 /** The user's name, or `{ user }`; `true` to allow without a name; anything falsy to refuse. */
 export type Permission = string | { readonly user: string } | boolean | null | undefined;
@@ -19,11 +25,18 @@ export interface DictRules {
   readonly schema?: DictSchema;
   /**
    * Rejects an entry by throwing, or by returning `false` or a reason. It must be synchronous.
-   * `get` reads the state with the entry applied, and gives undefined for a missing path.
+   * `get` reads the state with the entry applied, and `before` without it; a missing path gives
+   * undefined. An operation's `path` is where it leads afterwards, and `previousPath` before.
    */
   readonly validate?: (
-    entry: DictEntry,
-    context: { readonly dict: string; readonly get: (path: Path) => unknown },
+    entry: TriedDictEntry,
+    context: {
+      readonly dict: string;
+      /** The app's version of the state that `get` reads. A migration is one `migrate` operation. */
+      readonly version: number;
+      readonly get: (path: Path) => unknown;
+      readonly before: (path: Path) => unknown;
+    },
   ) => string | boolean | undefined | void;
   /** How much history to keep. By default all of it. */
   readonly retain?: Retention;
@@ -32,6 +45,12 @@ export interface DictRules {
 export interface ServerLimits {
   /** The size of a push or pull, after decompression. 16 MiB by default. */
   readonly bodyBytes: number;
+  /** A dict's state as JSON, with 64 bytes more for each object or array. 256 MiB by default. */
+  readonly dictBytes: number;
+  /** The dicts that one named user creates. 10,000 by default. */
+  readonly dictsPerUser: number;
+  /** One user's writers in one dict that never had a write accepted. 5,000 by default. */
+  readonly idleWriters: number;
   /** Requests under way, long polls included. 10,000 by default. */
   readonly connections: number;
   /** For each client, with bursts of ten seconds' worth. 1,000 by default. */
@@ -42,7 +61,7 @@ export interface ServerLimits {
   readonly idleTime: number;
 }
 
-export interface ServerOptions {
+export interface ServerOptions extends CollectorSettings {
   readonly storage: LogStorage;
   /** Without it, every request is allowed that does not come from another site's page. */
   readonly authorize?: Authorize;
@@ -55,12 +74,13 @@ export interface ServerOptions {
   readonly limits?: Partial<ServerLimits>;
   /** Tells clients without a user's name apart, for the rate limits. By default, by address. */
   readonly clientKey?: (request: Request) => string | null | undefined;
-  /** Serves a read-only page at `/inspector/`, which shows each user what `authorize` allows. */
-  readonly inspector?: boolean;
 }
 
 const defaultLimits: ServerLimits = {
   bodyBytes: 2 ** 24,
+  dictBytes: 2 ** 28,
+  dictsPerUser: 10_000,
+  idleWriters: 5000,
   connections: 10_000,
   requestsPerSecond: 1000,
   recordsPerSecond: 1000,
@@ -75,7 +95,7 @@ const optionNames = [
   "rules",
   "limits",
   "clientKey",
-  "inspector",
+  ...collectorOptionNames,
 ];
 
 /** A misspelt `authorize` or `validate` would leave the server open, so unknown names are refused. */
@@ -92,6 +112,7 @@ export function checkOptions(options: ServerOptions): void {
     throw new TypeError('allowedOrigins must be a list, such as ["https://app.example.com"].');
   }
   if (typeof rules !== "function") checkRules(rules);
+  checkCollectorOptions(options);
 }
 
 export function checkRules(rules: DictRules | undefined): DictRules {

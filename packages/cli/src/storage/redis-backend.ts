@@ -1,3 +1,4 @@
+import { isIP } from "node:net";
 import { redisStorage } from "@daybook/storage/redis";
 import { CommandError, exitCodes } from "../command-error.js";
 import type { Backend } from "./backend.js";
@@ -46,6 +47,14 @@ function parseUrl(text: string): URL {
   return url;
 }
 
+/** Hosted Redis routes by the server's name, which the client does not send by itself. */
+function tlsOptions({ protocol, hostname }: URL) {
+  if (protocol !== "rediss:") return {};
+  // An address may not be sent as a name.
+  const isAddress = isIP(hostname.replace(/^\[|\]$/g, "")) !== 0;
+  return { tls: true as const, servername: isAddress ? undefined : hostname };
+}
+
 async function connect(redis: Redis, url: URL, all: readonly URL[]): Promise<Backend> {
   const info = await readInfo(redis, url);
   const isCluster = /^cluster_enabled:1/m.test(info);
@@ -56,11 +65,10 @@ async function connect(redis: Redis, url: URL, all: readonly URL[]): Promise<Bac
         defaults: {
           username: decodeURIComponent(url.username) || undefined,
           password: decodeURIComponent(url.password) || undefined,
-          socket:
-            url.protocol === "rediss:" ? { tls: true, reconnectStrategy } : { reconnectStrategy },
+          socket: { ...tlsOptions(url), reconnectStrategy },
         },
       })
-    : redis.createClient({ url: url.href, socket: { reconnectStrategy } });
+    : redis.createClient({ url: url.href, socket: { ...tlsOptions(url), reconnectStrategy } });
   // The client reconnects by itself, and the server reports the requests that fail meanwhile.
   client.on("error", () => {});
   const close = () => void (client.isOpen && client.destroy());
@@ -71,7 +79,10 @@ async function connect(redis: Redis, url: URL, all: readonly URL[]): Promise<Bac
 }
 
 async function readInfo(redis: Redis, url: URL): Promise<string> {
-  const client = redis.createClient({ url: url.href, socket: { reconnectStrategy: false } });
+  const client = redis.createClient({
+    url: url.href,
+    socket: { ...tlsOptions(url), reconnectStrategy: false },
+  });
   client.on("error", () => {});
   const close = () => void (client.isOpen && client.destroy());
   const info = await inTime(

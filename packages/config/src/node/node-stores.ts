@@ -6,12 +6,12 @@ import {
   syslogHandler,
   type SyslogFacility,
 } from "@daybook/transports/node";
-import { choice, count, flag, flagOr, ignored, size, text } from "../fields.js";
+import { choice, count, flag, flagOr, ignored, label, size, text } from "../fields.js";
 import { shaped, type Site } from "../site.js";
 import type { Types } from "../typed.js";
 import { credentials } from "../types/authenticators.js";
 import { deliveryShape, headers, url } from "../types/http-stores.js";
-import { formatShape, storeShape, withFormatter, type Store } from "../types/store.js";
+import { colors, formatShape, storeShape, withFormatter, type Store } from "../types/store.js";
 import { checkWritable, resolvePath, writablePath } from "./paths.js";
 
 export type NodeStoreType = "file" | "rolling_file" | "stream" | "syslog" | "datastore";
@@ -21,10 +21,14 @@ export function nodeStoreTypes(): Record<NodeStoreType, Types<Store>[string]> {
   return {
     file: fileStore(),
     rolling_file: rollingStore(),
-    stream: shaped({ ...textShape(), stream }, {}, ({ stream = "stdout", ...settings }) => ({
-      handler: streamHandler(process[stream], withFormatter(settings)),
-      destination: stream,
-    })),
+    stream: shaped(
+      { ...textShape(), stream, colors: colors() },
+      { aliases: { colours: "colors" } },
+      ({ stream = "stdout", ...settings }) => ({
+        handler: streamHandler(process[stream], withFormatter(settings)),
+        destination: stream,
+      }),
+    ),
     syslog: syslogStore(),
     datastore: datastoreStore(),
   };
@@ -51,7 +55,14 @@ function pathAndMode(site: Site): { path: string; truncate: boolean } | undefine
 }
 
 function rollingStore() {
-  const limits = { maxSize: size(), maxFiles: count(), buffered: flag() };
+  const limits = {
+    maxSize: size(),
+    maxFiles: count(),
+    maxAge: age,
+    every: choice("period", ["day", "hour"]),
+    compress: flag(),
+    buffered: flag(),
+  };
   const shape = { ...textShape(), ...limits, prefix: text(), directory: writablePath("folder") };
   return shaped(shape, { required: ["prefix"] }, (settings, { reading }): Store => {
     const directory = settings.directory ?? reading.options.directory;
@@ -60,6 +71,12 @@ function rollingStore() {
     checkWritable(dirname(path), "folder");
     return { handler, destination: `${path}.*` };
   });
+}
+
+/** Milliseconds, or a time such as 14d, which the handler itself reads and checks. */
+function age(site: Site): string | number | undefined {
+  const given = site.parse(label())?.trim();
+  return /^\d+$/.test(given ?? "") ? Number(given) : given;
 }
 
 function syslogStore() {

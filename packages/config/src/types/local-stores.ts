@@ -1,17 +1,11 @@
 import { fileStore } from "#node-stores";
-import {
-  bufferingHandler,
-  consoleHandler,
-  ioFormat,
-  memoryHandler,
-  type Color,
-} from "@daybook/core";
+import { bufferingHandler, consoleHandler, ioFormat, memoryHandler } from "@daybook/core";
 import { storageHandler } from "@daybook/storage";
-import { choice, count, flag, flagOr, level, mapOf, text } from "../fields.js";
+import { count, flag, flagOr, level, size, text } from "../fields.js";
 import { shaped, type Site } from "../site.js";
 import type { Types } from "../typed.js";
 import { storage } from "./storages.js";
-import { formatShape, storeShape, withFormatter, type Store } from "./store.js";
+import { colors, formatShape, storeShape, withFormatter, type Store } from "./store.js";
 
 /** The stores that need no network and no file. `findStore` reads a store's name or settings. */
 export function localStoreTypes(findStore: (site: Site) => Store | undefined): Types<Store> {
@@ -42,12 +36,13 @@ export function localStoreTypes(findStore: (site: Site) => Store | undefined): T
 }
 
 function consoleStore(usualFormat?: string) {
-  const names = "black red green yellow blue magenta cyan white gray none".split(" ") as Color[];
   const shape = {
     ...storeShape(),
     ...formatShape(),
-    colors: flagOr(mapOf(choice("colour", names))),
+    colors: colors(),
     stderr: flagOr(level),
+    buffered: flag(),
+    maxBacklog: size(),
     // Never given here, but the nearest name to a misspelling of it.
     ...(usualFormat !== undefined && { file: flag() }),
   };

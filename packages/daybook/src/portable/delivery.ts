@@ -2,7 +2,6 @@ export {
   apiKeyAuth,
   basicAuth,
   bearerAuth,
-  captureErrors,
   collectorHandler,
   googleAuth,
   hmacAuth,

@@ -9,12 +9,16 @@ export {
   jsonFormatter,
   levels,
   memoryHandler,
+  prettyFormatter,
+  setTags,
   textFormatter,
   withContext,
 } from "@daybook/core";
 export type {
   BufferingHandlerOptions,
+  BuiltInHandler,
   Configuration,
+  Color,
   ConsoleHandlerOptions,
   Filter,
   FormatOptions,
@@ -33,7 +37,9 @@ export type {
   MemoryHandlerOptions,
   Namespace,
   ReadableHandler,
+  ReadyMadeRecord,
   RecordFactory,
   RecordQuery,
+  Serializer,
   StackFrame,
 } from "@daybook/core";

@@ -1,7 +1,8 @@
-import type { Entry } from "../log/lines.js";
-import { entryId } from "../log/lines.js";
-import type { OperationName } from "../state/operation.js";
+import type { Entry } from "../replica/lines.js";
+import { entryId } from "../replica/lines.js";
+import { isGuard, type OperationName } from "../state/operation.js";
 import { decodeValue } from "../values/decode.js";
+import type { Superjson } from "../values/superjson.js";
 
 export interface DictOperation {
   readonly op: OperationName;
@@ -11,6 +12,11 @@ export interface DictOperation {
   /** Where a splice starts, and how much it removes. */
   readonly start?: number;
   readonly count?: number;
+  /** The indexes that a move goes between. */
+  readonly from?: number;
+  readonly to?: number;
+  /** The version that a migration leads to. Its `value` is the whole new state. */
+  readonly version?: number;
 }
 
 /** One write or transaction: when, who and what. */
@@ -30,14 +36,18 @@ export interface FailedEntry extends DictEntry {
   readonly reason: string;
 }
 
-export function describeEntry(entry: Entry): DictEntry {
+export function describeEntry(entry: Entry, superjson?: Superjson): DictEntry {
   const { writer, user, time, ops } = entry;
-  const operations = ops.map(({ op, path, value, start, count }) => ({
-    op,
-    path: decodeValue(path) as unknown[],
-    ...(value !== undefined && { value: decodeValue(value) }),
-    ...(op === "splice" && { start, count }),
-  }));
+  const operations = ops
+    .filter((operation) => !isGuard(operation))
+    .map(({ op, path, value, start, count, from, to, version }) => ({
+      op,
+      path: decodeValue(path, superjson) as unknown[],
+      ...(value !== undefined && { value: decodeValue(value, superjson) }),
+      ...(op === "splice" && { start, count }),
+      ...(op === "move" && { from, to }),
+      ...(op === "migrate" && { version }),
+    }));
   return {
     id: entryId(entry),
     timestamp: new Date(time),
@@ -47,6 +57,6 @@ export function describeEntry(entry: Entry): DictEntry {
   };
 }
 
-export function describeFailure(entry: Entry, reason: string): FailedEntry {
-  return { ...describeEntry(entry), reason };
+export function describeFailure(entry: Entry, reason: string, superjson?: Superjson): FailedEntry {
+  return { ...describeEntry(entry, superjson), reason };
 }

@@ -78,6 +78,71 @@ describe("at", () => {
   });
 });
 
+describe("a long history", () => {
+  /** Opens it again, on a storage that counts the dict's lines as they are read or written. */
+  async function reopen(storage, options) {
+    const traffic = { read: 0, drops: 0 };
+    function open(name) {
+      const log = storage.open(name);
+      const count = (page) => ((traffic.read += page.lines.length), page);
+      const drop = (base) => (traffic.drops++, log.drop(base));
+      return { ...log, drop, read: (...range) => log.read(...range).then(count) };
+    }
+    return { dict: await openTestDict({ storage: { ...storage, open }, ...options }), traffic };
+  }
+
+  async function write(batch, options) {
+    const storage = memoryStorage();
+    const dict = await openTestDict({ storage, ...options });
+    for (let count = 1; count <= 30_000; count++) {
+      dict.transact(() => ["count", "echo"].forEach((key) => dict.set(key, count)));
+      if (count % batch === 0) await dict.flush();
+    }
+    await dict.close();
+    return storage;
+  }
+
+  it("is read from the nearest waypoint, and a compaction removes those", async () => {
+    const storage = await write(500);
+    const { dict, traffic } = await reopen(storage);
+    expect((await dict.at(20_001)).count).toBe(20_001);
+    const newest = await dict.history({ limit: 50, reverse: true });
+    expect([newest[0].position, newest[49].operations[0].value]).toEqual([30_000, 29_951]);
+    expect(traffic.read).toBeLessThan(9000);
+    expect(await dict.history({ limit: 1, reverse: true, path: "absent" })).toEqual([]);
+    await dict.compact();
+    expect(await storage.list()).toEqual(["test"]);
+  });
+
+  it("that came in one burst gains waypoints when it is first read", async () => {
+    const storage = await write(30_000);
+    await (await reopen(storage)).dict.at(29_000);
+    const { dict, traffic } = await reopen(storage);
+    expect((await dict.at(20_001)).count).toBe(20_001);
+    expect(traffic.read).toBeLessThan(6000);
+  });
+
+  it("is neither read nor rewritten for a few writes under retain", async () => {
+    const storage = await write(500, { retain: 20_000 });
+    const { dict, traffic } = await reopen(storage, { retain: 20_000 });
+    dict.set("count", 0);
+    await dict.close();
+    expect([traffic.drops, traffic.read < 1000]).toEqual([0, true]);
+  });
+
+  it("does not grow its checkpoint with each opening", async () => {
+    const storage = memoryStorage();
+    for (let round = 1; round <= 300; round++) {
+      const dict = await openTestDict({ storage, retain: 10, initial: { count: 0 } });
+      dict.increment("count");
+      await dict.close();
+    }
+    const { text } = await storage.open("test").readCheckpoint("base");
+    expect(JSON.parse(text).writers.length).toBeLessThan(105);
+    expect((await openTestDict({ storage })).get("count")).toBe(300);
+  });
+});
+
 describe("upkeep", () => {
   it("opens from a checkpoint, without reading the history that it keeps", async () => {
     const storage = memoryStorage();

@@ -1,17 +1,27 @@
-import type { Json } from "@daybook/core";
 import { HistoryError } from "../errors.js";
-import { DictLog } from "../log/dict-log.js";
-import type { Replica, ReplicaObserver } from "../log/replica.js";
-import { encodePath, overlaps, type Path } from "../paths.js";
+import type { DictLog } from "../log/dict-log.js";
+import type { Applied } from "../replica/applied.js";
+import type { ReplicaObserver } from "../replica/observer.js";
+import type { Replica } from "../replica/replica.js";
+import { encodePath, type Path } from "../paths.js";
+import type { VersionedState } from "../state/tree.js";
+import type { Superjson } from "../values/superjson.js";
 import { describeEntry, type DictEntry } from "./describe.js";
+import { pathFilter } from "./path-filter.js";
+import { replayHistory, type Stretch } from "./replay.js";
+import type { Reach, Waypoints } from "./waypoints.js";
 
 export interface HistoryQuery {
-  /** Only entries that wrote at, above or below this path. */
+  /** Only entries that wrote at, above or below this path. An index means the item now there. */
   readonly path?: Path;
   /** Inclusive. */
   readonly start?: Date;
   /** Inclusive. */
   readonly finish?: Date;
+  /** At most this many: the oldest, or with `reverse` the newest. */
+  readonly limit?: number;
+  /** Newest first. */
+  readonly reverse?: boolean;
 }
 
 export interface HistoryEntry extends DictEntry {
@@ -23,59 +33,97 @@ export interface HistoryEntry extends DictEntry {
   readonly pending?: boolean;
 }
 
-/** Replays all that is kept into a scratch replica, the entries that are pending last. */
-export async function replayHistory(
-  { name, stored }: Pick<DictLog, "name" | "stored">,
-  observe: (replica: Replica) => ReplicaObserver,
-): Promise<Replica> {
-  const scratch = new DictLog(name, stored);
-  const { replica } = scratch;
-  replica.observer = observe(replica);
-  await scratch.replay();
-  for (const { entry } of replica.logged.values()) replica.settle(entry);
-  return replica;
+/** How the history of an open dict is read. The command has neither. */
+export interface Reading {
+  readonly superjson?: Superjson;
+  readonly waypoints?: Waypoints;
 }
 
+interface Found {
+  readonly applied: Applied;
+  readonly position: number;
+  readonly isPending: boolean;
+}
+
+/** The entries that a query asks for. If it has a path, the log must be loaded. */
 export async function readHistory(
   log: DictLog,
-  { path = [], start, finish }: HistoryQuery,
-  newest = Infinity,
+  query: HistoryQuery,
+  { superjson, waypoints }: Reading = {},
 ): Promise<HistoryEntry[]> {
-  const wanted = encodePath(path);
+  const { path = [], start, finish, limit = Infinity, reverse = false } = query;
+  const isOnPath = pathFilter(log.replica.tree, encodePath(path, superjson));
   const earliest = start === undefined ? -Infinity : timeOf(start);
   const latest = finish === undefined ? Infinity : timeOf(finish);
-  const entries: HistoryEntry[] = [];
-  await replayHistory(log, (replica) => ({
-    replaced(isRestart) {
-      if (isRestart) entries.length = 0;
-    },
-    settled({ entry, changes, failure }) {
-      if (entry.time < earliest || entry.time > latest) return;
-      // An array item may have moved between the write and its place in the log.
-      const paths = entry.ops.map((operation, index) => {
-        const actual = changes[index]?.path ?? [];
-        return [...actual, ...operation.path.slice(actual.length)];
-      });
-      if (wanted.length > 0 && !paths.some((written) => overlaps(written, wanted))) return;
-      const described = describeEntry(entry);
-      entries.push({
-        position: replica.count,
-        ...described,
-        ...(failure !== undefined && { skipped: failure }),
-        ...(replica.logged.has(described.id) && { pending: true }),
-      });
-      if (entries.length > 2 * newest) entries.splice(0, newest);
-    },
+  const isWanted = (applied: Applied) =>
+    applied.entry.time >= earliest && applied.entry.time <= latest && isOnPath(applied);
+  let found: Found[];
+  // The newest are looked for in ever longer stretches at the log's end.
+  for (let span = reverse && waypoints ? limit : Infinity; ; span *= 16) {
+    const end = log.replica.settled.count - span;
+    const mayStartAt = ({ count, time }: Reach) => count <= end || time < earliest;
+    found = await collect(log, { isWanted, limit, reverse }, { waypoints, mayStartAt });
+    if (found.length >= limit || end <= 0) break;
+  }
+  if (reverse) found.reverse();
+  return found.slice(0, limit).map(({ applied: { entry, failure }, position, isPending }) => ({
+    position,
+    ...describeEntry(entry, superjson),
+    ...(failure !== undefined && { skipped: failure }),
+    ...(isPending && { pending: true }),
   }));
-  return entries.slice(-newest);
+}
+
+/** The first `limit` that are wanted, or with `reverse` at least the last so many. Oldest first. */
+async function collect(
+  log: DictLog,
+  wish: { isWanted: (applied: Applied) => boolean; limit: number; reverse: boolean },
+  stretch: Stretch,
+): Promise<Found[]> {
+  const { isWanted, limit, reverse } = wish;
+  let found: Found[] = [];
+  const isDone = () => !reverse && found.length >= limit;
+  const observe = (replica: Replica): ReplicaObserver => ({
+    replaced(isRestart) {
+      if (isRestart) found = [];
+    },
+    settled(applied) {
+      if (isDone() || !isWanted(applied)) return;
+      const { writer, number } = applied.entry;
+      const isPending = !!replica.pending.find(writer, number);
+      const position = replica.settled.count;
+      found.push({ applied: { ...applied, changes: [] }, position, isPending });
+      if (found.length > 2 * limit) found = found.slice(found.length - limit);
+    },
+  });
+  await replayHistory(log, observe, { ...stretch, isDone });
+  return found;
+}
+
+/** Ignoring a misspelt key would give the whole history as though it were the answer. */
+export function checkHistoryQuery(query: HistoryQuery): void {
+  if (
+    Object.keys(query).some((key) => !["path", "start", "finish", "limit", "reverse"].includes(key))
+  )
+    throw new TypeError(
+      "history takes { path, start, finish } to choose entries, and { limit, reverse } to page them.",
+    );
+  const { limit = 0 } = query;
+  if (limit !== Infinity && !(Number.isInteger(limit) && limit >= 0)) {
+    throw new RangeError("history's limit must be a whole number, 0 or more.");
+  }
 }
 
 /** The state after `moment` entries, or just before the first entry that is later than it. */
-export async function readStateAt(log: DictLog, moment: Date | number): Promise<Json> {
+export async function readStateAt(
+  log: DictLog,
+  moment: Date | number,
+  { waypoints }: Reading = {},
+): Promise<VersionedState> {
   const isPosition = typeof moment === "number";
   const target = isPosition ? moment : timeOf(moment);
-  let found: Json | HistoryError | undefined;
-  const replica = await replayHistory(log, (replica) => ({
+  let found: VersionedState | HistoryError | undefined;
+  const observe = (replica: Replica): ReplicaObserver => ({
     replaced(isRestart) {
       if (isRestart) found = undefined;
     },
@@ -84,25 +132,32 @@ export async function readStateAt(log: DictLog, moment: Date | number): Promise<
       const isSummary = "state" in next;
       const skipsTarget = isSummary && (isPosition ? next.count : next.time) > target;
       // Position 0 needs no history, but once that is dropped it is refused like any other.
-      if (skipsTarget && !(isPosition && target > 0 && target === replica.count)) {
+      if (skipsTarget && !(isPosition && target > 0 && target === replica.settled.count)) {
         const kept = `position ${next.count} (${new Date(next.time).toISOString()})`;
         found = new HistoryError(
           `Dict "${log.name}" was compacted: its kept history starts at ${kept}.`,
         );
       } else if (
-        isPosition ? target === replica.count && (skipsTarget || !isSummary) : next.time > target
+        isPosition
+          ? target === replica.settled.count && (skipsTarget || !isSummary)
+          : next.time > target
       ) {
-        found = replica.tree.root.toJson();
+        found = replica.tree.toVersioned();
       }
     },
-  }));
-  if (isPosition && !(Number.isInteger(target) && target >= 0 && target <= replica.count)) {
+  });
+  const replica = await replayHistory(log, observe, {
+    waypoints,
+    mayStartAt: ({ count, time }) => (isPosition ? count : time) <= target,
+    isDone: () => found !== undefined,
+  });
+  if (isPosition && !(Number.isInteger(target) && target >= 0 && target <= replica.settled.count)) {
     throw new HistoryError(
-      `Dict "${log.name}" has no position ${target}: its last is ${replica.count}.`,
+      `Dict "${log.name}" has no position ${target}: its last is ${replica.settled.count}.`,
     );
   }
   if (found instanceof HistoryError) throw found;
-  return found ?? replica.tree.root.toJson();
+  return found ?? replica.tree.toVersioned();
 }
 
 function timeOf(date: Date): number {

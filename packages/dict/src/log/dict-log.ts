@@ -1,14 +1,19 @@
 import type { Checkpoint, LogPage, StoredLog } from "@daybook/core";
 import { DictDataError, messageOf } from "../errors.js";
-import { header, type Summary } from "./lines.js";
-import { Replica } from "./replica.js";
+import { formatOfLine, headerFor, NewerFormatError } from "../replica/format.js";
+import type { Entry, NoteLine, Summary } from "../replica/lines.js";
+import { Replica } from "../replica/replica.js";
+import { toBatch } from "../replica/runs.js";
 
 /** Characters in one append, so that a long burst of writes is not held twice in memory. */
 const batchSize = 2 ** 23;
+/** Lines in one read of a replay, which may stop at any of them. */
+const replayPage = 1000;
+/** So many writers cost a checkpoint less than the lines that would retire them. */
+const fewWriters = 100;
 
 /** Keeps a replica in step with its stored log. */
 export class DictLog {
-  readonly replica = new Replica();
   id = "";
   /** The position of the first line that storage still holds, and of the next one to take. */
   start = 0;
@@ -16,16 +21,24 @@ export class DictLog {
   /** The characters in the latest checkpoint known, and in the lines taken since. */
   checkpointSize = 0;
   tailSize = 0;
-  /** Called whenever the replica has moved, and is whole again. */
+  /** What that checkpoint covers. */
+  checkpointReach: { position: number; count: number; time: number; restart?: number } | undefined;
+  /** Called whenever the replica has advanced. */
   onAdvance: (() => void) | undefined;
-  /** Called with each line read or appended, while `position` is still its own. */
+  /** Called with each line that is parsed, as all are but `save`'s, while `position` is still its own. */
   onLine: ((line: string) => void) | undefined;
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(
     readonly name: string,
     readonly stored: StoredLog,
+    readonly replica = new Replica(),
   ) {}
+
+  /** Another reader of the same log, for looking into its past. */
+  static forHistory({ name, stored, replica: { app } }: DictLog): DictLog {
+    return new DictLog(name, stored, new Replica({ showsPending: false, app }));
+  }
 
   /** Runs tasks one at a time. Every other method that waits is to be called inside one. */
   run<Result>(task: () => Promise<Result>): Promise<Result> {
@@ -42,96 +55,100 @@ export class DictLog {
 
   async create(): Promise<void> {
     while (this.position === 0) {
-      if (!(await this.append([JSON.stringify(header)], true))) await this.catchUp();
+      if (!(await this.append([JSON.stringify(headerFor(1))], true))) await this.catchUp();
     }
   }
 
   async catchUp(): Promise<void> {
     for (let isAtEnd = false; !isAtEnd;) {
-      const pages: (readonly string[])[] = [];
+      let pages: (readonly string[])[] = [];
       let gathered = 0;
       // A rebase costs as much as is pending, so it takes at least as many lines to be worth one.
-      while (!isAtEnd && gathered <= this.replica.pendingCount) {
+      while (!isAtEnd && gathered <= this.replica.pending.count) {
         const page = await this.read(this.position + gathered);
         if (page.start > this.position + gathered) {
           await this.#restore("latest", page.start);
-          pages.length = gathered = 0;
-          this.#advance();
+          pages = [];
+          gathered = 0;
           continue;
         }
         pages.push(page.lines);
         gathered += page.lines.length;
         isAtEnd = this.position + gathered >= page.end;
       }
-      if (gathered > 0 && this.replica.packer.count > 0) return this.#rebuild();
-      this.#advance(pages.flat());
+      this.#take(pages.flat());
     }
   }
 
-  /** Puts others' lines beneath packed entries, by reading the settled state afresh. */
-  async #rebuild(): Promise<void> {
-    const fresh = new DictLog(this.name, this.stored);
-    await fresh.load();
-    if (fresh.id !== this.id) throw this.#removedError();
-    // This costs the state's size, which a dict with several busy writers must not pay each time.
-    this.replica.packer.isEnabled = false;
-    this.replica.restore(fresh.replica.summarize());
-    ({
-      position: this.position,
-      checkpointSize: this.checkpointSize,
-      tailSize: this.tailSize,
-    } = fresh);
-    this.#advance();
-  }
-
   /** The log up to here, as a checkpoint. */
-  async summarize(): Promise<Checkpoint> {
-    while (this.replica.packer.count > 0) await this.save();
+  summarize(): Checkpoint {
     // Reset first, so that a checkpoint that fails is not tried again after every write.
     this.tailSize = 0;
     const text = JSON.stringify(this.replica.summarize());
-    this.checkpointSize = text.length;
+    this.#noteCheckpoint(text);
     return { id: this.id, position: this.position, text };
   }
 
   /**
-   * Replays the kept history into this log's fresh replica, with nothing pending on top, for as
-   * long as `shouldGoOn` allows.
+   * Replays the kept history into a log from `forHistory`, from where it stands, for as long as
+   * `shouldGoOn` allows. Resolves with whether it has reached the end.
    */
-  async replay(shouldGoOn = () => true): Promise<void> {
-    await this.#restore("base");
+  async replay(shouldGoOn = () => true): Promise<boolean> {
+    if (this.position === 0) await this.#restore("base");
     for (;;) {
-      const page = await this.read(this.position);
+      const page = await this.read(this.position, replayPage);
       // Another instance compacted the log meanwhile.
       if (page.start > this.position) {
         await this.#restore("base", page.start);
         continue;
       }
       for (const line of page.lines) {
-        if (!shouldGoOn()) return;
-        this.#take(line);
+        if (!shouldGoOn()) return false;
+        this.#take([line]);
       }
-      if (this.position >= page.end) return;
+      if (this.position >= page.end) return true;
     }
+  }
+
+  /** Goes on from a checkpoint. It throws if that is damaged. */
+  startAt({ id, position, text }: Checkpoint): void {
+    this.replica.advance({ checkpoint: JSON.parse(text) as Summary });
+    this.id = id;
+    this.position = position;
+    this.#noteCheckpoint(text);
   }
 
   /** Saves the entries that are unsaved now. */
   async save(): Promise<void> {
-    const { replica } = this;
-    const newest = replica.unsaved.at(-1)?.entry.number ?? 0;
-    const oldest = () => (replica.packer.lines[0] ?? replica.unsaved[0]?.entry)?.number ?? Infinity;
+    const { pending } = this.replica;
+    const newest = pending.unsaved.at(-1)?.entry.number ?? 0;
+    let hasLostRace = false;
     // Entries written meanwhile are left to the next save, or a busy dict would never end one.
-    while (oldest() <= newest) {
-      const lines = replica.unsavedLines(batchSize);
-      const extent = await this.stored.append(lines, { id: this.id });
-      if (!extent) throw this.#removedError();
-      if (extent.end !== this.position + lines.length) await this.catchUp();
-      else {
-        replica.takeSaved(lines);
-        this.position = extent.end;
-        for (const line of lines) this.tailSize += line.length;
-        this.#advance();
+    while ((pending.oldestUnsaved?.entry.number ?? Infinity) <= newest) {
+      const headers = this.headersFor(this.replica.formatWritten);
+      if (headers.length > 0) {
+        await this.append(headers);
+        continue;
       }
+      // An undo of a pending entry is right only if nothing unread lies before it. Where others keep
+      // getting in first, the entries before it go alone, and it is then final.
+      const { unsaved } = pending;
+      const firstUndo = unsaved.findIndex(({ entry }) => entry.undoes !== undefined);
+      const stopsAtUndo: boolean = hasLostRace && firstUndo > 0;
+      const batch = toBatch(stopsAtUndo ? unsaved.slice(0, firstUndo) : unsaved, batchSize);
+      const isExact: boolean = firstUndo >= 0 && firstUndo < batch.count;
+      const end = isExact ? this.position : undefined;
+      const extent = await this.stored.append(batch.lines, { id: this.id, end });
+      if (!extent && !isExact) throw this.#removedError();
+      hasLostRace = !extent;
+      if (extent?.end !== this.position + batch.lines.length) {
+        await this.catchUp();
+        continue;
+      }
+      this.replica.advance({ saved: batch });
+      this.position = extent.end;
+      for (const line of batch.lines) this.tailSize += line.length;
+      this.onAdvance?.();
     }
   }
 
@@ -142,31 +159,36 @@ export class DictLog {
     if (!extent && !isExact) throw this.#removedError();
     if (!extent) return false;
     this.id = extent.id;
-    const isNext = extent.end === this.position + lines.length;
-    if (isNext && this.replica.packer.count === 0) this.#advance(lines);
+    if (extent.end === this.position + lines.length) this.#take(lines);
     else await this.catchUp();
     return true;
   }
 
-  #advance(lines: readonly string[] = []): void {
-    try {
-      for (const line of lines) this.#take(line);
-    } finally {
-      this.replica.finish();
-      this.onAdvance?.();
-    }
+  /** The same for lines that are not this instance's own entries, which `save` appends. */
+  appendLines(lines: readonly (Entry | NoteLine)[], isExact = false): Promise<boolean> {
+    const headers = this.headersFor(Math.max(...lines.map(formatOfLine)));
+    return this.append([...headers, ...lines.map((line) => JSON.stringify(line))], isExact);
   }
 
-  #take(line: string): void {
-    try {
-      this.replica.take(line);
-    } catch (cause) {
-      const place = this.stored.locate?.(this.position) ?? `line ${this.position + 1} of its log`;
-      throw this.#damageError(`${place}: ${messageOf(cause)}`, cause);
-    }
-    this.onLine?.(line);
-    this.position++;
-    this.tailSize += line.length;
+  /** What must go before a line of this format, so that older builds stop there. */
+  headersFor(format: number): string[] {
+    return format > this.replica.format ? [JSON.stringify(headerFor(format))] : [];
+  }
+
+  /** Forgets failed writes. Each line is one that every release reads in that kind of log. */
+  async dismiss(ids: readonly string[]): Promise<void> {
+    const { link, format } = this.replica;
+    const line = link ? { kind: "dismiss", ids } : { ...headerFor(format), dismissed: ids };
+    await this.append([JSON.stringify(line)]);
+  }
+
+  /** Call once a writer's last entry is saved. Otherwise each opening would grow the checkpoint. */
+  async retire(writer: string): Promise<void> {
+    const { link, isServed, settled, pending, format } = this.replica;
+    const { numbers } = settled.writers;
+    if (link || isServed || pending.count > 0) return;
+    if (numbers.size <= fewWriters || !numbers.has(writer)) return;
+    await this.append([JSON.stringify({ ...headerFor(format), retired: writer })]);
   }
 
   /** A page of the stored log, if that is still the same log. It needs no turn in the queue. */
@@ -180,13 +202,30 @@ export class DictLog {
     return page;
   }
 
+  #take(lines: readonly string[]): void {
+    try {
+      this.replica.advance({ lines, onTaken: this.#onTaken });
+    } catch (cause) {
+      const place = this.stored.locate?.(this.position) ?? `line ${this.position + 1} of its log`;
+      throw this.#damageError(`${place}: ${messageOf(cause)}`, cause);
+    } finally {
+      this.onAdvance?.();
+    }
+  }
+
+  readonly #onTaken = (line: string): void => {
+    this.onLine?.(line);
+    this.position++;
+    this.tailSize += line.length;
+  };
+
   async #restore(which: "latest" | "base", atLeast = 0): Promise<void> {
     const checkpoint = await this.stored.readCheckpoint(which);
     if (!checkpoint && !atLeast) return;
     if (this.id && checkpoint && checkpoint.id !== this.id) throw this.#removedError();
     try {
       if (!checkpoint || checkpoint.position < atLeast) throw new Error("it is missing");
-      this.replica.restore(JSON.parse(checkpoint.text) as Summary);
+      this.startAt(checkpoint);
     } catch (cause) {
       // The latest checkpoint only saves time: the base and the lines say the same.
       if (which === "latest") return this.#restore("base", atLeast);
@@ -195,17 +234,27 @@ export class DictLog {
         cause,
       );
     }
-    this.id = checkpoint.id;
-    this.position = checkpoint.position;
-    this.checkpointSize = checkpoint.text.length;
+    this.onAdvance?.();
+  }
+
+  #noteCheckpoint(text: string): void {
+    const { count, time } = this.replica.settled;
+    this.checkpointReach = {
+      position: this.position,
+      count,
+      time,
+      restart: this.replica.link?.restart,
+    };
+    this.checkpointSize = text.length;
     this.tailSize = 0;
   }
 
   #damageError(place: string, cause: unknown): DictDataError {
-    return new DictDataError(
-      `Cannot read dict "${this.name}" at ${place}. If it is damaged, \`daybook dict repair\` saves the rest.`,
-      { cause },
-    );
+    const advice =
+      cause instanceof NewerFormatError
+        ? ""
+        : " If it is damaged, `daybook dict repair` saves the rest.";
+    return new DictDataError(`Cannot read dict "${this.name}" at ${place}.${advice}`, { cause });
   }
 
   #removedError(): DictDataError {

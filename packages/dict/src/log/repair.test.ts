@@ -29,7 +29,7 @@ it("leaves out a damaged line, keeps the history around it, and saves the old lo
 
 it("leaves alone a log in a newer format", async () => {
   const storage = memoryStorage();
-  await storage.open("test").append(['{"format":"daybook-dict","version":2}', "new"]);
+  await storage.open("test").append(['{"format":"daybook-dict","version":3}', "new"]);
   await expect(openTestDict({ storage })).rejects.toThrow(/needs a newer Daybook/);
   await expect(repairDict(storage, "test")).rejects.toThrow(/needs a newer Daybook/);
   expect((await readLines(storage)).length).toBe(2);

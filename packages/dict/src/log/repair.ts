@@ -1,9 +1,10 @@
 // Finds the damaged lines of a stored dict, and rebuilds its log from the rest.
 import type { Checkpoint, LogExtent, LogStorage, StoredLog } from "@daybook/core";
 import { DictDataError, messageOf } from "../errors.js";
-import { reservedPrefix } from "../options.js";
-import { header, isEntry, NewerFormatError, type Summary } from "./lines.js";
-import { Replica } from "./replica.js";
+import { reservedPrefix } from "../names.js";
+import { formatOf, headerFor, NewerFormatError } from "../replica/format.js";
+import { isEntry, type Summary } from "../replica/lines.js";
+import { Replica } from "../replica/replica.js";
 
 export interface Damage {
   readonly position: number;
@@ -53,12 +54,16 @@ export function repairDict(
     const backup = await withLog(storage, backupName, (copy) => copyLog(stored, base, copy));
     // Entries can be appended again, since replay ignores repeats. What a server sent cannot.
     const { replica, extent } = found;
-    const [start, lines] = replica.link ? [replica.summarize(), []] : [found.start, found.kept];
+    // Devices take a server's base for its whole state, and would find their later entries missing.
+    const isSummarized = replica.link || (replica.isServed && found.damage.length === 0);
+    const [start, lines] = isSummarized ? [replica.summarize(), []] : [found.start, found.kept];
     const { id, end } = extent;
+    // The damaged line may have been the header that keeps older builds out.
+    const header = headerFor(Math.max(replica.format, found.format));
     if (!(await stored.append([JSON.stringify(header), ...lines], { id, end }))) {
       throw new DictDataError(`Dict "${name}" is being written to. Close it, and repair it again.`);
     }
-    await stored.drop({ id, position: end + 1, text: JSON.stringify(start) });
+    await stored.drop({ id, position: end + 1, text: JSON.stringify({ ...start, ...header }) });
     return { ...verdictOf(found), damage, backup: backup ?? backupName };
   });
 }
@@ -69,10 +74,12 @@ interface Salvage {
   readonly kept: string[];
   readonly damage: Damage[];
   extent: LogExtent;
+  /** The format that the sound entries need. */
+  format: number;
 }
 
 function verdictOf({ replica, damage }: Salvage): Verdict {
-  return { entries: replica.count + replica.logged.size, damage };
+  return { entries: replica.settled.count + replica.pending.logged.size, damage };
 }
 
 async function salvage(
@@ -95,11 +102,17 @@ async function salvage(
     }
   };
 
-  let replica = new Replica();
+  let replica = new Replica({ showsPending: false });
   let position = checkpoint?.position ?? extent.start;
-  const restore = () => replica.restore(JSON.parse(checkpoint?.text ?? "null") as Summary);
-  if (position > 0 && !attempt(extent.start - 1, restore)) replica = new Replica();
-  const found: Salvage = { replica, start: replica.summarize(), kept: [], damage, extent };
+  const restore = () =>
+    replica.advance({ checkpoint: JSON.parse(checkpoint?.text ?? "null") as Summary });
+  if (position > 0 && !attempt(extent.start - 1, restore))
+    replica = new Replica({ showsPending: false });
+  const start = replica.summarize();
+  const found: Salvage = { replica, start, kept: [], damage, extent, format: 1 };
+  replica.observer.settled = ({ entry }) => {
+    found.format = Math.max(found.format, formatOf(entry));
+  };
 
   while (position < found.extent.end) {
     const page = await stored.read(position);
@@ -108,15 +121,19 @@ async function salvage(
     }
     found.extent = page;
     for (let line of page.lines) {
-      const { count } = replica;
-      if (!attempt(position++, () => replica.take(line))) {
+      const { count } = replica.settled;
+      const heldCount = replica.pending.count;
+      if (!attempt(position++, () => replica.advance({ lines: [line] }))) {
         const resumed = resumeAfterGap(line);
         if (!resumed) continue;
         // The gap that a damaged line leaves is not a second fault.
         if (damage.length > 1) damage.pop();
-        replica.take((line = resumed));
+        line = resumed;
+        replica.advance({ lines: [line] });
       }
-      if (replica.count > count && !replica.link) found.kept.push(line);
+      const addsEntries = replica.settled.count > count || replica.pending.count > heldCount;
+      const matters = addsEntries || /^{"(format|kind)"/.test(line);
+      if (matters && !replica.link) found.kept.push(line);
     }
     onProgress?.(position - extent.start, page.end - extent.start);
   }
@@ -134,7 +151,7 @@ function resumeAfterGap(line: string): string | undefined {
 
 /** Resolves with where the copy is kept. Its first line is the base, if there is one. */
 async function copyLog(from: StoredLog, base: Checkpoint | undefined, to: StoredLog) {
-  await to.append([base?.text || JSON.stringify(header)]);
+  await to.append([base?.text || JSON.stringify(headerFor(1))]);
   for (let position = 0; ;) {
     const { start, lines } = await from.read(position);
     if (lines.length === 0) return to.locate?.(0).replace(/:\d+$/, "");

@@ -1,20 +1,40 @@
+import { toWaypoint } from "../history/replay.js";
+import type { Waypoints } from "../history/waypoints.js";
 import { DictLog } from "./dict-log.js";
 
 /** How much history to keep. What is past either limit may be dropped; a number means `entries`. */
 export type Retention = number | { readonly entries?: number; readonly milliseconds?: number };
 
+interface Surroundings {
+  /** About how many characters a small storage holds. */
+  readonly capacity?: number;
+  readonly waypoints?: Waypoints;
+}
+
+/** Where the kept history begins. */
+interface Beginning {
+  readonly position: number;
+  /** How many entries lie before it, and the time of the first one after it, if there is one. */
+  readonly count: number;
+  readonly time: number | undefined;
+}
+
 /** Writes a log's checkpoints and drops its old history. Call its methods inside `log.run`. */
 export class Upkeep {
   readonly #log: DictLog;
   readonly #limits: Exclude<Retention, number> | undefined;
+  readonly #waypoints: Waypoints | undefined;
   /** On a small storage, the tail's size at which all history is dropped to make room. */
   readonly #roomLimit: number;
+  #beginning: Beginning | undefined;
   #nextTrimCount = 0;
   #nextTrimTime = 0;
 
-  constructor(log: DictLog, retain: Retention | undefined, capacity = Infinity) {
+  constructor(log: DictLog, retain: Retention | undefined, surroundings: Surroundings = {}) {
+    const { capacity = Infinity, waypoints } = surroundings;
     this.#log = log;
     this.#limits = typeof retain === "number" ? { entries: retain } : retain;
+    this.#waypoints = waypoints;
     this.#roomLimit = retain === undefined ? capacity / 16 : Infinity;
     if (!Object.values(this.#limits ?? {}).every((limit) => limit === undefined || limit >= 0)) {
       throw new RangeError("retain must be a number of entries, or { entries, milliseconds }.");
@@ -33,44 +53,79 @@ export class Upkeep {
     const threshold = isClosing
       ? Math.max(2 ** 15, log.checkpointSize / 8)
       : Math.max(2 ** 18, log.checkpointSize * 2);
-    if (log.tailSize > threshold) await log.stored.saveCheckpoint(await log.summarize());
+    if (log.tailSize <= threshold) return;
+    const waypoint = toWaypoint(log);
+    const { id, position, text } = waypoint;
+    await log.stored.saveCheckpoint({ id, position, text });
+    await this.#waypoints?.add(waypoint);
   }
 
   /** Drops all history. The summary holds the entries that a server has yet to confirm. */
-  async compact(): Promise<void> {
-    await drop(this.#log, this.#log);
+  compact(): Promise<void> {
+    return this.#dropUpTo(this.#log);
   }
 
+  /** A trim rewrites the state and the history that stays, so it waits until as much can go. */
   async #trim({ entries = Infinity, milliseconds = Infinity }): Promise<void> {
     const log = this.#log;
-    const { count } = log.replica;
+    const { count } = log.replica.settled;
     const now = Date.now();
     if (count < this.#nextTrimCount && now < this.#nextTrimTime) return;
-    // A trim costs the state's size too, so a large dict lets more entries gather between two.
-    this.#nextTrimCount = count + Math.max(entries, log.checkpointSize / 400, 1);
-    this.#nextTrimTime = now + milliseconds / 2;
+    const slack = Math.max(entries, log.checkpointSize / 400, 1);
+    const beginning = await this.#findBeginning();
+    // After a restart the counts begin anew.
+    const kept = count < beginning.count ? log.position - log.start : count - beginning.count;
+    const dueTime = (beginning.time ?? now) + milliseconds * 1.25;
+    if (kept < entries + slack && now < dueTime) {
+      this.#nextTrimCount = count + entries + slack - kept;
+      this.#nextTrimTime = dueTime;
+      return;
+    }
+    this.#nextTrimCount = count + slack;
+    this.#nextTrimTime = now + milliseconds / 4;
+    await this.#dropWhile(
+      (reach) => reach.count <= count - entries || reach.time < now - milliseconds,
+    );
+  }
 
+  /** Both numbers stand near the start of their text, which may be too long to parse for them. */
+  async #findBeginning(): Promise<Beginning> {
+    const log = this.#log;
+    const { start: position, stored } = log;
+    const known = this.#beginning;
+    if (known?.position === position && known.time !== undefined) return known;
+    const base = position > 0 ? await stored.readCheckpoint("base") : undefined;
+    const { lines } = await log.read(position, 8);
+    const numberIn = (text = "", key: string) => RegExp(`"${key}":(\\d+)`).exec(text)?.[1];
+    const time = lines.map((line) => numberIn(line, "time")).find(Boolean);
+    const count = Number(numberIn(base?.text, "count") ?? 0);
+    this.#beginning = { position, count, time: time === undefined ? time : Number(time) };
+    return this.#beginning;
+  }
+
+  async #dropWhile(isOld: (reach: { count: number; time: number }) => boolean): Promise<void> {
     // One line may hold many entries, so the cut is known only once a line too many has been taken.
-    const scout = new DictLog(log.name, log.stored);
+    const scout = DictLog.forHistory(this.#log);
     let cut = 0;
     const mayDrop = () => {
-      const isOld =
-        scout.replica.count <= count - entries || scout.replica.time < now - milliseconds;
-      if (isOld) cut = scout.position;
-      return isOld;
+      if (!isOld(scout.replica.settled)) return false;
+      cut = scout.position;
+      return true;
     };
     await scout.replay(mayDrop);
     mayDrop();
     if (cut <= scout.start + 1) return;
-    const past = new DictLog(log.name, log.stored);
+    const past = DictLog.forHistory(this.#log);
     await past.replay(() => past.position < cut);
-    await drop(log, past);
+    await this.#dropUpTo(past);
   }
-}
 
-async function drop(log: DictLog, upTo: DictLog): Promise<void> {
-  const base = await upTo.summarize();
-  await log.stored.drop(base);
-  log.start = Math.max(log.start, base.position);
-  log.checkpointSize ||= base.text.length;
+  async #dropUpTo(source: DictLog): Promise<void> {
+    const log = this.#log;
+    const base = source.summarize();
+    await log.stored.drop(base);
+    log.start = Math.max(log.start, base.position);
+    log.checkpointSize ||= base.text.length;
+    await this.#waypoints?.clear();
+  }
 }

@@ -1,10 +1,10 @@
 // Tells a logger all that happens to a dict's state, as a stream of numbered steps: a base state,
 // then each entry as it is applied or taken back. replay-dict.ts reads the stream again.
 import type { Json, JsonObject, Logger } from "@daybook/core";
-import { formatVersion } from "../log/lines.js";
-import type { Applied, Replica } from "../log/replica.js";
+import type { Applied } from "../replica/applied.js";
+import { formatOf } from "../replica/format.js";
+import type { Replica } from "../replica/replica.js";
 import { ListSplice } from "../state/changes.js";
-import { capture } from "../state/snapshot.js";
 import { fingerprint } from "../values/compare.js";
 import { isList, isObject, tagOf, unescapeKey } from "../values/encoded.js";
 
@@ -13,6 +13,8 @@ export class Mirror {
   readonly #name: string;
   readonly #stream: string;
   #step = 0;
+  /** Like the log's, it rises with the first step that an older reader would get wrong. */
+  #format = 1;
   #wasRedacted = false;
 
   constructor(logger: Logger, name: string, stream: string) {
@@ -22,13 +24,16 @@ export class Mirror {
   }
 
   base(replica: Replica): void {
-    const { value, lists } = replica.withoutPending(() => capture(replica.tree.root));
+    const { value, lists, version } = replica.captureSettled();
+    this.#format = Math.max(this.#format, formatOf({ version }));
     const visible = this.#redact(value, []);
     // Item ids are hashes of content, which would give a short secret away.
-    this.#log("state", { base: { value: visible, lists: this.#wasRedacted ? undefined : lists } });
+    const base = { value: visible, lists: this.#wasRedacted ? undefined : lists, version };
+    this.#log("state", { base });
   }
 
   applied({ entry, changes }: Applied): void {
+    this.#format = Math.max(this.#format, formatOf(entry));
     const ops = entry.ops.map((operation, index) => {
       const { op, path, value } = operation;
       const change = changes[index];
@@ -60,7 +65,7 @@ export class Mirror {
     this.#wasRedacted = false;
     const header = {
       dict: this.#name,
-      version: formatVersion,
+      version: this.#format,
       stream: this.#stream,
       step: ++this.#step,
       redacted,

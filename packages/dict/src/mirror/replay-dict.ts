@@ -1,7 +1,8 @@
 import type { Json } from "@daybook/core";
 import { DictDataError } from "../errors.js";
-import { formatVersion, type Entry } from "../log/lines.js";
-import { applyEntry, unapplied, type Applied } from "../log/replica.js";
+import { formatVersion } from "../replica/format.js";
+import type { Entry } from "../replica/lines.js";
+import { applyEntry, unapplied, type Applied } from "../replica/applied.js";
 import type { AnyState } from "../path-types.js";
 import { revert } from "../state/changes.js";
 import type { Snapshot } from "../state/snapshot.js";
@@ -9,6 +10,7 @@ import { Tree } from "../state/tree.js";
 import { fingerprint } from "../values/compare.js";
 import { decodeValue } from "../values/decode.js";
 import { isObject } from "../values/encoded.js";
+import type { Superjson } from "../values/superjson.js";
 
 interface Step {
   readonly stream: string;
@@ -35,13 +37,13 @@ class Stream {
     if (step.base) this.fault = undefined;
     else if (step.step !== this.#step + 1) this.fault ??= `an entry is missing before ${place}`;
     this.#step = step.step;
-    if (step.version !== formatVersion) this.fault ??= `${place} needs a newer Daybook`;
+    if (!(step.version <= formatVersion)) this.fault ??= `${place} needs a newer Daybook`;
     if (!isIntact || step.redacted) this.fault ??= `${place} was cut, changed or redacted`;
     if (this.fault) return;
 
-    if (step.base) [this.tree, this.#applied] = [new Tree(step.base), []];
+    if (step.base) this.tree = new Tree(step.base);
     if (step.rollback) revert(this.#applied.pop()?.changes ?? []);
-    if (step.closed) this.#applied = [];
+    if (step.base || step.closed) this.#applied = [];
     if (step.entry) {
       const applied = unapplied(step.entry);
       applyEntry(this.tree, applied);
@@ -59,6 +61,7 @@ class Stream {
 export async function replayDict<State extends object = AnyState>(
   name: string,
   lines: string | Iterable<string | object> | AsyncIterable<string | object>,
+  { superjson }: { readonly superjson?: Superjson } = {},
 ): Promise<State> {
   if (typeof name !== "string" || lines === undefined)
     throw new TypeError("replayDict takes a dict's name, and then the log's text or lines.");
@@ -87,7 +90,7 @@ export async function replayDict<State extends object = AnyState>(
   }
   if (!latest) throw new DictDataError(`These lines hold no JSON records of dict "${name}".`);
   if (latest.fault) throw new DictDataError(`Cannot replay dict "${name}": ${latest.fault}.`);
-  return decodeValue(latest.tree.root.toJson()) as State;
+  return decodeValue(latest.tree.root.toJson(), superjson) as State;
 }
 
 function messageStart(name: string): string {

@@ -4,7 +4,11 @@ import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { decodeText } from "@daybook/core";
 import { DictDataError, messageOf } from "../errors.js";
-import { parseExport } from "../export-format.js";
+import { parseExport, type ExportSettings, type ParsedExport } from "../export-format.js";
+
+interface DecodedExport extends ParsedExport {
+  readonly text: string;
+}
 
 const toPath = (file: string | URL) => (file instanceof URL ? fileURLToPath(file) : file);
 
@@ -38,17 +42,24 @@ export async function writeExportFile(file: string | URL, text: string): Promise
 }
 
 /** Reads an export, or any JSON object, from UTF-8 or UTF-16. */
-export async function readExportFile(file: string | URL): Promise<ReturnType<typeof parseExport>> {
+export async function readExportFile(
+  file: string | URL,
+  settings?: ExportSettings,
+): Promise<DecodedExport> {
   const path = toPath(file);
-  return decodeExport(await readFile(path), path);
+  return decodeExport(await readFile(path), path, settings);
 }
 
-export function decodeExport(bytes: Uint8Array, source: string): ReturnType<typeof parseExport> {
+export function decodeExport(
+  bytes: Uint8Array,
+  source: string,
+  settings?: ExportSettings,
+): DecodedExport {
   let text: string;
   try {
     text = decodeText(bytes);
   } catch (cause) {
     throw new DictDataError(`Cannot import ${source}: ${messageOf(cause)}`, { cause });
   }
-  return parseExport(text, source);
+  return { ...parseExport(text, source, settings), text };
 }

@@ -6,7 +6,7 @@ import { maximumSize } from "../limits.js";
 import { fingerprint } from "../values/compare.js";
 import { decodeValue } from "../values/decode.js";
 import { encodeValue } from "../values/encode.js";
-import { assign, isList, tagOf } from "../values/encoded.js";
+import { assign, isList, isObject, tagOf } from "../values/encoded.js";
 import {
   Branch,
   KeyedBranch,
@@ -16,19 +16,31 @@ import {
   toObjectKey,
   type TreeNode,
 } from "./branch.js";
-import { ListSplice, Membership, Replacement, TextSplice, type Change } from "./changes.js";
-import type { Operation } from "./operation.js";
+import { ListMove, ListSplice, Membership, Replacement, TextSplice } from "./changes.js";
+import { VersionChange, type Change } from "./changes.js";
+import { isGuard, unknownUndoGuard, type Operation } from "./operation.js";
 import { restoreIds } from "./snapshot.js";
-import { isSet, type Place, type Tree } from "./tree.js";
+import { isSet, Tree, type Place } from "./tree.js";
 
-/** Returns the change made, if any. `isNew` marks a write being made here: see `Tree.locate`. */
-export function applyOperation(
-  tree: Tree,
-  operation: Operation,
-  isNew = false,
-): Change | undefined {
-  const change = plan(tree.locate(operation, isNew), operation);
-  change?.toggle();
+/** Applies a logged operation. Returns the change made, if any. */
+export function applyOperation(tree: Tree, operation: Operation): Change | undefined {
+  if (operation.op === "migrate") return migrate(tree, operation);
+  return applyAt(tree.locate(operation), operation);
+}
+
+function migrate(tree: Tree, operation: Operation): Change {
+  const { value = null, lists, version } = operation;
+  if (!isObject(value) || tagOf(value)) throw new PathError([], "a state must be a plain object.");
+  checkExpected(operation, tree.find([]));
+  const change = new VersionChange(tree, new Tree({ value, lists, version }));
+  change.apply();
+  return change;
+}
+
+/** The same where the operation's path has been followed already. */
+export function applyAt(place: Place, operation: Operation): Change | undefined {
+  const change = plan(place, operation);
+  change?.apply();
   return change;
 }
 
@@ -42,6 +54,13 @@ function plan(place: Place, operation: Operation): Change | undefined {
   if (op === "ensure" && node !== undefined) {
     if (isReached) return undefined;
     throw new PathError(place.path, "this is not a container.");
+  }
+  if (isGuard(operation)) {
+    if (path[0] !== unknownUndoGuard.path[0]) throw missingError(path);
+    throw new PathError(
+      [],
+      "what the undone write replaced was compacted away or migrated before it was seen.",
+    );
   }
   if (op === "set" || op === "ensure") return planSet(place, operation, isReached);
   if (!isReached || node === undefined) throw missingError(path);
@@ -57,6 +76,8 @@ function plan(place: Place, operation: Operation): Change | undefined {
     case "push":
     case "pop":
       return planMembership(place, operation);
+    case "move":
+      return planMove(place, operation);
     default:
       throw new PathError(path, `there is no operation ${String(op)}.`);
   }
@@ -110,7 +131,7 @@ function planSet(
 function planDelete({ branch, key, node, path }: Place, operation: Operation): Change {
   checkExpected(operation, node);
   return branch instanceof ListBranch
-    ? new ListSplice(path.slice(0, -1), branch, key as number, 1, [], [], [])
+    ? new ListSplice(path.slice(0, -1), branch, key as number, 1, { nodes: [], ids: [] }, [])
     : new Membership(path, branch as KeyedBranch, key as string, undefined);
 }
 
@@ -124,7 +145,7 @@ function planIncrement({ branch, key, node, path }: Place, amount: Json): Change
   return new Replacement(path, branch, key, sum, sum);
 }
 
-function decodeNumber(node: TreeNode): unknown {
+export function decodeNumber(node: TreeNode): unknown {
   if (typeof node === "number") return node;
   const tag = tagOf(node);
   return tag === "number" || tag === "bigint" ? decodeValue(node as Json) : undefined;
@@ -138,7 +159,7 @@ function planMembership(
   const target = branch.open(key);
   if (op === "push" && target instanceof ListBranch && ids?.length === 1) {
     const items = [value];
-    return new ListSplice(path, target, target.items.length, 0, items, ids, items);
+    return new ListSplice(path, target, target.items.length, 0, { nodes: items, ids }, items);
   }
   if (!isSet(node)) throw new PathError(path, `${op} needs an array or a Set.`);
   const set = target as KeyedBranch;
@@ -173,9 +194,24 @@ function planListSplice({ branch, key, path }: Place, operation: Operation): Cha
   for (const [[index, ...keys], nestedIds] of lists ?? []) {
     const item = placed[index as number]!;
     const opened = item instanceof Branch ? item : openBranch(item, list);
-    if (opened) restoreIds((placed[index as number] = opened), [[keys, nestedIds]]);
+    if (!opened) continue;
+    placed[index as number] = opened;
+    restoreIds(opened, [[keys, nestedIds]]);
   }
-  return new ListSplice(path, list, start, removes.length, placed, ids, value);
+  return new ListSplice(path, list, start, removes.length, { nodes: placed, ids }, value);
+}
+
+function planMove({ branch, key, path }: Place, operation: Operation): Change | undefined {
+  const { item, after, from: likelyFrom = 0, to: likelyTo = 0 } = operation;
+  const list = branch.open(key);
+  if (!(list instanceof ListBranch)) throw new PathError(path, "move needs an array.");
+  const from = list.find(item, likelyFrom);
+  if (from === -1) throw new PathError(path, "the array item that it meant is gone.");
+  const neighbour = list.find(after, likelyTo > likelyFrom ? likelyTo : likelyTo - 1);
+  // If the neighbour is gone, the old index is still a fair place, and no data is at risk.
+  let to = Math.min(likelyTo, list.size - 1);
+  if (neighbour !== -1) to = neighbour < from ? neighbour + 1 : neighbour;
+  return from === to ? undefined : new ListMove(path, list, from, to);
 }
 
 function planTextSplice({ branch, key, path }: Place, operation: Operation, text: string): Change {

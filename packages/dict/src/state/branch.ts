@@ -1,18 +1,35 @@
 // Encoded values are never changed. A container that is written to is opened into a branch, which
 // takes writes in place and turns back into JSON only when it is read.
 import type { Json, JsonObject } from "@daybook/core";
-import { canonicalText, fingerprint, isSameJson } from "../values/compare.js";
+import { canonicalText, isSameJson } from "../values/compare.js";
 import { assign, escapeKey, isList, isObject, tagOf } from "../values/encoded.js";
+import { noteRevision } from "../values/revisions.js";
+import { idsByPlace, type ItemIdRule } from "./item-ids.js";
+import { Journal, type KeyEdit, type ListEdit } from "./journal.js";
 
 export type TreeNode = Json | Branch;
 
-export abstract class Branch<Key = unknown> {
+/** A container's next JSON, and the children in it that the last one may not have had. */
+interface Revision {
+  readonly json: Json;
+  readonly changed: readonly Json[];
+}
+
+/** From this many children on, a container's JSON is revised from its edits, not compared anew. */
+const largeContainer = 64;
+
+export abstract class Branch<Key = unknown, Edit = unknown> {
   #json: Json;
   #stale = false;
+  /** Its key in its parent. In an array that is only where it was last seen. */
+  #place: unknown;
+  #journal: Journal<Edit> | undefined;
+  #takeEditsSinceJson: (() => readonly Edit[] | undefined) | undefined;
 
   constructor(
     source: Json,
     readonly parent: Branch | undefined,
+    readonly itemIdRule: ItemIdRule = parent?.itemIdRule ?? idsByPlace,
   ) {
     this.#json = source;
   }
@@ -20,33 +37,82 @@ export abstract class Branch<Key = unknown> {
   /** The key under which a path's segment is kept, or undefined if there can be none. */
   abstract keyFor(segment: Json): Key | undefined;
   abstract get(key: Key): TreeNode | undefined;
-  /** Swaps a child that exists, and returns the one that was there. */
-  abstract swap(key: Key, node: TreeNode): TreeNode;
+  abstract get size(): number;
   /** Builds the container's JSON around its converted children. */
   abstract build(convert: (node: TreeNode, key: Key) => Json): Json;
+  /** Puts a node in an existing child's place, and returns the one that was there. */
+  protected abstract exchange(key: Key, node: TreeNode): TreeNode;
+  /** The edit that stands for a change of one child. */
+  protected abstract editAt(key: Key): Edit;
+  /** The key that a child has now, given the one that it had. */
+  protected abstract keyOf(child: Branch, lastKey: Key): Key;
+  /** The JSON after these edits, or undefined if they have left the content as it was. */
+  protected abstract revise(previous: Json, edits: readonly Edit[]): Revision | undefined;
+
+  /** Swaps a child that exists, and returns the one that was there. */
+  swap(key: Key, node: TreeNode): TreeNode {
+    this.adopt(key, node);
+    if (this.#journal) this.record(this.editAt(key));
+    return this.exchange(key, node);
+  }
 
   /** The child as a branch, or undefined if it is not a container. */
   open(key: Key): Branch | undefined {
     const node = this.get(key);
     if (node instanceof Branch || node === undefined) return node;
     const branch = openBranch(node, this);
-    if (branch) this.swap(key, branch);
+    if (!branch) return undefined;
+    this.adopt(key, branch);
+    this.exchange(key, branch);
     return branch;
+  }
+
+  /**
+   * Follows the edits from now on: see `Journal#follow`. A child tells of its changes only once
+   * between two readings of its JSON, so read every child now, and later each one that is edited.
+   */
+  follow(): () => readonly Edit[] | undefined {
+    this.#journal ??= new Journal();
+    return this.#journal.follow();
+  }
+
+  protected record(edit: Edit): void {
+    this.#journal?.add(edit, this.size);
+  }
+
+  protected adopt(key: Key, node: TreeNode): void {
+    if (node instanceof Branch) node.#place = key;
   }
 
   touch(): void {
     if (this.#stale) return;
     this.#stale = true;
-    this.parent?.touch();
+    if (this.parent) this.parent.#childChanged(this);
   }
 
-  toJson(): Json {
-    if (this.#stale) {
-      const rebuilt = this.build(toJson);
-      // After a rollback and replay the content is often as before, and keeps its identity.
-      if (!isSameJson(rebuilt, this.#json)) this.#json = rebuilt;
-      this.#stale = false;
+  #childChanged(child: Branch): void {
+    if (this.#journal) {
+      const key = this.keyOf(child, child.#place as Key);
+      child.#place = key;
+      this.record(this.editAt(key));
     }
+    this.touch();
+  }
+
+  /** After a rollback and replay the content is often as before, and then keeps its identity. */
+  toJson(): Json {
+    if (!this.#stale) return this.#json;
+    const edits = this.#takeEditsSinceJson?.();
+    if (edits) {
+      const revision = this.revise(this.#json, edits);
+      if (revision) noteRevision(this.#json as object, revision.json as object, revision.changed);
+      this.#json = revision?.json ?? this.#json;
+    } else {
+      const rebuilt = this.build(toJson);
+      if (!isSameJson(rebuilt, this.#json)) this.#json = rebuilt;
+      if (this.size >= largeContainer) this.#takeEditsSinceJson ??= this.follow();
+    }
+    this.#stale = false;
     return this.#json;
   }
 }
@@ -62,6 +128,16 @@ export function openBranch(json: Json, parent?: Branch): Branch | undefined {
   return isKeyed ? new KeyedBranch(json, parent) : undefined;
 }
 
+const indexes = /* @__PURE__ */ new WeakMap<object, KeyedBranch>();
+
+/** A Map or a Set by key, for reading only. One that is not open in the tree is indexed aside. */
+export function indexOf(collection: TreeNode): KeyedBranch {
+  if (collection instanceof KeyedBranch) return collection;
+  const json = collection as JsonObject;
+  if (!indexes.has(json)) indexes.set(json, new KeyedBranch(json, undefined));
+  return indexes.get(json)!;
+}
+
 export function toIndex(segment: Json): number | undefined {
   const index = typeof segment === "string" && /^(0|[1-9]\d*)$/.test(segment) ? +segment : segment;
   return Number.isInteger(index) && (index as number) >= 0 ? (index as number) : undefined;
@@ -73,10 +149,12 @@ export function toObjectKey(segment: Json): string | undefined {
 }
 
 /** An array. Each item has an id, so that a write finds the item it meant after others have moved. */
-export class ListBranch extends Branch<number> {
+export class ListBranch extends Branch<number, ListEdit> {
   readonly items: TreeNode[];
   readonly #source: readonly Json[];
   #ids: number[] | undefined;
+  /** The last revision, and a copy. Readers freeze the first, which makes it slow to copy. */
+  #revised: { readonly json: readonly Json[]; readonly children: Json[] } | undefined;
 
   constructor(source: readonly Json[], parent: Branch | undefined) {
     super(source, parent);
@@ -86,7 +164,8 @@ export class ListBranch extends Branch<number> {
 
   /** An array that was never written to is as it was set, so every replica derives the same ids. */
   get ids(): number[] {
-    return (this.#ids ??= this.#source.map((item, index) => fingerprint([index, item])));
+    this.#ids ??= this.itemIdRule(this.#source);
+    return this.#ids;
   }
 
   set ids(ids: number[]) {
@@ -107,15 +186,73 @@ export class ListBranch extends Branch<number> {
     return this.items[index];
   }
 
-  swap(index: number, node: TreeNode): TreeNode {
+  get size(): number {
+    return this.items.length;
+  }
+
+  protected exchange(index: number, node: TreeNode): TreeNode {
     const previous = this.items[index]!;
     this.items[index] = node;
     return previous;
   }
 
+  /** Exchanges `count` items for others, and returns those that were there. */
+  splice(start: number, count: number, { nodes, ids }: Items): Items {
+    const removed = {
+      ids: splice(this.ids, start, count, ids),
+      nodes: splice(this.items, start, count, nodes),
+    };
+    this.record({ start, removed: removed.nodes.length, inserted: nodes.length });
+    this.touch();
+    return removed;
+  }
+
+  protected editAt(index: number): ListEdit {
+    return { start: index, removed: 1, inserted: 1 };
+  }
+
+  protected keyOf(child: Branch, lastIndex: number): number {
+    return this.items[lastIndex] === child ? lastIndex : this.items.indexOf(child);
+  }
+
+  /** The items before the first edit and behind the last are taken over as they are. */
+  protected revise(previous: readonly Json[], edits: readonly ListEdit[]): Revision | undefined {
+    let { length } = previous;
+    let head = length;
+    let tail = length;
+    for (const { start, removed, inserted } of edits) {
+      head = Math.min(head, start);
+      tail = Math.min(tail, length - start - removed);
+      length += inserted - removed;
+    }
+    if (edits.length === 0) return undefined;
+    const changed = this.items.slice(head, length - tail).map(toJson);
+    const children = this.#revised?.json === previous ? this.#revised.children : [...previous];
+    const replaced = children.slice(head, previous.length - tail);
+    if (isSameJson(changed, replaced)) return undefined;
+    splice(children, head, replaced.length, changed);
+    this.#revised = { json: children.slice(), children };
+    return { json: this.#revised.json, changed };
+  }
+
   build(convert: (node: TreeNode, index: number) => Json): Json {
     return this.items.map((item, index) => convert(item, index));
   }
+}
+
+/** Some of an array's items, with their ids. */
+export interface Items {
+  readonly nodes: readonly TreeNode[];
+  readonly ids: readonly number[];
+}
+
+/** Array#splice takes its items as arguments, of which each engine allows another number. */
+function splice<Item>(array: Item[], start: number, count: number, items: readonly Item[]): Item[] {
+  const removed = array.splice(start, count, ...items.slice(0, 8192));
+  for (let offset = 8192; offset < items.length; offset += 8192) {
+    array.splice(start + offset, 0, ...items.slice(offset, offset + 8192));
+  }
+  return removed;
 }
 
 export interface Slot {
@@ -127,7 +264,7 @@ export interface Slot {
 }
 
 /** An object, a class instance, a Map or a Set. The last two are keyed by canonical text. */
-export class KeyedBranch extends Branch<string> {
+export class KeyedBranch extends Branch<string, KeyEdit> {
   readonly tag: string | undefined;
   #slots = new Map<string, Slot>();
   readonly #wrapper: JsonObject | undefined;
@@ -135,8 +272,8 @@ export class KeyedBranch extends Branch<string> {
   #inOrder = true;
   #hasTwins = false;
 
-  constructor(source: JsonObject, parent: Branch | undefined) {
-    super(source, parent);
+  constructor(source: JsonObject, parent: Branch | undefined, itemIdRule?: ItemIdRule) {
+    super(source, parent, itemIdRule);
     this.tag = tagOf(source);
     if (this.tag) this.#wrapper = { ...source, value: null };
     const content = (this.tag ? source.value : source) as JsonObject | readonly Json[];
@@ -148,7 +285,10 @@ export class KeyedBranch extends Branch<string> {
       const [mapKey, node] = this.tag === "Map" ? (member as [Json, Json]) : [member, member];
       let key = canonicalText(mapKey);
       // Distinct objects with equal content can share a Set, or be keys of one Map.
-      if (this.#slots.has(key)) [key, this.#hasTwins] = [`${key}\n${this.#nextOrder}`, true];
+      if (this.#slots.has(key)) {
+        key = `${key}\n${this.#nextOrder}`;
+        this.#hasTwins = true;
+      }
       this.#slots.set(key, this.newSlot(node, mapKey));
     }
   }
@@ -156,6 +296,20 @@ export class KeyedBranch extends Branch<string> {
   /** In no particular order: each slot has its own. */
   get slots(): ReadonlyMap<string, Slot> {
     return this.#slots;
+  }
+
+  get size(): number {
+    return this.#slots.size;
+  }
+
+  /** Whether some of its keys or members are distinct objects with equal content. */
+  get hasTwins(): boolean {
+    return this.#hasTwins;
+  }
+
+  /** In the order that they were added. */
+  keys(): string[] {
+    return [...this.#ordered().keys()];
   }
 
   newSlot(node: TreeNode, mapKey: Json = null): Slot {
@@ -173,7 +327,7 @@ export class KeyedBranch extends Branch<string> {
     return this.#slots.get(key)?.node;
   }
 
-  swap(key: string, node: TreeNode): TreeNode {
+  protected exchange(key: string, node: TreeNode): TreeNode {
     const slot = this.#slots.get(key)!;
     const previous = slot.node;
     slot.node = node;
@@ -183,12 +337,37 @@ export class KeyedBranch extends Branch<string> {
   add(key: string, slot: Slot): void {
     if (slot.order < this.#nextOrder - 1) this.#inOrder = false;
     this.#slots.set(key, slot);
+    this.adopt(key, slot.node);
+    this.record(key);
   }
 
   remove(key: string): Slot {
     const slot = this.#slots.get(key)!;
     this.#slots.delete(key);
+    this.record(key);
     return slot;
+  }
+
+  protected editAt(key: string): KeyEdit {
+    return key;
+  }
+
+  protected keyOf(_child: Branch, key: string): string {
+    return key;
+  }
+
+  protected revise(previous: JsonObject, keys: readonly KeyEdit[]): Revision | undefined {
+    const json = this.build(toJson) as JsonObject;
+    if (this.tag) return isSameJson(json, previous) ? undefined : { json, changed: [json.value!] };
+    const childOf = (object: JsonObject, key: string) =>
+      Object.hasOwn(object, key) ? object[key] : undefined;
+    // With every child as it was, only the order of the keys can differ.
+    const isSame =
+      keys.every((key) => isSameJson(childOf(json, key), childOf(previous, key))) &&
+      isSameJson(json, previous);
+    if (isSame) return undefined;
+    // Each with its key, since an escaped key is also something that a view must decode.
+    return { json, changed: keys.map((key) => ({ [key]: childOf(json, key) ?? null })) };
   }
 
   #ordered(): Map<string, Slot> {

@@ -1,123 +1,224 @@
-// What one operation did to the tree. A change holds whichever side of it is not in the tree, so
-// one method both makes it and takes it back, exactly, at no more cost than the write itself.
+// What one operation did to the tree. A change holds whichever side of it is not in the tree, so it
+// can be taken back and made again, exactly, at no more cost than the write itself.
 import type { Json } from "@daybook/core";
-import { fingerprint } from "../values/compare.js";
-import { ListBranch, type Branch, type KeyedBranch, type Slot, type TreeNode } from "./branch.js";
+import { ListBranch } from "./branch.js";
+import type { Branch, Items, KeyedBranch, Slot, TreeNode } from "./branch.js";
+import type { Inverse } from "./inverse.js";
 import type { Operation } from "./operation.js";
 import { capture } from "./snapshot.js";
+import type { Tree } from "./tree.js";
 
 export interface Change {
   /** Where it happened: the changed value's path, or that of the array or Set that holds it. */
   readonly path: readonly Json[];
-  toggle(): void;
-  /** The operation that undoes `operation`, and applies only while what it wrote is unchanged. */
-  invert(operation: Operation): Operation;
+  /** Makes it, on the tree as it was just before. */
+  apply(): void;
+  /** Takes it back, on the tree as it was just after. */
+  revert(): void;
+  /** What would undo `operation`, which made it. Ask while the change is applied. */
+  invert(operation: Operation): Inverse;
 }
 
+/** One for each operation of an entry; undefined for an operation that had nothing to do. */
+export type Changes = readonly (Change | undefined)[];
+
+export function revert(changes: Changes): void {
+  for (let index = changes.length - 1; index >= 0; index--) changes[index]?.revert();
+}
+
+export function reapply(changes: Changes): void {
+  for (const change of changes) change?.apply();
+}
+
+/** A value that exists was replaced. */
 export class Replacement implements Change {
   constructor(
     readonly path: readonly Json[],
     private readonly branch: Branch,
     private readonly key: unknown,
-    private other: TreeNode,
+    private offTree: TreeNode,
     private readonly written: Json,
   ) {}
 
-  toggle(): void {
-    this.other = this.branch.swap(this.key, this.other);
+  apply(): void {
+    this.exchange();
+  }
+
+  revert(): void {
+    this.exchange();
+  }
+
+  private exchange(): void {
+    this.offTree = this.branch.swap(this.key, this.offTree);
     this.branch.touch();
   }
 
-  invert({ items }: Operation): Operation {
+  invert({ items }: Operation): Inverse {
     return {
-      op: "set",
-      path: this.path,
-      items,
-      ...capture(this.other),
-      expect: fingerprint(this.written),
+      operation: { op: "set", path: this.path, items, ...capture(this.offTree) },
+      expects: { value: this.written },
     };
   }
 }
 
-/** A key or a Set's member was added or removed. */
+/** A key or a Set's member was added, with the value `written`, or else removed. */
 export class Membership implements Change {
   constructor(
     readonly path: readonly Json[],
     readonly branch: KeyedBranch,
     private readonly key: string,
-    private other: Slot | undefined,
+    private slot: Slot | undefined,
     readonly written?: Json,
   ) {}
 
-  toggle(): void {
-    const { branch, key, other } = this;
-    if (other) branch.add(key, other);
-    this.other = other ? undefined : branch.remove(key);
-    branch.touch();
+  apply(): void {
+    if (this.written === undefined) this.remove();
+    else this.add();
   }
 
-  invert({ items }: Operation): Operation {
-    const { path, other, written } = this;
-    const removed = other && capture(other.node);
-    if (this.branch.tag === "Set") {
-      return removed
-        ? { op: "push", path, items, ...removed }
-        : { op: "pop", path, items, value: written };
+  revert(): void {
+    if (this.written === undefined) this.add();
+    else this.remove();
+  }
+
+  private add(): void {
+    this.branch.add(this.key, this.slot!);
+    this.branch.touch();
+  }
+
+  private remove(): void {
+    this.slot = this.branch.remove(this.key);
+    this.branch.touch();
+  }
+
+  invert({ items }: Operation): Inverse {
+    const { path, written } = this;
+    const isSet = this.branch.tag === "Set";
+    if (written !== undefined) {
+      return isSet
+        ? { operation: { op: "pop", path, items, value: written } }
+        : { operation: { op: "delete", path, items }, expects: { value: written } };
     }
-    return {
-      op: removed ? "set" : "delete",
-      path,
-      items,
-      ...removed,
-      expect: fingerprint(written),
-    };
+    const removed = capture(this.slot!.node);
+    return isSet
+      ? { operation: { op: "push", path, items, ...removed } }
+      : { operation: { op: "set", path, items, ...removed }, expects: { value: undefined } };
   }
 }
 
+/** Some of an array's items, side by side, were exchanged for others. */
 export class ListSplice implements Change {
   /** Whether it leaves every item where it was. */
   readonly isAppend: boolean;
+  readonly removedCount: number;
+  readonly writtenIds: readonly number[];
   private readonly after: number | undefined;
-  private readonly writtenIds: readonly number[];
 
   constructor(
     readonly path: readonly Json[],
     private readonly list: ListBranch,
     readonly start: number,
+    /** How many of its items are in the array: those that it wrote, once it is applied. */
     public count: number,
-    private other: readonly TreeNode[],
-    private otherIds: readonly number[],
+    private offTree: Items,
     private readonly written: readonly Json[],
   ) {
     this.isAppend = start === list.ids.length;
+    this.removedCount = count;
     this.after = list.ids[start - 1];
-    this.writtenIds = otherIds;
+    this.writtenIds = offTree.ids;
   }
 
-  toggle(): void {
-    const { list, start, count, other } = this;
-    this.other = splice(list.items, start, count, other);
-    this.otherIds = splice(list.ids, start, count, this.otherIds);
-    this.count = other.length;
-    list.touch();
+  apply(): void {
+    this.exchange();
   }
 
-  invert({ op, items }: Operation): Operation {
+  revert(): void {
+    this.exchange();
+  }
+
+  private exchange(): void {
+    const { list, start, count, offTree } = this;
+    this.offTree = list.splice(start, count, offTree);
+    this.count = offTree.ids.length;
+  }
+
+  invert({ op, items }: Operation): Inverse {
     const removed = new ListBranch([], undefined);
-    splice(removed.items, 0, 0, this.other);
+    removed.splice(0, 0, this.offTree);
     const { value, lists } = capture(removed);
     return {
-      op: "splice",
-      path: this.path,
-      items: op === "delete" ? items?.slice(0, -1) : items,
-      start: this.start,
-      count: this.count,
-      removes: this.writtenIds,
-      after: this.after,
-      expect: fingerprint(this.written),
-      value,
-      ids: this.otherIds,
-      lists: lists?.slice(1),
+      operation: {
+        op: "splice",
+        path: this.path,
+        items: op === "delete" ? items?.slice(0, -1) : items,
+        start: this.start,
+        count: this.count,
+        removes: this.writtenIds,
+        after: this.after,
+        value,
+        ids: this.offTree.ids,
+        lists: lists?.slice(1),
+      },
+      expects: { value: this.written },
+    };
+  }
+}
+
+/** An array's item changed places. */
+export class ListMove implements Change {
+  private readonly item: number;
+  private readonly wasAfter: number | undefined;
+
+  constructor(
+    readonly path: readonly Json[],
+    private readonly list: ListBranch,
+    readonly from: number,
+    readonly to: number,
+  ) {
+    this.item = list.ids[from]!;
+    this.wasAfter = list.ids[from - 1];
+  }
+
+  apply(): void {
+    this.move(this.from, this.to);
+  }
+
+  revert(): void {
+    this.move(this.to, this.from);
+  }
+
+  private move(from: number, to: number): void {
+    this.list.splice(to, 0, this.list.splice(from, 1, { nodes: [], ids: [] }));
+  }
+
+  invert({ items }: Operation): Inverse {
+    const { path, item, from, to, wasAfter } = this;
+    return { operation: { op: "move", path, items, item, from: to, to: from, after: wasAfter } };
+  }
+}
+
+/** The whole state was exchanged for one of another version. */
+export class VersionChange implements Change {
+  readonly path = [];
+
+  constructor(
+    private readonly tree: Tree,
+    readonly offTree: Tree,
+  ) {}
+
+  apply(): void {
+    this.tree.exchange(this.offTree);
+  }
+
+  revert(): void {
+    this.tree.exchange(this.offTree);
+  }
+
+  invert(): Inverse {
+    const { offTree } = this;
+    return {
+      operation: { op: "migrate", path: [], ...offTree.capture(), version: offTree.version },
     };
   }
 }
@@ -125,6 +226,7 @@ export class ListSplice implements Change {
 /** Engines copy a slice this short. A longer one would keep the whole old string in memory. */
 const contextLength = 12;
 
+/** Part of a string was exchanged for other text. */
 export class TextSplice implements Change {
   private readonly before: string;
   private readonly behind: string;
@@ -136,51 +238,41 @@ export class TextSplice implements Change {
     private readonly key: unknown,
     private readonly start: number,
     private count: number,
-    private other: string,
+    private offTree: string,
   ) {
     const text = branch.get(key) as string;
     this.before = text.slice(Math.max(0, start - contextLength), start);
     this.behind = text.slice(start + count, start + count + contextLength);
-    this.written = other;
+    this.written = offTree;
   }
 
-  toggle(): void {
-    const { branch, key, start, count, other } = this;
+  apply(): void {
+    this.exchange();
+  }
+
+  revert(): void {
+    this.exchange();
+  }
+
+  private exchange(): void {
+    const { branch, key, start, count, offTree } = this;
     const text = branch.get(key) as string;
-    branch.swap(key, text.slice(0, start) + other + text.slice(start + count));
+    branch.swap(key, text.slice(0, start) + offTree + text.slice(start + count));
     // Joining makes a copy, where a slice alone would keep the whole old string in memory.
-    this.other = ` ${text.slice(start, start + count)}`.slice(1);
-    this.count = other.length;
+    this.offTree = ` ${text.slice(start, start + count)}`.slice(1);
+    this.count = offTree.length;
     branch.touch();
   }
 
   /** It also rewrites the text on each side, and so applies only while that has not moved. */
-  invert({ items }: Operation): Operation {
+  invert({ items }: Operation): Inverse {
     const { path, before, behind } = this;
     const replaced = before + this.written + behind;
     const start = this.start - before.length;
-    const value = before + this.other + behind;
+    const value = before + this.offTree + behind;
     return {
-      op: "splice",
-      path,
-      items,
-      start,
-      count: replaced.length,
-      value,
-      expect: fingerprint(replaced),
+      operation: { op: "splice", path, items, start, count: replaced.length, value },
+      expects: { value: replaced },
     };
   }
-}
-
-/** Array#splice takes its items as arguments, of which each engine allows another number. */
-function splice<Item>(array: Item[], start: number, count: number, items: readonly Item[]): Item[] {
-  const removed = array.splice(start, count, ...items.slice(0, 8192));
-  for (let offset = 8192; offset < items.length; offset += 8192) {
-    array.splice(start + offset, 0, ...items.slice(offset, offset + 8192));
-  }
-  return removed;
-}
-
-export function revert(changes: readonly (Change | undefined)[]): void {
-  for (let index = changes.length - 1; index >= 0; index--) changes[index]?.toggle();
 }

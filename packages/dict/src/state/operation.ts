@@ -1,25 +1,63 @@
 import type { Json } from "@daybook/core";
-import type { ListIds } from "./snapshot.js";
 
-export type OperationName = "set" | "ensure" | "delete" | "push" | "pop" | "splice" | "increment";
+export const operationNames = [
+  "set",
+  "ensure",
+  "delete",
+  "push",
+  "pop",
+  "splice",
+  "increment",
+  "move",
+  "migrate",
+] as const;
+
+export type OperationName = (typeof operationNames)[number];
+
+/** The item ids of each array that was written to, with the stored keys that lead to it. */
+export type ListIds = readonly (readonly [
+  keys: readonly (string | number)[],
+  ids: readonly number[],
+])[];
 
 /** One step of an entry, as the log holds it. docs/dict-format.md defines each field. */
 export interface Operation {
-  op: OperationName;
-  path: readonly Json[];
-  value?: Json;
+  readonly op: OperationName;
+  readonly path: readonly Json[];
+  readonly value?: Json;
   /** The id of each array item that the path goes through. */
-  items?: readonly number[];
+  readonly items?: readonly number[];
   /** The ids of the array items that it adds. */
-  ids?: readonly number[];
-  start?: number;
-  count?: number;
+  readonly ids?: readonly number[];
+  readonly start?: number;
+  readonly count?: number;
   /** The ids of the array items that a splice removes. */
-  removes?: readonly number[];
-  /** The id of the array item that a splice inserts behind. */
-  after?: number;
+  readonly removes?: readonly number[];
+  /** The id of the array item that a splice inserts behind, or that a move ends behind. */
+  readonly after?: number;
+  /** The id of the array item that moves, and its indexes as its writer saw them. */
+  readonly item?: number;
+  readonly from?: number;
+  readonly to?: number;
+  /** The version of the state that a migration gives. */
+  readonly version?: number;
   /** The fingerprint of what it replaces or removes. With any other there, it does not apply. */
-  expect?: number;
+  readonly expect?: number;
   /** The ids inside a value that an undo puts back. */
-  lists?: ListIds;
+  readonly lists?: ListIds;
 }
+
+/** As the `expect` of an `ensure`, which only compares it with an absent value's 0. */
+export const anyValue = 1;
+
+/** Whether an operation only demands that its path exists. Users never see one. */
+export function isGuard({ op, expect }: Operation): boolean {
+  return op === "ensure" && expect === anyValue;
+}
+
+/** It leads an undo whose target's effect was compacted away unseen, and no release lets it pass. */
+export const unknownUndoGuard: Operation = {
+  op: "ensure",
+  path: ["daybook:unknown-undo"],
+  expect: anyValue,
+};

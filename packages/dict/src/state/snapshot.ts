@@ -1,16 +1,13 @@
 import type { Json } from "@daybook/core";
 import { Branch, KeyedBranch, ListBranch, type TreeNode } from "./branch.js";
-
-/** The item ids of each array that was written to, with the stored keys that lead to it. */
-export type ListIds = readonly (readonly [
-  keys: readonly (string | number)[],
-  ids: readonly number[],
-])[];
+import type { ListIds } from "./operation.js";
 
 /** A value, with all that later entries need in order to apply to it as they would have. */
 export interface Snapshot {
   readonly value: Json;
   readonly lists?: ListIds;
+  /** Of a whole state: the app's version of its shape, if that is not 1. */
+  readonly version?: number;
 }
 
 export function capture(root: TreeNode): Snapshot {

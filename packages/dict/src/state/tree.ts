@@ -11,8 +11,9 @@ import {
   toObjectKey,
   type TreeNode,
 } from "./branch.js";
+import { idsByContent, idsByPlace } from "./item-ids.js";
 import type { Operation } from "./operation.js";
-import { restoreIds, type Snapshot } from "./snapshot.js";
+import { capture, restoreIds, type Snapshot } from "./snapshot.js";
 
 /** How far an operation's path leads. */
 export interface Place {
@@ -23,26 +24,58 @@ export interface Place {
   readonly node: TreeNode | undefined;
   /** The path up to and including that key, with array indexes as they are now. */
   readonly path: readonly Json[];
+  /** The ids of the array items that it goes through. */
+  readonly items: readonly number[] | undefined;
 }
 
 /** Maps that have only been read, indexed by key. */
 const indexedMaps = /* @__PURE__ */ new WeakMap<JsonObject, Branch>();
 
+/** A state as it is stored, with the app's version of its shape. */
+export interface VersionedState {
+  readonly state: Json;
+  readonly version: number;
+}
+
 /** A dict's state. */
 export class Tree {
   #root: Snapshot | KeyedBranch;
+  #version: number;
 
   constructor(snapshot: Snapshot = { value: {} }) {
     if (!isObject(snapshot.value)) throw new TypeError("it has no state");
     this.#root = snapshot;
+    this.#version = snapshot.version ?? 1;
+  }
+
+  /** The app's version of the shape that it has. */
+  get version(): number {
+    return this.#version;
+  }
+
+  toVersioned(): VersionedState {
+    return { state: this.read([])!, version: this.#version };
   }
 
   /** Like every container, the root is opened only when it is written to. */
   get root(): KeyedBranch {
     if (this.#root instanceof KeyedBranch) return this.#root;
-    const root = new KeyedBranch(this.#root.value as JsonObject, undefined);
+    const rule = this.#version > 1 ? idsByContent : idsByPlace;
+    const root = new KeyedBranch(this.#root.value as JsonObject, undefined, rule);
     restoreIds(root, this.#root.lists);
-    return (this.#root = root);
+    this.#root = root;
+    return root;
+  }
+
+  capture(): Snapshot {
+    const snapshot = this.#root instanceof Branch ? capture(this.#root) : this.#root;
+    return this.#version > 1 ? { ...snapshot, version: this.#version } : snapshot;
+  }
+
+  /** Each of the two trees takes the other's whole state. */
+  exchange(other: Tree): void {
+    [this.#root, other.#root] = [other.#root, this.#root];
+    [this.#version, other.#version] = [other.#version, this.#version];
   }
 
   find(path: readonly Json[]): TreeNode | undefined {
@@ -58,38 +91,64 @@ export class Tree {
     return node === undefined ? node : toJson(node);
   }
 
-  /**
-   * Follows an operation's path, opening containers on the way. A new operation goes by its array
-   * indexes and notes the items' ids; any other goes by those ids, wherever the items are now.
-   */
-  locate(operation: Operation, isNew: boolean): Place {
-    let { path } = operation;
+  /** Follows a new write's path by its array indexes, and notes the ids of the items on the way. */
+  follow(path: readonly Json[]): Place {
+    let branch: Branch = this.root;
+    let items: number[] | undefined;
+    for (let depth = 0; ; depth++) {
+      const key = keyAt(branch, path, depth);
+      if (branch instanceof ListBranch && (key as number) < branch.items.length) {
+        items ??= [];
+        items.push(branch.ids[key as number]!);
+      }
+      const node = branch.get(key);
+      const isLast = depth === path.length - 1;
+      const next: Branch | undefined = isLast || isSet(node) ? undefined : branch.open(key);
+      if (!next)
+        return { branch, key, node, items, path: isLast ? path : path.slice(0, depth + 1) };
+      branch = next;
+    }
+  }
+
+  /** Follows a logged operation's path by the ids of its items, wherever they are now. */
+  locate({ path, items }: Pick<Operation, "path" | "items">): Place {
     let branch: Branch = this.root;
     let itemsPassed = 0;
     for (let depth = 0; ; depth++) {
-      let key = depth < path.length ? branch.keyFor(path[depth]!) : undefined;
-      if (key === undefined) throw new PathError(path, "there can be no such key or index.");
+      let key = keyAt(branch, path, depth);
       if (branch instanceof ListBranch) {
-        const index = key as number;
-        if (!isNew) {
-          key = branch.find(operation.items?.[itemsPassed++], index);
-          if (key === -1) throw goneError(path);
-          if (key !== index)
-            path = path.map((segment, at) => (at === depth ? (key as number) : segment));
-        } else if (index < branch.ids.length) {
-          operation.items = [...(operation.items ?? []), branch.ids[index]!];
-        }
+        const index = branch.find(items?.[itemsPassed++], key as number);
+        if (index === -1) throw goneError(path);
+        if (index !== key) path = path.map((segment, at) => (at === depth ? index : segment));
+        key = index;
       }
       const node = branch.get(key);
       const isLast = depth === path.length - 1;
       const next: Branch | undefined = isLast || isSet(node) ? undefined : branch.open(key);
       if (!next) {
-        if (!isNew && itemsPassed !== (operation.items?.length ?? 0)) throw goneError(path);
-        return { branch, key, node, path: isLast ? path : path.slice(0, depth + 1) };
+        if (itemsPassed !== (items?.length ?? 0)) throw goneError(path);
+        return { branch, key, node, items, path: isLast ? path : path.slice(0, depth + 1) };
       }
       branch = next;
     }
   }
+
+  /** The array that an operation works on. If there is none, applying it says what is wrong. */
+  listAt(operation: Operation): ListBranch | undefined {
+    try {
+      const { branch, key } = this.locate(operation);
+      const list = branch.open(key);
+      return list instanceof ListBranch ? list : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+}
+
+function keyAt(branch: Branch, path: readonly Json[], depth: number): unknown {
+  const key = depth < path.length ? branch.keyFor(path[depth]!) : undefined;
+  if (key === undefined) throw new PathError(path, "there can be no such key or index.");
+  return key;
 }
 
 function goneError(path: readonly Json[]): PathError {

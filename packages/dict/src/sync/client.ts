@@ -1,14 +1,20 @@
-import { createRetryLoop, pause } from "@daybook/transports";
-import { messageOf, SyncError } from "../errors.js";
-import type { SyncConnection, SyncHost, SyncStatus } from "./contract.js";
-import { Exchange, type Send } from "./exchange.js";
-import { resync } from "./restart.js";
+import { longestTimer } from "@daybook/core";
+import { createRetryLoop } from "@daybook/transports";
+import { SyncError } from "../errors.js";
+import type { ResyncMode, SyncConnection, SyncHost, SyncStatus } from "./contract.js";
+import { Exchange } from "./exchange.js";
+import { asSyncError, closedError, isPassing } from "./failures.js";
+import { Incoming } from "./incoming.js";
+import { Leadership } from "./live/leadership.js";
+import { Outgoing } from "./outgoing.js";
+import { Courier } from "./restore/courier.js";
+import { resync } from "./restore/resync.js";
+import type { ServerLink } from "./server-link.js";
 
-export type { Send };
-
-/** Under the idle time-outs of common proxies. */
-const longPollWait = 25_000;
-const electionInterval = 1000;
+export interface ClientOptions {
+  readonly live: boolean;
+  readonly history: boolean;
+}
 
 interface Waiter {
   /** The first round that began after the call, and so covers its writes. */
@@ -17,68 +23,85 @@ interface Waiter {
 }
 
 /**
- * Decides when to talk to the server. Rounds push what is pending and catch up, with backoff. One
- * instance for each local copy also holds a long poll, and the others read its news from storage.
+ * Decides when to talk to the server. Rounds push what is pending and catch up, with backoff.
+ * Between rounds, a live dict hears of others' writes through its `Leadership`.
  */
 export class SyncClient implements SyncConnection {
   readonly #host: SyncHost;
+  readonly #link: ServerLink;
+  readonly #leadership: Leadership | undefined;
   readonly #exchange: Exchange;
+  readonly #outgoing: Outgoing;
   readonly #retryLoop = createRetryLoop();
   readonly #closed = new AbortController();
   readonly #waiters = new Set<Waiter>();
   #failure: SyncError | undefined;
   /** Whether the last word from the server left nothing to fetch. */
   #isCurrent = false;
-  #isLeader = false;
   #isRunning = false;
   #isRoundDue = false;
   /** Whether the next round must hear from the server even if it has nothing to push. */
   #isPullDue = false;
   #rounds = 0;
-  #onOutcome: (() => void) | undefined;
   readonly #recheck = () => {
     this.#isCurrent = false;
     this.#wake();
   };
 
-  constructor(host: SyncHost, send: Send, isLive: boolean) {
+  constructor(host: SyncHost, link: ServerLink, { live, history }: ClientOptions) {
+    const { log } = host;
+    const source = { link, dict: log.name, receiver: new Incoming(host) };
+    const skipsHistory = () => !history && !log.replica.link?.cursor;
     this.#host = host;
-    this.#exchange = new Exchange(host, send);
+    this.#link = link;
+    this.#exchange = new Exchange({ ...source, skipsHistory, onProgress: host.onStatus });
+    this.#outgoing = new Outgoing(host);
     globalThis.addEventListener?.("offline", this.#recheck);
     this.#wake();
-    if (isLive) void this.#lead();
+    if (!live) return;
+    this.#leadership = new Leadership({
+      ...source,
+      exchange: this.#exchange,
+      stored: log.stored,
+      closed: this.#closed.signal,
+      isReadOnly: host.isReadOnly,
+      isCurrent: () => this.#isCurrent,
+      onElected: () => this.advanced(false),
+      onDoubt: this.#recheck,
+    });
   }
 
-  status(): Omit<SyncStatus, "pending"> {
+  status(): SyncStatus {
+    const pending = this.#outgoing.count;
     const error = this.#failure;
-    if (error) return { state: error.code === "offline" ? "offline" : "error", error };
+    if (error) return { state: error.code === "offline" ? "offline" : "error", error, pending };
     const { progress } = this.#exchange;
-    if (progress) return { state: "syncing", progress };
-    return {
-      state: this.#isCurrent && this.#host.log.replica.pendingCount === 0 ? "synced" : "syncing",
-    };
+    if (progress) return { state: "syncing", progress, pending };
+    return { state: this.#isCurrent && pending === 0 ? "synced" : "syncing", pending };
   }
 
   advanced(isOwn: boolean): void {
     // Each instance pushes its own writes, and the leader what others leave behind.
-    if ((isOwn || this.#isLeader) && this.#host.log.replica.logged.size > 0) this.#wake(false);
+    if ((isOwn || this.#leadership?.isLeader) && this.#outgoing.isWaiting) this.#wake(false);
+    // An outdated app cannot push a newer one's writes. Its round fails, and so it gives up the lead.
+    else if (this.#leadership?.isLeader && this.#host.keeper.outdatedError) this.#wake(false);
   }
 
   sync(timeout: number): Promise<void> {
     return new Promise((resolve, reject) => {
-      let replies = this.#exchange.replies;
+      let { signsOfLife } = this.#exchange;
       // Unlike the backoff's, this timer keeps a Node process alive while somebody waits.
       const timer = setInterval(
         () => {
-          if (replies === this.#exchange.replies) {
+          if (signsOfLife === this.#exchange.signsOfLife) {
             waiter.settle(
               this.#failure ??
                 new SyncError("offline", `The server did not answer in ${timeout} ms.`),
             );
           }
-          replies = this.#exchange.replies;
+          signsOfLife = this.#exchange.signsOfLife;
         },
-        Math.min(timeout, 2 ** 31 - 1),
+        Math.min(timeout, longestTimer),
       );
       const waiter: Waiter = {
         round: this.#rounds + 1,
@@ -96,8 +119,20 @@ export class SyncClient implements SyncConnection {
     });
   }
 
-  async resync(keep: "local" | "server"): Promise<void> {
-    await resync(this.#host.log, keep);
+  async resync(keep: ResyncMode): Promise<void> {
+    const courier = new Courier(this.#link, this.#host.log.name, this.#closed.signal);
+    try {
+      await resync(this.#host, keep, courier);
+    } catch (error) {
+      // The next round turns the status back to `diverged`, which is the app's cue to try again.
+      const isCutOff = error instanceof SyncError && error.code === "offline";
+      if (isCutOff && this.#failure?.code === "diverged" && !this.#closed.signal.aborted) {
+        this.#failure = error;
+        this.#host.onStatus();
+      }
+      throw error;
+    }
+    this.#exchange.renewListener();
     this.#isCurrent = false;
     await this.sync(30_000);
   }
@@ -105,9 +140,7 @@ export class SyncClient implements SyncConnection {
   close(): void {
     globalThis.removeEventListener?.("offline", this.#recheck);
     this.#closed.abort();
-    this.#onOutcome?.();
-    for (const waiter of this.#waiters)
-      waiter.settle(new SyncError("offline", "The dict was closed."));
+    for (const waiter of this.#waiters) waiter.settle(closedError());
   }
 
   #wake(mustPull = true): void {
@@ -121,7 +154,7 @@ export class SyncClient implements SyncConnection {
     this.#isRunning = true;
     try {
       while (this.#isRoundDue) {
-        await this.#retryLoop.run(() => this.#round(signal), {
+        await this.#retryLoop.run(() => this.#tryRound(signal), {
           signal,
           minDelay: 250,
           maxDelay: 15_000,
@@ -134,24 +167,39 @@ export class SyncClient implements SyncConnection {
     this.#isRunning = false;
   }
 
+  /** A round that got somewhere before it failed has earned another at once, with no backoff. */
+  async #tryRound(signal: AbortSignal): Promise<void> {
+    const { gains } = this.#exchange;
+    try {
+      await this.#round(signal);
+    } catch (error) {
+      if (this.#exchange.gains === gains || !isPassing(error)) throw error;
+      this.#recheck();
+    }
+  }
+
   async #round(signal: AbortSignal): Promise<void> {
     const { log, saver, onStatus } = this.#host;
     const { replica } = log;
     const round = ++this.#rounds;
     let mustAsk = this.#isPullDue;
-    this.#isRoundDue = this.#isPullDue = false;
+    this.#isRoundDue = false;
+    this.#isPullDue = false;
     await saver.flush();
     if (mustAsk) await log.run(() => log.catchUp());
     // Entries written from here on belong to the next round, or a busy dict would never end one.
-    const newest = [...replica.logged.keys()].at(-1) ?? "";
-    const isOwed = () => replica.logged.has(newest);
-    while (mustAsk || !this.#isCurrent || isOwed()) {
+    const outgoing = this.#outgoing;
+    const isOwed = outgoing.mark();
+    for (;;) {
+      await outgoing.prepare();
+      if (!mustAsk && this.#isCurrent && !isOwed()) break;
       // Pulling comes first, since it tells who the user is, and works for one who may only read.
       const mayPush = this.#isCurrent && isOwed() && !!replica.link?.cursor;
-      this.#isCurrent = await (mayPush ? this.#exchange.push(signal) : this.#exchange.pull(signal));
+      const trip = mayPush ? this.#exchange.push(outgoing, signal) : this.#exchange.pull(signal);
+      this.#isCurrent = await trip;
       mustAsk = false;
       if (this.#failure?.code === "offline") this.#failure = undefined;
-      if (this.#isCurrent) this.#onOutcome?.();
+      if (this.#isCurrent) this.#leadership?.noteOutcome();
     }
     this.#failure = undefined;
     onStatus();
@@ -160,61 +208,17 @@ export class SyncClient implements SyncConnection {
 
   #failed(cause: unknown): void {
     const isPaused = cause instanceof SyncError;
-    const error = isPaused
-      ? cause
-      : new SyncError("offline", `Cannot sync: ${messageOf(cause)}`, { cause });
+    const error = asSyncError(cause);
     const isNews = error.code !== this.#failure?.code;
     this.#failure = error;
     this.#isPullDue = true;
     if (error.code !== "unauthorized") this.#isCurrent = false;
-    if (isPaused && isNews) this.#host.report(error);
+    // The dict itself reports that it is outdated, since that needs no server.
+    if (isPaused && isNews && error.code !== "outdated") this.#host.report(error);
     // A round that began before the call may have had credentials that were replaced since.
     if (isPaused)
       for (const waiter of this.#waiters) if (waiter.round <= this.#rounds) waiter.settle(error);
-    this.#onOutcome?.();
+    this.#leadership?.noteOutcome();
     this.#host.onStatus();
-  }
-
-  /** Waits until the copy is current, or a round has failed, and tells which. */
-  async #catchesUp(): Promise<boolean> {
-    if (!this.#isCurrent) await new Promise<void>((resolve) => (this.#onOutcome = resolve));
-    return this.#isCurrent;
-  }
-
-  async #lead(): Promise<void> {
-    const closed = this.#closed.signal;
-    // Without it a Node process would end whenever no poll is open, as while the server restarts.
-    const keepAlive = setInterval(() => {}, 2 ** 30);
-    while (!closed.aborted) {
-      // An instance that cannot sync, as after its login ran out, leaves the poll to one that can.
-      if (!(await this.#catchesUp())) continue;
-      const lock = await this.#host.log.stored.tryLock().catch(() => undefined);
-      if (lock && !closed.aborted) {
-        this.#isLeader = true;
-        this.advanced(false);
-        await this.#listen(AbortSignal.any([closed, lock.signal]));
-        this.#isLeader = false;
-      }
-      await lock?.release().catch(() => {});
-      await pause(electionInterval, closed);
-    }
-    clearInterval(keepAlive);
-  }
-
-  /** A failed poll is left to the rounds, so that there is one backoff and one status. */
-  async #listen(signal: AbortSignal): Promise<void> {
-    while (!signal.aborted && (await this.#catchesUp())) {
-      const cursor = this.#host.log.replica.link?.cursor;
-      const began = Date.now();
-      try {
-        signal.throwIfAborted();
-        if (!(await this.#exchange.pull(signal, longPollWait))) this.#recheck();
-      } catch {
-        if (!signal.aborted) this.#recheck();
-      }
-      // A server that will not wait, as while it shuts down, must not be asked in a tight loop.
-      if (cursor === this.#host.log.replica.link?.cursor)
-        await pause(Math.min(500, began + 500 - Date.now()), signal);
-    }
   }
 }

@@ -1,174 +1,248 @@
-import type { HttpError } from "@daybook/transports";
+import { pause } from "@daybook/transports";
 import { SyncError } from "../errors.js";
-import {
-  checkFormat,
-  entryId,
-  isEcho,
-  type Entry,
-  type PulledLine,
-  type Summary,
-} from "../log/lines.js";
-import type { Replica } from "../log/replica.js";
-import type { SyncHost } from "./contract.js";
-import { startCursor, type PullRequest, type PushRequest, type SyncReply } from "./protocol.js";
+import { entryId, randomId, type Cursor, type Entry } from "../replica/lines.js";
+import type { Receiver } from "./contract.js";
+import { Downloader, type WholeReply } from "./downloader.js";
+import { isSameCursor, type PullRequest, type SyncReply } from "./protocol.js";
+import { refusalOf, type Message, type ServerLink, type Trip } from "./server-link.js";
+import { Uploader } from "./uploader.js";
 
-export type Send = (
-  request: Omit<PullRequest, "protocol"> | Omit<PushRequest, "protocol">,
-  signal: AbortSignal,
-) => Promise<SyncReply>;
+export interface ExchangeOptions {
+  readonly link: ServerLink;
+  readonly dict: string;
+  readonly receiver: Receiver;
+  /** Whether a first pull should ask for the server's current state, and not for its history. */
+  readonly skipsHistory?: () => boolean;
+  readonly onProgress?: () => void;
+}
 
-const mostEntriesInPush = 5000;
+/** What a push takes its entries from. */
+export interface Owed {
+  entries(serverFormat: number): Iterable<Entry>;
+  /** The user may not write. Returns whether sync can go on without these entries. */
+  excuse(): boolean;
+}
 
-/** Single trips to the server, each of which ends with its news in the local log. */
+/** Milliseconds that a reply waits for an earlier one, which it overtook on another connection. */
+const overtakingTime = 1000;
+const mostFruitlessPushes = 3;
+
+/**
+ * Single trips to the server, each of which ends with its news at the receiver. They take turns,
+ * so that no two fetch the same entries. Each resolves with whether the copy is then current.
+ */
 export class Exchange {
   /** Set while a reply has left more to fetch. */
   progress: { done: number; total: number } | undefined;
-  /** Counts replies that show progress, so that a waiting `sync()` can tell slow from stuck. */
-  replies = 0;
-  readonly #host: SyncHost;
-  readonly #send: Send;
-  /** Characters in one push. It shrinks if the server, or a proxy, takes less. */
-  #pushSize = 2 ** 20;
+  /** Counts signs of life, so that a waiting `sync()` can tell slow from stuck. */
+  signsOfLife = 0;
+  /** Counts the steps of long transfers, which a later failure cannot take back. */
+  gains = 0;
+  /** The newest dict format that the server takes. A released server does not say. */
+  serverFormat: number | undefined;
+  /** Names this copy to the server while it listens: see `PullRequest.listener`. */
+  listener: string | undefined;
+  readonly #options: ExchangeOptions;
+  readonly #receiver: Receiver;
+  readonly #downloader: Downloader;
+  readonly #uploader: Uploader;
+  readonly #onStored = new Set<() => void>();
+  #lastTurn: Promise<unknown> = Promise.resolve();
   /** While the last push is unanswered, a pull that succeeds is no progress. */
   #isPushOwed = false;
+  /** How often in a row a push of this entry was answered as if it had not been sent. */
+  #fruitless = { id: "", count: 0 };
 
-  constructor(host: SyncHost, send: Send) {
-    this.#host = host;
-    this.#send = send;
+  constructor(options: ExchangeOptions) {
+    this.#options = options;
+    this.#receiver = options.receiver;
+    this.#downloader = new Downloader(options.link, options.dict);
+    this.#uploader = new Uploader(options.link, options.dict);
   }
 
-  get #replica(): Replica {
-    return this.#host.log.replica;
+  get #cursor(): Cursor {
+    return this.#receiver.cursor;
   }
 
-  get #cursor() {
-    return this.#replica.link?.cursor ?? startCursor;
+  pull(signal: AbortSignal): Promise<boolean> {
+    return this.#inTurn(() => this.#pull(signal));
   }
 
-  /** Each of these resolves with whether the copy then holds all that the server had. */
-  async pull(signal: AbortSignal, wait?: number): Promise<boolean> {
-    const reply = await this.#send({ cursor: this.#cursor, wait }, signal);
-    // A long poll may have begun before a login, so only a fresh request may say who the user is.
-    return (!wait || reply.user === this.#replica.link?.user) && this.#absorb(reply, signal);
+  /** Pulls, unless the trips before it have brought the copy to this cursor. */
+  pullTo(latest: () => Cursor, signal: AbortSignal): Promise<boolean> {
+    return this.#inTurn(async () => isSameCursor(latest(), this.#cursor) || this.#pull(signal));
   }
 
-  async push(signal: AbortSignal): Promise<boolean> {
-    const { entries, size } = this.#nextBatch();
-    const request = { cursor: this.#cursor, user: this.#replica.link?.user, entries };
-    let reply: SyncReply;
+  /** A pull that the server may hold open, which leaves the turn to others meanwhile. */
+  async poll(wait: number, signal: AbortSignal): Promise<boolean> {
+    const { link, dict } = this.#options;
+    const request = { cursor: this.#cursor, wait, limit: this.#downloader.limit };
+    const reply = await link.pull(dict, request, { signal });
+    // It may have begun before a login, so only a fresh request may say who the user is.
+    if (reply.user !== this.#receiver.user) return false;
+    return this.#inTurn(() => this.#absorb(request, reply, this.#trip(signal)));
+  }
+
+  /** Takes entries that came by the live connection. A trip may be waiting for them. */
+  async take(reply: SyncReply, signal: AbortSignal): Promise<boolean> {
+    if (reply.user !== this.#receiver.user) return false;
+    return this.#store({ ...reply, snapshot: undefined }, reply.cursor.position, signal);
+  }
+
+  push(outgoing: Owed, signal: AbortSignal): Promise<boolean> {
+    return this.#inTurn(() => this.#push(outgoing, signal));
+  }
+
+  /** A reply may have been lost, so the server must not go by what it has sent. */
+  renewListener(): void {
+    if (this.listener !== undefined) this.listener = randomId();
+  }
+
+  #inTurn(trip: () => Promise<boolean>): Promise<boolean> {
+    const result = this.#lastTurn.then(trip);
+    this.#lastTurn = result.catch(() => this.renewListener());
+    return result;
+  }
+
+  #trip(signal: AbortSignal): Trip {
+    let chunks = 0;
+    const onProgress = () => {
+      chunks++;
+      // Even a refusal has headers and a body. More than that is a reply that is long in coming.
+      if (chunks > 2) this.signsOfLife++;
+    };
+    return { signal, onProgress };
+  }
+
+  async #pull(signal: AbortSignal): Promise<boolean> {
+    const cursor = this.#cursor;
+    const history = cursor.position === 0 && this.#options.skipsHistory?.() ? false : undefined;
+    const request = { cursor, history, listener: this.listener };
+    const trip = this.#trip(signal);
+    return this.#absorb(request, await this.#downloader.pull(request, trip), trip);
+  }
+
+  async #push(outgoing: Owed, signal: AbortSignal): Promise<boolean> {
+    const batch = this.#uploader.nextBatch(outgoing.entries(this.serverFormat ?? 1));
+    if (batch.entries.length === 0) return this.#pull(signal);
+    const { cursor, user } = this.#receiver;
+    const { limit } = this.#downloader;
+    const { author } = batch;
+    const request = { cursor, user, author, limit, listener: this.listener, brief: true };
+    const takesParts = this.serverFormat !== undefined;
+    const trip = this.#trip(signal);
+    let reply: SyncReply | undefined;
     this.#isPushOwed = true;
     try {
-      reply = await this.#send(request, signal);
+      reply = await this.#uploader.send(batch, request, takesParts, trip, () => this.#noteGain());
     } catch (error) {
-      if (((error as Error).cause as HttpError | undefined)?.status !== 413) throw error;
-      if (entries.length > 1) {
-        this.#pushSize = size / 2;
-        return true;
-      }
-      // The server must still count the entry, so that the writer's later ones follow on.
-      const stub = { ...entries[0]!, ops: [], rejected: "It is larger than the server accepts." };
-      reply = await this.#send({ ...request, entries: [stub] }, signal);
+      if (refusalOf(error).status !== 403 || !outgoing.excuse()) throw error;
+      this.#isPushOwed = false;
+      return false;
     }
+    if (!reply) return true;
     this.#isPushOwed = false;
-    return this.#absorb(reply, signal);
+    this.#checkIsFruitful(batch.entries[0]!, cursor, reply);
+    const isCurrent = await this.#absorb(request, reply, trip);
+    if (this.#cursor.position > cursor.position) this.gains++;
+    return isCurrent;
   }
 
-  /** The oldest pending entries. They stay pending, and go again, until a reply holds them. */
-  #nextBatch(): { entries: Entry[]; size: number } {
-    const { logged, writers } = this.#replica;
-    const entries: Entry[] = [];
-    const included = new Set<string>();
-    let size = 0;
-    for (const { entry } of logged.values()) {
-      const length = JSON.stringify(entry).length;
-      if (entries.length >= mostEntriesInPush || (size > 0 && size + length > this.#pushSize))
-        break;
-      size += length;
-      // After a restart, a writer that stayed open goes on from a number that the server never saw.
-      const resumes =
-        !included.has(entry.writer) && entry.number > (writers.get(entry.writer) ?? 0) + 1;
-      entries.push(resumes ? { ...entry, resumes } : entry);
-      included.add(entry.writer);
-    }
-    return { entries, size };
-  }
-
-  async #absorb(first: SyncReply, signal: AbortSignal): Promise<boolean> {
-    let reply = first;
-    let text = "";
-    while (reply.snapshot) {
-      const { offset, length, text: part } = reply.snapshot;
-      if (offset !== 0 && offset !== text.length)
-        throw new Error("a snapshot's parts came out of order");
-      text = text.slice(0, offset) + part;
-      if (text.length >= length) break;
-      this.#noteProgress(text.length, length);
-      const snapshot = { position: reply.cursor.position, offset: text.length };
-      reply = await this.#send({ cursor: this.#cursor, snapshot }, signal);
-    }
-    const snapshot = reply.snapshot && (JSON.parse(text) as Summary);
-    const { from, user, cursor: snapshotCursor } = reply;
-    let { entries } = reply;
-    // A rebase costs as much as is pending, so it takes at least as many entries to be worth one.
-    while (reply.cursor.position < reply.end && entries.length < this.#replica.pendingCount) {
-      this.#noteProgress(reply.cursor.position, reply.end);
-      const next = await this.#send({ cursor: reply.cursor }, signal);
-      if (next.snapshot || next.from !== reply.cursor.position || next.user !== user) break;
-      entries = entries.concat(next.entries);
-      reply = next;
-    }
-    await this.#store(
-      { kind: "pulled", from, cursor: reply.cursor, user, snapshot, entries },
-      snapshotCursor.position,
-      signal,
+  /** Without this, a server that ignores an entry would be sent it in a tight loop. */
+  #checkIsFruitful(first: Entry, cursor: Cursor, reply: SyncReply): void {
+    const id = entryId(first);
+    const earlier = this.#fruitless.id === id ? this.#fruitless.count : 0;
+    this.#fruitless = { id, count: isSameCursor(cursor, reply.cursor) ? earlier + 1 : 0 };
+    if (this.#fruitless.count < mostFruitlessPushes) return;
+    throw new SyncError(
+      "refused",
+      `Sync is paused: the server neither stores nor rejects entry ${id}. Another client may have used its id.`,
     );
-    const { position } = this.#cursor;
-    this.#noteProgress(position, reply.end);
-    return position >= reply.end;
   }
 
-  async #store(line: PulledLine, snapshotPosition: number, signal: AbortSignal): Promise<void> {
-    const { log, saver } = this.#host;
-    const { replica } = log;
-    await log.run(async () => {
-      signal.throwIfAborted();
-      const { user, cursor } = replica.link!;
-      if (user !== undefined && user !== line.user && replica.pendingCount > 0) {
-        throw new SyncError(
-          "wrong-user",
-          `Sync is paused: this copy holds pending writes of user ${JSON.stringify(user)}, who is not logged in.`,
-        );
-      }
-      if (!replica.isContinuedBy(line)) return;
-      if (line.cursor.position === (cursor?.position ?? -1) && user === line.user) return;
-      if (line.snapshot) this.#checkCovers(line.snapshot, snapshotPosition);
-      const entries = line.entries.map((entry) => {
-        const own = replica.logged.get(entryId(entry));
-        return own && isEcho(entry as Entry, own.entry) ? { ...entry, ops: undefined } : entry;
-      });
-      await log.append([JSON.stringify({ ...line, entries })]);
+  async #absorb(request: Message<PullRequest>, first: SyncReply, trip: Trip): Promise<boolean> {
+    // One that starts earlier was not checked against this cursor, and may be of another history.
+    if (first.from < request.cursor.position) throw new Error("the reply is to another request");
+    this.serverFormat = first.format;
+    let whole = await this.#downloader.complete(request, first, trip, (done, total) => {
+      this.#noteGain();
+      this.#showProgress(done, total);
     });
-    saver.tidySoon();
+    const snapshotPosition = whole.cursor.position;
+    let failure: { readonly error: unknown } | undefined;
+    try {
+      // A rebase costs as much as is pending, so it takes at least as many entries to be worth one.
+      while (
+        whole.cursor.position < whole.end &&
+        whole.entries.length < this.#receiver.pendingCount
+      ) {
+        this.#noteProgress(whole.cursor.position, whole.end);
+        const next = await this.#downloader.pull({ cursor: whole.cursor }, trip);
+        if (!isNextPage(whole, next)) break;
+        const entries = whole.entries.concat(next.entries);
+        whole = { ...whole, cursor: next.cursor, end: next.end, entries };
+      }
+    } catch (error) {
+      failure = { error };
+    }
+    const isCurrent = await this.#store(whole, snapshotPosition, trip.signal);
+    if (failure) throw failure.error;
+    return isCurrent;
   }
 
-  /** A server that was restored from a backup and then compacted shows only in what it lacks. */
-  #checkCovers(snapshot: Summary, position: number): void {
-    checkFormat(snapshot);
-    const covered = new Map(snapshot.writers);
-    // Another tab may have gone past it meanwhile.
-    if (position <= this.#cursor.position) return;
-    for (const [writer, number] of this.#replica.writers) {
-      if (number <= (covered.get(writer) ?? 0)) continue;
-      throw new SyncError(
-        "diverged",
-        "Sync is paused: the server has lost entries that it had confirmed. See dict.resync().",
-      );
-    }
+  async #store(reply: WholeReply, snapshotPosition: number, signal: AbortSignal): Promise<boolean> {
+    const { from, cursor, user, author, snapshot, entries, end } = reply;
+    if (this.listener !== undefined && from > this.#cursor.position)
+      await this.#reach(from, signal);
+    const before = this.#cursor.position;
+    const isBehind = cursor.position < end || undefined;
+    const line = {
+      kind: "pulled",
+      from,
+      cursor,
+      user,
+      author,
+      snapshot,
+      isBehind,
+      entries,
+    } as const;
+    await this.#receiver.receive(line, snapshotPosition, signal);
+    for (const check of this.#onStored) check();
+    const { position } = this.#cursor;
+    if (position < cursor.position) this.renewListener();
+    if (position > before && position < end) this.gains++;
+    this.#noteProgress(position, end);
+    return position >= end;
+  }
+
+  /** Waits a while for the copy to reach a position by another reply. */
+  async #reach(position: number, signal: AbortSignal): Promise<void> {
+    const reached = new AbortController();
+    const check = () => {
+      if (this.#cursor.position >= position) reached.abort();
+    };
+    this.#onStored.add(check);
+    await pause(overtakingTime, AbortSignal.any([signal, reached.signal]));
+    this.#onStored.delete(check);
+  }
+
+  #noteGain(): void {
+    this.gains++;
+    this.signsOfLife++;
   }
 
   #noteProgress(done: number, total: number): void {
-    if (done < total || !this.#isPushOwed) this.replies++;
-    this.progress = done < total ? { done, total } : undefined;
-    this.#host.onStatus();
+    if (done < total || !this.#isPushOwed) this.signsOfLife++;
+    this.#showProgress(done, total);
   }
+
+  #showProgress(done: number, total: number): void {
+    this.progress = done < total ? { done, total } : undefined;
+    this.#options.onProgress?.();
+  }
+}
+
+function isNextPage(earlier: WholeReply, next: SyncReply): boolean {
+  const isPlain = !next.snapshot && !next.part;
+  return isPlain && next.from === earlier.cursor.position && next.user === earlier.user;
 }

@@ -1,29 +1,33 @@
 import type { Json, JsonObject } from "@daybook/core";
 import { fromBase64 } from "./binary.js";
-import { classesByName, placeholder, standIns } from "./classes.js";
-import { builtInError } from "./encode.js";
+import { classesByName } from "./classes.js";
 import { assign, define, isList, isObject, tagOf, unescapeKey, type Tagged } from "./encoded.js";
+import { builtInError } from "./errors.js";
+import { placeholder, standIn, standIns } from "./stand-ins.js";
+import { deserialize, findPrototype, isSuperjsonName, type Superjson } from "./superjson.js";
 
 type Container = JsonObject | readonly Json[];
 type DecodeChild = (json: Json) => unknown;
 
 /** A fresh, changeable copy of an encoded value. */
-export function decodeValue(json: Json): unknown {
-  return typeof json === "object" && json ? revive(json, decodeValue) : json;
+export function decodeValue(json: Json, superjson?: Superjson): unknown {
+  const decode: DecodeChild = (part) =>
+    typeof part === "object" && part ? revive(part, decode, superjson) : part;
+  return decode(json);
 }
 
 /** Decodes one level, and leaves the levels below it to `child`. */
-export function revive(json: Container, child: DecodeChild): unknown {
-  const target = create(json);
+export function revive(json: Container, child: DecodeChild, superjson?: Superjson): unknown {
+  const target = create(json, superjson);
   fill(target, json, child);
   return target;
 }
 
 /** The value without its children. A cycle needs every object to exist before any is filled. */
-function create(json: Container): unknown {
+function create(json: Container, superjson: Superjson | undefined): unknown {
   if (isList(json)) return [];
-  const { $: tag, value, name } = json as Tagged;
-  const registered = classesByName.get(name);
+  const { $: tag, value } = json as Tagged;
+  const name = json.name as string;
   switch (tag as string | undefined) {
     case undefined:
       return {};
@@ -48,46 +52,52 @@ function create(json: Container): unknown {
     case "bare":
       return Object.create(null);
     case "binary":
-      return fromBase64(name as string, value as string) ?? standIn(json);
+      return fromBase64(name, value as string) ?? standIn(json);
     case "instance":
-      return Object.create(registered?.prototype ?? placeholder(name as string, Object));
+      return Object.create(prototypeNamed(name, superjson) ?? placeholder(name, Object));
     case "custom":
-      return registered?.decode ? registered.decode(decodeValue(value)) : standIn(json);
+      return decodeCustom(json as Tagged, superjson);
     case "Error":
-      return createError(json, registered?.prototype);
+      return createError(name, prototypeNamed(name, superjson));
     case "graph":
-      return decodeGraph(value as Container[]);
+      return decodeGraph(value as Container[], superjson);
     default:
       return standIn(json);
   }
 }
 
-function createError(json: JsonObject, prototype: object | undefined): Error {
+function prototypeNamed(name: string, superjson: Superjson | undefined): object | undefined {
+  const registered = classesByName.get(name);
+  if (registered) return registered.prototype;
+  return isSuperjsonName(name) ? findPrototype(name, superjson) : undefined;
+}
+
+function decodeCustom(json: Tagged, superjson: Superjson | undefined): unknown {
+  const registered = classesByName.get(json.name);
+  if (registered?.decode) return registered.decode(decodeValue(json.value, superjson));
+  if (!isSuperjsonName(json.name)) return standIn(json);
+  const revived = deserialize(decodeValue(json.value, superjson), superjson);
+  return revived ? revived.value : standIn(json);
+}
+
+function createError(name: string, registered: object | undefined): Error {
   const error = new Error();
   delete error.stack;
-  const name = json.name as "Error";
-  prototype ??= builtInError.test(name) ? globalThis[name].prototype : placeholder(name, Error);
+  const prototype =
+    registered ??
+    (builtInError.test(name) ? globalThis[name as "Error"].prototype : placeholder(name, Error));
   return Object.setPrototypeOf(error, prototype) as Error;
-}
-
-/** Shows the stored form of a value that this program cannot decode. */
-class Unregistered {
-  constructor(readonly stored: Json) {}
-}
-
-function standIn(json: JsonObject): object {
-  const target = new Unregistered(structuredClone(json));
-  standIns.set(target, json);
-  return target;
 }
 
 function fill(target: unknown, json: Container, child: DecodeChild): void {
   const tag = tagOf(json);
-  const { value, hidden } = json as Tagged;
-  if (isList(json)) for (const item of json) (target as unknown[]).push(child(item));
-  else if (tag === undefined) {
-    for (const key of Object.keys(json))
+  const { value, hidden, name } = json as Tagged;
+  if (isList(json)) {
+    for (const item of json) (target as unknown[]).push(child(item));
+  } else if (tag === undefined) {
+    for (const key of Object.keys(json)) {
       assign(target as object, unescapeKey(key), child(json[key]!));
+    }
   } else if (tag === "Set") {
     for (const member of listOf(value)) (target as Set<unknown>).add(child(member));
   } else if (tag === "Map") {
@@ -96,17 +106,33 @@ function fill(target: unknown, json: Container, child: DecodeChild): void {
       (target as Map<unknown, unknown>).set(child(key!), child(item!));
     }
   } else if (tag === "bare" || tag === "instance" || tag === "Error") {
-    if (hidden) defineFields(target as object, hidden, child, false);
-    defineFields(target as object, value, child, true);
+    for (const [key, field] of hidden ? fieldsOf(hidden) : []) {
+      define(target as object, unescapeKey(key), child(field), false);
+    }
+    const put = isSuperjsonName(name) ? setField : defineField;
+    for (const [key, field] of fieldsOf(value))
+      put(target as object, unescapeKey(key), child(field));
   }
 }
 
 /** Defined, not assigned, so that no setter of the class runs. */
-function defineFields(target: object, fields: Json, child: DecodeChild, enumerable: boolean): void {
-  if (!isObject(fields)) throw new TypeError("An encoded object has no fields.");
-  for (const [key, field] of Object.entries(fields)) {
-    define(target, unescapeKey(key), child(field), enumerable);
+function defineField(target: object, key: string, value: unknown): void {
+  define(target, key, value, true);
+}
+
+/** superjson runs a class's setters, so `allowProps` may name an accessor. */
+function setField(target: object, key: string, value: unknown): void {
+  try {
+    assign(target, key, value);
+  } catch {
+    // There is only a getter, or the setter needs what the constructor would have made.
+    defineField(target, key, value);
   }
+}
+
+function fieldsOf(json: Json): [string, Json][] {
+  if (!isObject(json)) throw new TypeError("An encoded object has no fields.");
+  return Object.entries(json);
 }
 
 function listOf(json: Json, length?: number): readonly Json[] {
@@ -114,16 +140,14 @@ function listOf(json: Json, length?: number): readonly Json[] {
   throw new TypeError("An encoded collection is malformed.");
 }
 
-function decodeGraph(table: readonly Container[]): unknown {
-  const objects = table.map(create);
+function decodeGraph(table: readonly Container[], superjson: Superjson | undefined): unknown {
+  const objects = table.map((json) => create(json, superjson));
   const child: DecodeChild = (json) =>
-    tagOf(json) === "ref" ? objects[Number((json as Tagged).value)] : decodeValue(json);
+    tagOf(json) === "ref" ? objects[Number((json as Tagged).value)] : decodeValue(json, superjson);
   table.forEach((json, index) => {
     fill(objects[index], json, child);
     // A stand-in's references mean nothing outside this table, so it cannot be stored again.
-    if (standIns.has(objects[index] as object) && tagOf(json) !== "custom") {
-      standIns.delete(objects[index] as object);
-    }
+    if (tagOf(json) !== "custom") standIns.delete(objects[index] as object);
   });
   return objects[0];
 }

@@ -1,22 +1,38 @@
 import type { Json, JsonObject } from "@daybook/core";
-import { ValueError } from "../errors.js";
+import { messageOf, ValueError } from "../errors.js";
 import { maximumDepth, maximumSize } from "../limits.js";
 import { bytesOf, toBase64 } from "./binary.js";
-import { classesByPrototype, standIns } from "./classes.js";
+import { classesByPrototype } from "./classes.js";
 import { assign, escapeKey } from "./encoded.js";
+import {
+  builtInBaseOf,
+  builtInError,
+  classNameOf,
+  hiddenKeysOf,
+  inheritedKeysOf,
+  isError,
+} from "./errors.js";
+import { hasHiddenState, hasInternalContent } from "./hidden-state.js";
+import { standIns } from "./stand-ins.js";
+import { findClass, serializeRegistered, type Superjson } from "./superjson.js";
 
-export const builtInError = /^(Eval|Range|Reference|Syntax|Type|URI|Aggregate)?Error$/;
+const builtInName = /^(Object|Array|Date|URL|RegExp|Set|Map|ArrayBuffer)$/;
 const cycleFound = /* @__PURE__ */ new Error("cycle");
 
 /** Checks a value and copies it into its encoded form, in one walk. */
 export class Encoder {
   /** A running estimate of the JSON's length, over every value that this encoder has seen. */
   size = 0;
+  readonly #superjson: Superjson | undefined;
   #path: readonly Json[] = [];
   readonly #keys: Json[] = [];
   readonly #ancestors: object[] = [];
   /** Only for a value with a cycle: each of its objects, with its place in the flat table. */
   #table: Map<object, number> | undefined;
+
+  constructor(superjson?: Superjson) {
+    this.#superjson = superjson;
+  }
 
   /** `path` is where the value will go, which counts toward its depth and names it in errors. */
   encode(value: unknown, path: readonly Json[]): Json {
@@ -26,14 +42,16 @@ export class Encoder {
       return this.#value(value);
     } catch (error) {
       this.size = size;
-      this.#keys.length = this.#ancestors.length = 0;
+      this.#keys.length = 0;
+      this.#ancestors.length = 0;
       if (error !== cycleFound) throw error;
       return this.#graph(value as object);
     }
   }
 
   #graph(root: object): Json {
-    const table = (this.#table = new Map([[root, 0]]));
+    const table = new Map([[root, 0]]);
+    this.#table = table;
     const nodes: Json[] = [];
     try {
       // The table grows while it is read, until it holds every object that the root reaches.
@@ -70,8 +88,13 @@ export class Encoder {
         return { $: "bigint", value: this.#value(String(value)) };
       case "object":
         return value && this.#nested(value);
+      case "symbol":
+        return (
+          this.#bySuperjson(value) ??
+          this.#refuse("it is a symbol; see superjson's registerSymbol.")
+        );
       default:
-        return this.#refuse(`it is a ${typeof value}.`);
+        return this.#bySuperjson(value) ?? this.#refuse("it is a function.");
     }
   }
 
@@ -83,7 +106,8 @@ export class Encoder {
     }
     const ancestors = this.#ancestors;
     if (ancestors.includes(value)) throw cycleFound;
-    if (ancestors.push(value) + this.#path.length > maximumDepth) {
+    ancestors.push(value);
+    if (ancestors.length + this.#path.length > maximumDepth) {
       this.#refuse(`it is nested more than ${maximumDepth} levels deep.`);
     }
     const encoded = this.#object(value);
@@ -108,7 +132,7 @@ export class Encoder {
   }
 
   /** The same for a plain object. Engines clone one far faster than they build it key by key. */
-  #clone(value: object): JsonObject {
+  #clone(value: object): Json {
     const copy: Record<string, unknown> = { ...value };
     // Unlike Object.keys, these loops allocate nothing.
     for (const key in copy) if (key[0] === "$") return this.#fields(copy);
@@ -118,7 +142,12 @@ export class Encoder {
       this.size += key.length + 4;
       if (typeof field === "string" && field.length < 1000) this.size += field.length + 3;
       else if (typeof field === "boolean" || (field && Number.isFinite(field))) this.size += 8;
-      else copy[key] = this.#child(key, field);
+      else {
+        // An object with methods is no JSON, but a custom transformer may know it by its shape.
+        const whole = typeof field === "function" ? this.#bySuperjson(value) : undefined;
+        if (whole) return whole;
+        copy[key] = this.#child(key, field);
+      }
     }
     this.#count(2);
     return copy as JsonObject;
@@ -134,15 +163,19 @@ export class Encoder {
     const prototype = Object.getPrototypeOf(value) as object | null;
     if (prototype === Object.prototype || prototype === Array.prototype) return this.#plain(value);
     // The commonest types skip the slow search by name.
-    if (prototype === Date.prototype) return this.#builtIn(value, "Date")!;
-    if (prototype === Set.prototype) return this.#builtIn(value, "Set")!;
+    if (prototype === Date.prototype) return this.#builtIn(value, "Date");
+    if (prototype === Set.prototype) return this.#builtIn(value, "Set");
     return this.#instance(value, prototype);
   }
 
-  #plain(value: object): Json {
+  #refuseSymbolKeys(value: object): void {
     for (const symbol of Object.getOwnPropertySymbols(value)) {
       if ({}.propertyIsEnumerable.call(value, symbol)) this.#refuse("it has a symbol as a key.");
     }
+  }
+
+  #plain(value: object): Json {
+    this.#refuseSymbolKeys(value);
     if (!Array.isArray(value)) return this.#clone(value);
     this.#count(value.length);
     const keys = Object.keys(value);
@@ -153,30 +186,84 @@ export class Encoder {
     return this.#items(value);
   }
 
+  /** Daybook's own registrations come first, then the built-in types, then superjson's. */
   #instance(value: object, prototype: object | null): Json {
-    if (!prototype) return { $: "bare", value: this.#plain(value) };
-    if (standIns.has(value)) return standIns.get(value) as Json;
+    if (!prototype) return { $: "bare", value: this.#allFields(value) };
+    if (standIns.has(value)) return standIns.get(value)!;
 
     // Names, unlike instanceof, also recognise the built-in types of another realm.
     const kind = {}.toString.call(value).slice(8, -1);
     const registered = classesByPrototype.get(prototype);
-    const name =
-      registered?.name ?? (Object.hasOwn(prototype, "constructor") && prototype.constructor.name);
     if (registered?.encode) return this.#custom(registered.name, registered.encode(value));
-    if (kind === "Error" && name && (registered || builtInError.test(name))) {
-      const shown = Object.keys(value);
-      const all = new Set(["stack", ...Object.getOwnPropertyNames(value)]);
-      const hidden = [...all].filter((key) => !shown.includes(key) && key in value);
-      return { $: "Error", name, hidden: this.#fields(value, hidden), value: this.#fields(value) };
+    if (registered) {
+      // Fields that the app keeps out of superjson stay out, wherever else it registers the class.
+      const allowProps = registered.allowProps ?? findClass(prototype, this.#superjson)?.allowProps;
+      return this.#registered(value, kind, registered.name, allowProps);
     }
-    if (registered && kind === "Object") return { $: "instance", name, value: this.#plain(value) };
-    // The fake clocks of test runners make a subclass whose instances claim to be plain dates.
-    if (kind === "Date" && value.constructor.name === kind) return this.#builtIn(value, kind)!;
-    const isBuiltIn = name === kind || (name === "Buffer" && kind === "Uint8Array");
-    return (
-      (isBuiltIn ? this.#builtIn(value, name) : undefined) ??
-      this.#refuse(`it is an instance of ${name || "a class"}; see registerClass.`)
-    );
+
+    const name = classNameOf(prototype) ?? "";
+    if (kind === "Error" && builtInError.test(name)) return this.#error(value as Error, name);
+    if (isBuiltIn(value, kind, name)) return this.#builtIn(value, name === "Buffer" ? name : kind);
+
+    const known = findClass(prototype, this.#superjson);
+    if (known) return this.#registered(value, kind, known.name, known.allowProps);
+    return this.#bySuperjson(value) ?? this.#unregistered(value, kind, name);
+  }
+
+  #allFields(value: object): JsonObject {
+    this.#refuseSymbolKeys(value);
+    return this.#fields(value);
+  }
+
+  #registered(value: object, kind: string, name: string, allowProps?: readonly string[]): Json {
+    const allowed = allowProps?.filter((key) => key in value);
+    if (isError(value, kind)) {
+      if (!allowed) return this.#error(value, name);
+      const hidden = ["stack", "message"].filter((key) => key in value && !allowed.includes(key));
+      return this.#error(value, name, hidden, allowed);
+    }
+    if (hasInternalContent(value) || (!allowed && hasHiddenState(value))) {
+      this.#refuse(
+        `it is an instance of ${value.constructor.name || name}, whose state is not in its fields; ` +
+          "give registerClass encode and decode, or use superjson's registerCustom.",
+      );
+    }
+    const fields = allowed ? this.#fields(value, allowed) : this.#allFields(value);
+    return { $: "instance", name, value: fields };
+  }
+
+  #unregistered(value: object, kind: string, name: string): Json {
+    if (isError(value, kind)) {
+      const hidden = [...hiddenKeysOf(value), ...inheritedKeysOf(value, this.#superjson)];
+      return this.#error(value, builtInBaseOf(value), hidden);
+    }
+    if (kind === "Blob" || kind === "File") {
+      this.#refuse(
+        `it is an instance of ${kind}, which cannot be read synchronously; store its bytes, ` +
+          `as new Uint8Array(await ${kind.toLowerCase()}.arrayBuffer()).`,
+      );
+    }
+    return this.#refuse(`it is an instance of ${name || "a class"}; see registerClass.`);
+  }
+
+  #error(error: Error, name: string, hidden = hiddenKeysOf(error), shown?: string[]): Json {
+    return {
+      $: "Error",
+      name,
+      hidden: this.#fields(error, hidden),
+      value: this.#fields(error, shown),
+    };
+  }
+
+  /** The value as one of superjson's custom transformers or registered symbols gives it. */
+  #bySuperjson(value: unknown): Json | undefined {
+    let serialized;
+    try {
+      serialized = serializeRegistered(value, this.#superjson);
+    } catch (error) {
+      this.#refuse(`superjson failed on it: ${messageOf(error)}`);
+    }
+    return serialized && this.#custom(serialized.name, serialized.payload);
   }
 
   /** What a class's own `encode` returned is a tree of its own, even inside a cyclic value. */
@@ -195,7 +282,7 @@ export class Encoder {
     }
   }
 
-  #builtIn(value: object, name: string): Json | undefined {
+  #builtIn(value: object, name: string): Json {
     if (name === "Object" || name === "Array") return this.#plain(value);
     if (name === "ArrayBuffer" || ArrayBuffer.isView(value)) {
       const bytes = bytesOf(value as ArrayBuffer);
@@ -203,14 +290,13 @@ export class Encoder {
       return { $: "binary", name, value: toBase64(bytes) };
     }
     const content = this.#content(value, name);
-    if (content === undefined) return undefined;
     for (const key in value) {
       if (Object.hasOwn(value, key)) this.#refuse(`it is a ${name} with added properties.`);
     }
     return { $: name, value: content };
   }
 
-  #content(value: object, name: string): Json | undefined {
+  #content(value: object, name: string): Json {
     switch (name) {
       case "Date":
         return Number.isNaN((value as Date).getTime()) ? null : (value as Date).toISOString();
@@ -222,16 +308,27 @@ export class Encoder {
       }
       case "Set":
         return this.#items(value as Set<unknown>);
-      case "Map":
+      default:
         return [...(value as Map<unknown, unknown>)].map(([key, item]) => {
           const encodedKey = this.#value(key);
           return [encodedKey, this.#child(encodedKey, item)];
         });
     }
-    return undefined;
   }
 }
 
-export function encodeValue(value: unknown, path: readonly Json[] = []): Json {
-  return new Encoder().encode(value, path);
+/** Whether a value is of a built-in type itself, and not of a subclass. */
+function isBuiltIn(value: object, kind: string, className: string): boolean {
+  // The fake clocks of test runners make a subclass whose instances claim to be plain dates.
+  if (kind === "Date" && value.constructor.name === kind) return true;
+  if (className === "Buffer") return kind === "Uint8Array";
+  return className === kind && (builtInName.test(kind) || ArrayBuffer.isView(value));
+}
+
+export function encodeValue(
+  value: unknown,
+  path: readonly Json[] = [],
+  superjson?: Superjson,
+): Json {
+  return new Encoder(superjson).encode(value, path);
 }

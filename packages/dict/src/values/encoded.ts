@@ -14,6 +14,10 @@ export function isObject(json: unknown): json is JsonObject {
   return typeof json === "object" && json !== null && !isList(json);
 }
 
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && !!value && Object.getPrototypeOf(value) === Object.prototype;
+}
+
 export function tagOf(json: unknown): string | undefined {
   return isObject(json) ? (json.$ as string | undefined) : undefined;
 }

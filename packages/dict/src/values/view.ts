@@ -1,97 +1,130 @@
 // What `get` hands out. Plain data is frozen where it lies, which costs writes nothing. Anything
 // else is a cached copy, which is checked before it is handed out again.
 import type { Json, JsonObject } from "@daybook/core";
-import { bytesOf } from "./binary.js";
-import { decodeValue, revive } from "./decode.js";
-import { encodeValue } from "./encode.js";
-import { define, isList, tagOf } from "./encoded.js";
+import { revive } from "./decode.js";
+import { isList, tagOf, unescapeKey, type Tagged } from "./encoded.js";
+import { changedSincePlain, isMarkedPlain, markPlain } from "./revisions.js";
+import { isStandIn } from "./stand-ins.js";
+import type { Superjson } from "./superjson.js";
+import { watch, type Check } from "./watch.js";
 
-type Check = () => boolean;
+type Container = JsonObject | readonly Json[];
 
 interface View {
   readonly value: unknown;
-  /** One for each part that freezing cannot protect: whether it is still as it was made. */
+  /** One for each part that freezing cannot protect. */
   readonly checks: readonly Check[];
 }
 
-const views = /* @__PURE__ */ new WeakMap<object, View>();
+/** In characters of base64. */
+const largeBinary = 16_384;
+/** Being frozen is mark enough of plain data, except on a large object, where asking is slow. */
+const largeObject = 64;
+
+/** The views of the dicts that share a superjson instance, and so decode alike. */
+class Views {
+  readonly #superjson: Superjson | undefined;
+  readonly #copies = new WeakMap<object, View>();
+  /** Counts reads, so that a large binary value is checked once for each at most. */
+  #reads = 0;
+
+  constructor(superjson: Superjson | undefined) {
+    this.#superjson = superjson;
+  }
+
+  read(json: Json): unknown {
+    this.#reads++;
+    return this.#valueOf(json);
+  }
+
+  #valueOf(json: Json, parentChecks?: Check[]): unknown {
+    if (typeof json !== "object" || !json) return json;
+    let view = this.#copies.get(json);
+    if (!view && this.#freezeIfPlain(json)) return json;
+    if (!view?.checks.every((check) => check())) {
+      view = this.#copy(json);
+      this.#copies.set(json, view);
+    }
+    if (parentChecks) for (const check of view.checks) parentChecks.push(check);
+    return view.value;
+  }
+
+  #isPlain(json: Json): boolean {
+    if (typeof json !== "object" || !json) return true;
+    return !isLargeBinary(json) && this.#valueOf(json) === json;
+  }
+
+  #freezeIfPlain(json: Container): boolean {
+    if (isMarkedPlain(json) || Object.isFrozen(json)) return true;
+    const revised = changedSincePlain(json);
+    if (revised?.every((child) => this.#isPlain(child))) {
+      markPlain(Object.freeze(json));
+      return true;
+    }
+    let size = 0;
+    if (isList(json)) {
+      for (; size < json.length; size++) if (!this.#isPlain(json[size]!)) return false;
+    } else {
+      for (const key in json) {
+        if (!{}.hasOwnProperty.call(json, key)) continue;
+        if (key[0] === "$" || !this.#isPlain(json[key]!)) return false;
+        size++;
+      }
+    }
+    Object.freeze(json);
+    if (size >= largeObject) markPlain(json);
+    return true;
+  }
+
+  #copy(json: Container): View {
+    const tag = tagOf(json);
+    if (tag === undefined) return this.#copyUntagged(json);
+    const superjson = this.#superjson;
+    const checks: Check[] = [];
+    const value = revive(json, (child) => this.#valueOf(child, checks), superjson);
+    if (typeof value === "object" && value) checks.push(watch(value, tag, superjson));
+    // Its type may yet be registered, by a module that loads later.
+    if (isStandIn(value)) checks.push(() => isStandIn(revive(json, () => null, superjson)));
+    return { value, checks };
+  }
+
+  #copyUntagged(json: Container): View {
+    const checks: Check[] = [];
+    let hasLargeBinary = false;
+    const value = revive(json, (child) => {
+      if (!isLargeBinary(child)) return this.#valueOf(child, checks);
+      hasLargeBinary = true;
+      return null;
+    }) as object;
+    for (const [key, child] of hasLargeBinary ? Object.entries(json) : []) {
+      if (!isLargeBinary(child)) continue;
+      Object.defineProperty(value, unescapeKey(key), { get: this.#getterOf(child) });
+    }
+    return { value: Object.freeze(value), checks };
+  }
+
+  /** Checking costs a binary value's size, so a large one is checked only when it is looked at. */
+  #getterOf(json: Json): () => unknown {
+    let value: unknown;
+    let checkedAt = -1;
+    return () => {
+      if (checkedAt !== this.#reads) value = this.#valueOf(json);
+      checkedAt = this.#reads;
+      return value;
+    };
+  }
+}
+
+function isLargeBinary(json: Json): boolean {
+  return tagOf(json) === "binary" && ((json as Tagged).value as string).length > largeBinary;
+}
+
+const defaultViews = /* @__PURE__ */ new Views(undefined);
+const viewsByInstance = /* @__PURE__ */ new WeakMap<Superjson, Views>();
 
 /** The same read-only value for as long as `json` is the same object. */
-export function viewOf(json: Json, parentChecks?: Check[]): unknown {
-  if (typeof json !== "object" || !json) return json;
-  let view = views.get(json);
-  if (!view && (Object.isFrozen(json) || freezeIfPlain(json))) return json;
-  if (!view?.checks.every((check) => check())) views.set(json, (view = makeView(json)));
-  if (parentChecks) for (const check of view.checks) parentChecks.push(check);
-  return view.value;
-}
-
-function freezeIfPlain(json: JsonObject | readonly Json[]): boolean {
-  let size = 0;
-  if (isList(json)) {
-    for (; size < json.length; size++) if (viewOf(json[size]!) !== json[size]) return false;
-  } else {
-    for (const key in json) {
-      if (!{}.hasOwnProperty.call(json, key)) continue;
-      if (key[0] === "$" || viewOf(json[key]!) !== json[key]) return false;
-      size++;
-    }
-  }
-  Object.freeze(json);
-  // Being frozen is mark enough, except on a large object, where asking walks every key.
-  if (size > 64) views.set(json, { value: json, checks: [] });
-  return true;
-}
-
-function makeView(json: JsonObject | readonly Json[]): View {
-  const tag = tagOf(json);
-  const checks: Check[] = [];
-  const value =
-    tag === "graph" ? decodeValue(json) : revive(json, (child) => viewOf(child, checks));
-  if (tag === undefined) Object.freeze(value);
-  else if (typeof value === "object" && value) checks.push(watchForChanges(value, tag));
-  return { value, checks };
-}
-
-/** Comparing a large collection on every `get` is slow, so its methods tell of a change instead. */
-function watchMethods(copy: Set<unknown>): Check {
-  let isIntact = true;
-  for (const name of ["add", "set", "delete", "clear"] as "add"[]) {
-    const method = Reflect.get(copy, name);
-    const watched = (...parameters: [unknown]) => (
-      (isIntact = false),
-      method.apply(copy, parameters)
-    );
-    if (name in copy) define(copy, name, watched, false);
-  }
-  const { size } = Object.freeze(copy);
-  return () => isIntact && copy.size === size;
-}
-
-function watchForChanges(copy: object, tag: string): Check {
-  const collection = copy as Set<unknown>;
-  if ((tag === "Set" || tag === "Map") && collection.size > 64) return watchMethods(collection);
-  if (tag === "Date" || tag === "Set" || tag === "Map") Object.freeze(copy);
-  const original = contentOf(copy, tag).slice();
-  return () => {
-    const current = contentOf(copy, tag);
-    if (current.length !== original.length) return false;
-    for (let index = 0; index < current.length; index++) {
-      if (!Object.is(current[index], original[index])) return false;
-    }
-    return true;
-  };
-}
-
-function contentOf(copy: object, tag: string): unknown[] | Uint8Array {
-  if (tag === "Date") return [(copy as Date).getTime()];
-  if (tag === "Set") return [...(copy as Set<unknown>)];
-  if (copy instanceof Map && tag === "Map") return [...copy.keys(), ...copy.values()] as unknown[];
-  try {
-    if (tag === "binary") return bytesOf(copy as ArrayBuffer);
-    return [JSON.stringify(encodeValue(copy))];
-  } catch {
-    // It was given something that cannot be stored, or its buffer was transferred away.
-    return [];
-  }
+export function viewOf(json: Json, superjson?: Superjson): unknown {
+  if (!superjson) return defaultViews.read(json);
+  if (!viewsByInstance.has(superjson)) viewsByInstance.set(superjson, new Views(superjson));
+  return viewsByInstance.get(superjson)!.read(json);
 }

@@ -1,42 +1,77 @@
 import type { Json } from "@daybook/core";
-import { randomId } from "../log/lines.js";
-import type { Applied, Replica } from "../log/replica.js";
+import type { Applied } from "../replica/applied.js";
+import { randomId, versionField, type Entry } from "../replica/lines.js";
 import { checkChanges, type DictSchema } from "../schema.js";
-import { applyOperation } from "../state/apply.js";
+import { applyAt, applyOperation } from "../state/apply.js";
 import { revert, type Change } from "../state/changes.js";
 import type { Operation } from "../state/operation.js";
 import type { Tree } from "../state/tree.js";
 import { hashText } from "../values/compare.js";
 import { Encoder } from "../values/encode.js";
+import type { Superjson } from "../values/superjson.js";
+
+export interface WriteOptions {
+  /** `false` leaves the write out of undo. With `merge`, it is one step while the key repeats. */
+  readonly undo?: boolean | { readonly merge: string };
+}
+
+/** Where an author writes: a tree, and whoever takes entries once they are applied there. */
+export interface Desk {
+  readonly tree: Tree;
+  /** Entries that come together were written by one call. */
+  take(entries: readonly Applied[], options?: WriteOptions): void;
+}
+
+/** An entry that has yet to be numbered. Its operations name their array items. */
+export type Draft = Omit<Entry, "writer" | "number" | "time">;
+
+interface AuthorOptions {
+  readonly schema?: DictSchema;
+  readonly superjson?: Superjson;
+}
+
+interface Transaction {
+  readonly operations: Operation[];
+  readonly changes: (Change | undefined)[];
+  /** About how many characters its values hold. */
+  size: number;
+}
 
 /** Makes one open instance's entries: applies them, checks them and numbers them. */
 export class Author {
-  readonly writer = randomId();
-  readonly #replica: Replica;
+  writer = randomId();
+  readonly superjson: Superjson | undefined;
+  readonly #desk: Desk;
   readonly #schema: DictSchema | undefined;
-  readonly #onEntry: (applied: Applied) => void;
-  #encoder: Encoder | undefined = new Encoder();
+  #encoder: Encoder | undefined;
   #number = 0;
   #nextItemId = hashText(this.writer);
-  #transaction:
-    { operations: Operation[]; changes: (Change | undefined)[]; size: number } | undefined;
+  #transaction: Transaction | undefined;
 
-  constructor(
-    replica: Replica,
-    schema: DictSchema | undefined,
-    onEntry: (applied: Applied) => void,
-  ) {
-    this.#replica = replica;
+  constructor(desk: Desk, { schema, superjson }: AuthorOptions = {}) {
+    this.superjson = superjson;
+    this.#encoder = new Encoder(superjson);
+    this.#desk = desk;
     this.#schema = schema;
-    this.#onEntry = onEntry;
   }
 
   get tree(): Tree {
-    return this.#replica.tree;
+    return this.#desk.tree;
   }
 
   get isInTransaction(): boolean {
     return !!this.#transaction;
+  }
+
+  /** What the open transaction has done so far. */
+  get openChanges(): readonly (Change | undefined)[] {
+    return this.#transaction?.changes ?? [];
+  }
+
+  /** Goes on as another writer, since a server binds each to one user. */
+  renew(): void {
+    this.writer = randomId();
+    this.#number = 0;
   }
 
   newItemId(): number {
@@ -46,7 +81,7 @@ export class Author {
   /** The size limit is on an entry, so a transaction's values count together. */
   encode(value: unknown, path: readonly Json[]): Json {
     // The encoder is reused, unless a getter inside the value that it is reading writes too.
-    const encoder = this.#encoder ?? new Encoder();
+    const encoder = this.#encoder ?? new Encoder(this.superjson);
     const transaction = this.#transaction;
     this.#encoder = undefined;
     encoder.size = transaction?.size ?? 0;
@@ -56,25 +91,60 @@ export class Author {
     return json;
   }
 
-  /** `isNew` is false for an operation that already names its array items, as an undo's does. */
-  write(operation: Operation, isNew = true): void {
-    const change = applyOperation(this.#replica.tree, operation, isNew);
-    const transaction = this.#transaction;
-    if (!transaction) return this.#commit([operation], [change]);
-    transaction.operations.push(operation);
-    transaction.changes.push(change);
+  /** For a value that will be divided among entries. Inside a transaction it cannot be. */
+  encodeUnbounded(value: unknown, path: readonly Json[]): Json {
+    if (this.#transaction) return this.encode(value, path);
+    const encoder = new Encoder(this.superjson);
+    encoder.size = -Infinity;
+    return encoder.encode(value, path);
+  }
+
+  /** Writes an operation whose path goes by array indexes, and notes which items those are. */
+  write(draft: Operation): void {
+    const place = this.tree.follow(draft.path);
+    const operation = place.items ? { ...draft, items: place.items } : draft;
+    this.#add(operation, applyAt(place, operation));
+  }
+
+  /** Writes several entries. Here they all apply or none does; elsewhere each stands alone. */
+  writeDrafts(drafts: readonly Draft[], options?: WriteOptions): void {
+    const changes: (Change | undefined)[] = [];
+    try {
+      for (const { ops } of drafts) {
+        for (const operation of ops) changes.push(applyOperation(this.tree, operation));
+      }
+    } catch (error) {
+      revert(changes);
+      throw error;
+    }
+    this.#check(changes);
+    let end = 0;
+    const entries = drafts.map((draft) => {
+      end += draft.ops.length;
+      return {
+        entry: { ...this.#newEntry(draft.ops), ...draft },
+        changes: changes.slice(end - draft.ops.length, end),
+        failure: undefined,
+      };
+    });
+    if (entries.length > 0) this.#desk.take(entries, options);
   }
 
   /** A transaction inside another is part of it, but is rolled back alone if it throws. */
-  transact<Result>(action: () => Result): Result {
+  transact<Result>(action: () => Result, options?: WriteOptions): Result {
+    // What follows an `await` could not be rolled back, so such a function must not even start.
+    if (isAsynchronous(action)) throw asynchronousError();
     const outer = this.#transaction;
-    const transaction = (this.#transaction = outer ?? { operations: [], changes: [], size: 0 });
+    const transaction = outer ?? { operations: [], changes: [], size: 0 };
     const { operations, changes } = transaction;
     const start = operations.length;
     let result: Result;
+    this.#transaction = transaction;
     try {
       result = action();
-      if (result instanceof Promise) throw new TypeError("A transaction cannot be asynchronous.");
+      if (typeof (result as PromiseLike<unknown> | undefined)?.then === "function") {
+        throw asynchronousError();
+      }
     } catch (error) {
       operations.length = start;
       revert(changes.splice(start));
@@ -82,20 +152,41 @@ export class Author {
     } finally {
       this.#transaction = outer;
     }
-    if (!outer && operations.length > 0) this.#commit(operations, changes);
+    if (!outer && operations.length > 0) this.#commit(operations, changes, options);
     return result;
   }
 
-  #commit(ops: Operation[], changes: (Change | undefined)[]): void {
+  #add(operation: Operation, change: Change | undefined): void {
+    const transaction = this.#transaction;
+    if (!transaction) return this.#commit([operation], [change]);
+    transaction.operations.push(operation);
+    transaction.changes.push(change);
+  }
+
+  #commit(ops: Operation[], changes: (Change | undefined)[], options?: WriteOptions): void {
+    this.#check(changes);
+    this.#desk.take([{ entry: this.#newEntry(ops), changes, failure: undefined }], options);
+  }
+
+  #newEntry(ops: readonly Operation[]): Entry {
+    const version = versionField(this.tree.version);
+    return { writer: this.writer, number: ++this.#number, time: Date.now(), version, ops };
+  }
+
+  #check(changes: (Change | undefined)[]): void {
     try {
-      if (this.#schema) checkChanges(this.#schema, this.#replica.tree, changes);
+      if (this.#schema) checkChanges(this.#schema, this.tree, changes, this.superjson);
     } catch (error) {
       revert(changes);
       throw error;
     }
-    const entry = { writer: this.writer, number: ++this.#number, time: Date.now(), ops };
-    const applied = { entry, changes, failure: undefined };
-    this.#replica.add(applied);
-    this.#onEntry(applied);
   }
+}
+
+function isAsynchronous(action: object): boolean {
+  return /^\[object (Async|Generator)/.test(Object.prototype.toString.call(action));
+}
+
+function asynchronousError(): TypeError {
+  return new TypeError("A transaction cannot be asynchronous. Await what it needs, then transact.");
 }

@@ -1,8 +1,10 @@
 // Turns the calls that users make into operations.
-import type { Json } from "@daybook/core";
+import type { Json, JsonObject } from "@daybook/core";
 import { PathError, ValueError } from "../errors.js";
 import { missingError, nest } from "../state/apply.js";
 import { KeyedBranch, ListBranch, toJson, type Branch } from "../state/branch.js";
+import { divide } from "../state/divide.js";
+import { anyValue, type Operation } from "../state/operation.js";
 import { encodeKey } from "../paths.js";
 import { canonicalText, fingerprint } from "../values/compare.js";
 import { decodeValue } from "../values/decode.js";
@@ -14,7 +16,7 @@ export function put(author: Author, op: "set" | "ensure", path: Json[], value: u
   const json = author.encode(value, path);
   if (path.length === 0) return op === "set" ? replaceAll(author, json) : undefined;
   if (path.length > 1 && path.some((key) => typeof key === "number")) {
-    const { branch, key, path: reached } = author.tree.locate({ op, path }, true);
+    const { branch, key, path: reached } = author.tree.follow(path);
     // The index just past an array's end appends, as it does in JavaScript.
     if (branch instanceof ListBranch && key === branch.items.length) {
       const item = nest(path, reached.length, json);
@@ -29,26 +31,41 @@ export function put(author: Author, op: "set" | "ensure", path: Json[], value: u
   author.write({ op, path, value: json });
 }
 
-/** Key by key, since a cycle inside one value would make a graph of the whole state. */
-export function importState(author: Author, state: object): void {
-  author.transact(() => {
-    const encode = ([key, value]: [string, unknown]) => [
-      escapeKey(key),
-      author.encode(value, [key]),
-    ];
-    replaceAll(author, Object.fromEntries(Object.entries(state).map(encode)) as Json);
-  });
+/** Replaces the state: as one entry, or as several if it weighs more than `most`. */
+export function importState(
+  author: Author,
+  state: object,
+  most: number,
+  upgrade: (json: Json) => Json,
+): void {
+  // Key by key, since a cycle inside one value would make a graph of the whole state.
+  const fields = Object.entries(state).map(([key, value]) => [
+    escapeKey(key),
+    author.encodeUnbounded(value, [key]),
+  ]);
+  const json = upgrade(Object.fromEntries(fields) as Json) as JsonObject;
+  if (author.isInTransaction) return replaceAll(author, json);
+  const parts = divide(replacements(author, json), most, author.tree.root);
+  author.writeDrafts(parts.filter((ops) => ops.length > 0).map((ops) => ({ ops })));
+}
+
+function replacements({ tree }: Author, json: JsonObject): Operation[] {
+  const gone = Object.keys(tree.root.toJson() as object).filter((key) => !Object.hasOwn(json, key));
+  return [
+    ...gone.map((key): Operation => ({ op: "delete", path: [unescapeKey(key)] })),
+    ...Object.entries(json).map(([key, value]): Operation => ({
+      op: "set",
+      path: [unescapeKey(key)],
+      value,
+    })),
+  ];
 }
 
 function replaceAll(author: Author, json: Json): void {
   if (!isObject(json) || tagOf(json))
     throw new ValueError([], "a dict's root must be a plain object without cycles.");
   author.transact(() => {
-    for (const key of Object.keys(author.tree.root.toJson() as object)) {
-      if (!Object.hasOwn(json, key)) author.write({ op: "delete", path: [unescapeKey(key)] });
-    }
-    for (const [key, value] of Object.entries(json))
-      author.write({ op: "set", path: [unescapeKey(key)], value });
+    for (const operation of replacements(author, json)) author.write(operation);
   });
 }
 
@@ -61,6 +78,7 @@ export function push(author: Author, path: Json[], item: unknown): void {
 
 /** Whatever is popped is logged by its key or id, so that a replay removes the same thing. */
 export function pop(author: Author, path: Json[], member: readonly unknown[]): unknown {
+  const { superjson } = author;
   const container = containerAt(author, path);
   const isList = container instanceof ListBranch;
   if (!container || (!isList && member.length === 0)) {
@@ -70,21 +88,26 @@ export function pop(author: Author, path: Json[], member: readonly unknown[]): u
     );
   }
   if (container instanceof KeyedBranch && container.tag === "Set") {
-    const value = encodeValue(member[0], path);
+    const value = encodeValue(member[0], path, superjson);
     const found = container.get(container.keyFor(value)!);
     author.write({ op: "pop", path, value });
-    return decodeValue(found as Json);
+    return decodeValue(found as Json, superjson);
   }
-  const key = isList ? indexIn(container, member, path) : encodeKey(member[0]);
+  const key = isList ? indexIn(author, container, member, path) : encodeKey(member[0], superjson);
   const itemPath = [...path, key];
   const popped = author.tree.read(itemPath);
   author.write({ op: "delete", path: itemPath });
-  return decodeValue(popped!);
+  return decodeValue(popped!, superjson);
 }
 
-function indexIn({ items }: ListBranch, member: readonly unknown[], path: Json[]): number {
+function indexIn(
+  { superjson }: Author,
+  { items }: ListBranch,
+  member: readonly unknown[],
+  path: Json[],
+): number {
   if (member.length === 0 && items.length > 0) return items.length - 1;
-  const wanted = canonicalText(encodeValue(member[0], path));
+  const wanted = canonicalText(encodeValue(member[0], path, superjson));
   const index = items.findIndex((item) => canonicalText(toJson(item)) === wanted);
   if (index < 0)
     throw new PathError(path, member.length ? "there is no such member." : "the array is empty.");
@@ -139,13 +162,35 @@ export function splice(
       after: count ? undefined : target.ids[start - 1],
     }),
   );
-  return decodeValue(removed);
+  return decodeValue(removed, author.superjson);
+}
+
+export function move(author: Author, path: Json[], from: number, to: number): void {
+  const list = containerAt(author, path);
+  if (!(list instanceof ListBranch)) throw new PathError(path, "move needs an array.");
+  for (const index of [from, to]) {
+    if (Number.isInteger(index) && index >= 0 && index < list.size) continue;
+    throw new PathError(path, `an array of ${list.size} items has no index ${String(index)}.`);
+  }
+  if (from === to) return;
+  const after = list.ids[to > from ? to : to - 1];
+  author.write({ op: "move", path, item: list.ids[from], from, to, after });
+}
+
+/**
+ * Makes the entry that is being written a conflict wherever `path` no longer exists. It is an
+ * `ensure` that does nothing to a value and refuses to create one, so every release honours it.
+ */
+export function requirePath(author: Author, path: Json[]): void {
+  if (path.length === 0) return;
+  if (author.tree.find(path) === undefined) throw missingError(path);
+  author.write({ op: "ensure", path, expect: anyValue });
 }
 
 /** The container at a path, or undefined if something else is there. */
 function containerAt({ tree }: Author, path: Json[]): Branch | undefined {
   if (path.length === 0) return tree.root;
-  const place = tree.locate({ op: "push", path }, true);
+  const place = tree.follow(path);
   if (place.node === undefined || place.path.length < path.length) throw missingError(path);
   return place.branch.open(place.key);
 }

@@ -1,65 +1,174 @@
 import { PathError } from "../errors.js";
-import type { Entry } from "../log/lines.js";
-import type { Applied } from "../log/replica.js";
-import type { Author } from "./author.js";
+import { maximumSize, syncedSize } from "../limits.js";
+import { hasEffect, inversesOf, type Applied } from "../replica/applied.js";
+import type { Entry } from "../replica/lines.js";
+import type { Replica } from "../replica/replica.js";
+import { divide } from "../state/divide.js";
+import { toOperation, type Inverse } from "../state/inverse.js";
+import type { Author, Draft, WriteOptions } from "./author.js";
 
-/**
- * An instance's own writes. Each is inverted only when it is undone, from what it last did, so that
- * after a rebase an undo restores what the write really replaced.
- */
+export type Direction = "undo" | "redo";
+
+/** One of this instance's entries, by its number. */
+interface Write {
+  readonly number: number;
+  /**
+   * What takes it back, once it has its final place, or null if a compaction has hidden what it
+   * did there. Until then the replica knows best.
+   */
+  inverses: readonly Inverse[] | null | undefined;
+}
+
+/** What one call of `undo` or `redo` takes back, oldest first. */
+type Step = Write[];
+
+/** The writes of one instance that can be undone, and the undos that can be. */
 export class UndoStack {
-  readonly undoable: Applied[] = [];
-  readonly redoable: Applied[] = [];
+  readonly #steps: Record<Direction, Step[]> = { undo: [], redo: [] };
+  readonly #author: Author;
+  readonly #replica: Replica;
   readonly #limit: number;
-  /** Where the entry being written goes, while it is itself an undo or a redo. */
-  #target: Applied[] | undefined;
+  /** Where the entries being written go, while they are themselves an undo or a redo. */
+  #target: Step[] | undefined;
+  /** The key under which a write joins the newest step. */
+  #mergeKey: string | undefined;
 
-  constructor(limit: number) {
+  constructor(author: Author, replica: Replica, limit: number) {
+    this.#author = author;
+    this.#replica = replica;
     this.#limit = limit;
   }
 
-  record(applied: Applied): void {
+  record(entries: readonly Applied[], { undo: choice }: WriteOptions = {}): void {
+    if (choice === false) return;
+    const step: Step = entries.map(({ entry }) => ({ number: entry.number, inverses: undefined }));
     const target = this.#target;
     this.#target = undefined;
-    if (target) return void target.push(applied);
-    if (this.redoable.length > 0) this.redoable.length = 0;
+    if (target) return void target.push(step);
+    const { undo, redo } = this.#steps;
+    if (redo.length > 0) redo.length = 0;
+    const key = typeof choice === "object" ? choice.merge : undefined;
+    if (key !== undefined && key === this.#mergeKey && undo.length > 0) undo.at(-1)!.push(...step);
+    else undo.push(step);
+    this.#mergeKey = key;
     // Trimmed in bulk, since removing an array's first item on every write is slow.
-    if (this.undoable.push(applied) > this.#limit * 1.125) this.#trim();
+    if (undo.length > this.#limit * 1.125) this.#trim();
   }
 
-  #trim(): void {
-    this.undoable.splice(0, this.undoable.length - this.#limit);
+  /** Keeps what would take an entry back, now that the replica is done with it. */
+  settle({ writer, number }: Entry, inverses: () => readonly Inverse[] | null): void {
+    if (writer !== this.#author.writer) return;
+    const write = findWrite(this.#steps.undo, number) ?? findWrite(this.#steps.redo, number);
+    // One that another device has restored may yet come back from the server, blank.
+    if (write && write.inverses !== null) write.inverses = inverses();
   }
 
-  /** Inverts the newest step of `from` that had an effect. Returns whether it could. */
-  step(
-    author: Author,
-    from: Applied[],
-    onConflict: (entry: Entry, reason: string) => void,
-  ): boolean {
+  clear(): void {
+    this.#steps.undo.length = 0;
+    this.#steps.redo.length = 0;
+  }
+
+  can(direction: Direction): boolean {
+    return this.#steps[direction].some(this.#hasEffect);
+  }
+
+  /** Takes back the newest step that had an effect. Returns whether it could. */
+  step(direction: Direction, onConflict: (entry: Entry, reason: string) => void): boolean {
+    const author = this.#author;
     if (author.isInTransaction)
       throw new TypeError("undo and redo cannot be part of a transaction.");
     this.#trim();
+    this.#mergeKey = undefined;
+    const from = this.#steps[direction];
     let last = from.pop();
-    while (last && !hasEffect(last)) last = from.pop();
+    while (last && !this.#hasEffect(last)) last = from.pop();
     if (!last) return false;
-    const { entry, changes } = last;
-    const ops = changes
-      .flatMap((change, index) => change?.invert(entry.ops[index]!) ?? [])
-      .reverse();
-    this.#target = from === this.undoable ? this.redoable : this.undoable;
+    const drafts = this.#draft(last);
+    if (!this.#replica.link && last.length === 1 && drafts.length === 1) {
+      drafts[0] = { ...drafts[0]!, undid: last[0]!.number };
+    }
+    this.#target = this.#steps[direction === "undo" ? "redo" : "undo"];
     try {
-      author.transact(() => ops.forEach((operation) => author.write(operation, false)));
+      if (last.some(({ inverses }) => inverses === null)) throw unknownEffectError();
+      author.writeDrafts(drafts);
       return true;
     } catch (error) {
       this.#target = undefined;
       if (!(error instanceof PathError)) throw error;
-      onConflict({ ...entry, ops }, error.message);
+      const ops = drafts.flatMap((draft) => draft.ops);
+      const { number } = last.at(-1)!;
+      onConflict({ writer: author.writer, number, time: Date.now(), ops }, error.message);
       return false;
     }
   }
+
+  /** The settled writes are undone together. Each pending one gets an undo that names it. */
+  #draft(step: Step): Draft[] {
+    const drafts: Draft[] = [];
+    const settled: (readonly Inverse[])[] = [];
+    for (const write of [...step].reverse()) {
+      const pending = this.#findPending(write);
+      if (!pending) {
+        settled.push(write.inverses ?? []);
+        continue;
+      }
+      const parts = this.#divide(inversesOf(pending));
+      parts.forEach((ops, index) => {
+        const part = parts.length > 1 ? ([index, parts.length] as const) : undefined;
+        drafts.push({ ops, isRevisable: true, undoes: write.number, part });
+      });
+    }
+    const rest = settled.flat();
+    return rest.length > 0 ? [...drafts, ...this.#divide(rest).map((ops) => ({ ops }))] : drafts;
+  }
+
+  #divide(inverses: readonly Inverse[]) {
+    const { link, tree } = this.#replica;
+    const operations = inverses.map(toOperation);
+    const parts = divide(operations, link ? syncedSize : maximumSize, tree.root);
+    // A revision divides it again, and must come to the same parts.
+    return link || parts.length === 1 ? parts : divide(operations, syncedSize, tree.root);
+  }
+
+  readonly #hasEffect = (step: Step): boolean =>
+    step.some((write) => {
+      const pending = this.#findPending(write);
+      return pending ? hasEffect(pending) : write.inverses === null || !!write.inverses?.length;
+    });
+
+  #findPending({ number, inverses }: Write): Applied | undefined {
+    if (inverses !== undefined) return undefined;
+    return this.#replica.pending.find(this.#author.writer, number);
+  }
+
+  #trim(): void {
+    const { undo } = this.#steps;
+    undo.splice(0, undo.length - this.#limit);
+  }
 }
 
-export function hasEffect({ changes }: Applied): boolean {
-  return changes.some(Boolean);
+function unknownEffectError(): PathError {
+  return new PathError(
+    [],
+    "what the write replaced was compacted away or migrated before it was seen.",
+  );
+}
+
+function findWrite(steps: readonly Step[], number: number): Write | undefined {
+  const step = lastUpTo(steps, (candidate) => candidate[0]!.number, number);
+  const write = step && lastUpTo(step, (candidate) => candidate.number, number);
+  return write?.number === number ? write : undefined;
+}
+
+/** A binary search: the numbers rise, in each stack and in each step. */
+function lastUpTo<Item>(items: readonly Item[], numberOf: (item: Item) => number, most: number) {
+  if (items.length === 0 || numberOf(items[0]!) > most) return undefined;
+  let low = 0;
+  let high = items.length - 1;
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (numberOf(items[middle]!) > most) high = middle - 1;
+    else low = middle;
+  }
+  return items[low];
 }

@@ -1,5 +1,5 @@
 // What `collectorHandler` posts, and how each of its records becomes one of the server's.
-import { findLevel, type Json, type JsonObject, type LogRecord } from "@daybook/core";
+import { findLevel, textStart, type Json, type JsonObject, type LogRecord } from "@daybook/core";
 import { collectorProtocol } from "@daybook/transports";
 import { z } from "zod";
 import { splitId } from "./seen-ids.js";
@@ -17,7 +17,7 @@ const isLoggedError = (data: unknown) =>
   isObject(data) && typeof data.type === "string" && typeof data.message === "string";
 
 /** A logger takes a name of any length, so a long one is cut and not refused. */
-const label = (limit: number) => z.string().overwrite((text) => text.slice(0, limit));
+const label = (limit: number) => z.string().overwrite((text) => textStart(text, limit));
 
 const frame = z.object({
   function: z.string(),
@@ -56,20 +56,26 @@ export const batchSchema = z.object({
 
 /** The record under `parent`'s name, with a `client` tag that only the server can write. */
 export function toClientRecord(sent: SentRecord, parent: string, client: Client): LogRecord {
-  const { id, name, level, levelnum, tags, ...rest } = sent;
-  const given = Object.entries(rest).filter(([, data]) => data !== undefined);
-  const isField = ([key]: [string, unknown]) => Object.hasOwn(sentRecord.shape, key);
+  const { id, name, level, levelnum } = sent;
   const { user, origin } = client;
-  return {
-    ...(Object.fromEntries(given.filter(isField)) as typeof rest),
+  const fields: Record<string, unknown> = {};
+  const attributes: [string, unknown][] = [];
+  for (const [key, data] of Object.entries(sent)) {
+    if (data === undefined || key === "id") continue;
+    if (Object.hasOwn(sentRecord.shape, key)) fields[key] = data;
+    else attributes.push([key, data]);
+  }
+  return Object.assign(fields as unknown as LogRecord, {
     name: name === "root" || !name ? parent : `${parent}.${name}`,
-    level,
     levelnum: findLevel(level) ?? levelnum ?? findLevel("info")!,
-    tags: {
-      // Beside the standard fields, a client's own attributes could pass for the server's.
-      ...(Object.fromEntries(given.filter((entry) => !isField(entry))) as JsonObject),
-      ...tags,
-      client: { session: splitId(id).session, ...(user && { user }), ...(origin && { origin }) },
-    },
-  };
+    // Beside the standard fields, a client's own attributes could pass for the server's.
+    tags: Object.fromEntries([
+      ...attributes,
+      ...Object.entries(sent.tags ?? {}),
+      [
+        "client",
+        { session: splitId(id).session, ...(user && { user }), ...(origin && { origin }) },
+      ],
+    ]) as JsonObject,
+  });
 }

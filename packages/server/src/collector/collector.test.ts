@@ -5,7 +5,7 @@ import { fileStorage } from "@daybook/storage/node";
 import { expect, onTestFinished, test } from "vitest";
 import { ZodError } from "zod";
 import { scratchFolder } from "../../../../test/support/scratch.mjs";
-import { createCollector } from "./collector.js";
+import { Collector } from "./collector.js";
 import { ledgerName } from "./ledger.js";
 
 const timestamp = "2024-05-01T10:00:00.000Z";
@@ -23,7 +23,7 @@ function start({ storage = memoryStorage(), loggerName } = {}) {
   const namespace = getNamespace([crypto.randomUUID()]);
   const records = [];
   namespace.configure({ level: "info", handlers: [{ handle: (one) => void records.push(one) }] });
-  const collector = createCollector({ storage, logger: namespace.getLogger(loggerName) });
+  const collector = new Collector({ storage, logger: namespace.getLogger(loggerName) });
   onTestFinished(() => collector.close());
   const messages = () => records.map(({ message }) => message).join();
   return { ...collector, namespace, records, messages };

@@ -1,11 +1,5 @@
 import type { JsonObject } from "@daybook/core";
-
-export interface FeedPage {
-  /** Oldest first, as `recordToJson` writes them. */
-  readonly records: JsonObject[];
-  /** Pass this to get only what comes after these records. */
-  readonly cursor: number;
-}
+import type { FeedPage } from "@daybook/inspector";
 
 const maxRecords = 1000;
 const maxCharacters = 4_000_000;

@@ -1,6 +1,6 @@
 // The ids that have been collected, in a stored log that servers share. Each line, and the base
 // that stands for the dropped lines, is a list of sessions and their runs of numbers.
-import type { LogLock, LogStorage } from "@daybook/core";
+import { withDeadlines, type LogLock, type LogStorage } from "@daybook/core";
 import { z } from "zod";
 import { createSeenIds, type SeenList } from "./seen-ids.js";
 
@@ -10,12 +10,15 @@ export const ledgerName = "daybook:collector:1";
 const listSchema = z.array(z.tuple([z.string(), z.array(z.tuple([z.number(), z.number()]))]));
 const compactEvery = 5000;
 const lockPatience = 20_000;
+const storagePatience = 60_000;
 
 /** Says whether an id is new, and from then on that it is not. */
 export type Claim = (id: string) => boolean;
 
+export type Ledger = ReturnType<typeof createLedger>;
+
 export function createLedger(storage: LogStorage, report: (error: unknown) => void) {
-  const log = storage.open(ledgerName);
+  const log = withDeadlines(storage.open(ledgerName), storagePatience);
   const seen = createSeenIds();
   let unsaved = createSeenIds();
   let logId = "";
@@ -67,28 +70,37 @@ export function createLedger(storage: LogStorage, report: (error: unknown) => vo
     throw new Error("Another server has held the collector's lock for too long.");
   }
 
+  /** Runs `work` while no other server does. Calls must not overlap. */
+  async function withLock<Result>(work: () => Promise<Result>): Promise<Result> {
+    const held = await lock();
+    try {
+      return await work();
+    } finally {
+      await held.release().catch(report);
+    }
+  }
+
+  function claim(id: string): boolean {
+    if (seen.has(id)) return false;
+    seen.add(id);
+    unsaved.add(id);
+    return true;
+  }
+
   return {
+    withLock,
     /**
-     * Runs `work` while no other server does, and then saves the ids that it claimed. In that
-     * order a crash can repeat records, but cannot lose any. Calls must not overlap.
+     * Runs `work` under the lock, and then saves the ids that it claimed. In that order a crash can
+     * repeat records, but cannot lose any.
      */
-    async withClaims(work: (claim: Claim) => Promise<void>): Promise<void> {
-      const held = await lock();
-      try {
+    withClaims: (work: (claim: Claim) => Promise<void>): Promise<void> =>
+      withLock(async () => {
         await catchUp();
-        await work((id) => {
-          if (seen.has(id)) return false;
-          seen.add(id);
-          unsaved.add(id);
-          return true;
-        });
+        await work(claim);
         const list = unsaved.list();
         // The records have been taken, so the client must not be told to send them again.
         if (list.length) await save(list).catch(report);
-      } finally {
-        await held.release().catch(report);
-      }
-    },
+      }),
     close: () => log.close(),
   };
 }

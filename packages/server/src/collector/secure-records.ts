@@ -1,4 +1,4 @@
-import type { Handler } from "@daybook/core";
+import { waitAtMost, type Handler } from "@daybook/core";
 import type { DeliveryHandler } from "@daybook/transports";
 
 /** One stalled destination must not make every client time out. */
@@ -13,9 +13,6 @@ export async function secureRecords(handlers: Iterable<Handler>): Promise<void> 
   const saving = Array.from(handlers, async (handler: Partial<DeliveryHandler> | Handler) =>
     "save" in handler ? handler.save?.() : handler.flush?.(),
   );
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const limit = new Promise((resolve) => (timer = setTimeout(resolve, patience)));
   // A handler that fails reports that itself, and keeps what it can.
-  await Promise.race([Promise.allSettled(saving), limit]);
-  clearTimeout(timer);
+  await waitAtMost(patience, Promise.allSettled(saving));
 }

@@ -33,7 +33,9 @@ export function createSeenIds(maxSessions = defaultMaxSessions) {
     }
     sessions.delete(session);
     sessions.set(session, runs.slice(-maxRuns));
-    if (sessions.size > maxSessions) sessions.delete((oldest ??= sessions.keys()).next().value!);
+    if (sessions.size <= maxSessions) return;
+    oldest ??= sessions.keys();
+    sessions.delete(oldest.next().value!);
   }
 
   return {

@@ -1,70 +1,81 @@
+// Parses bodies so that memory stays in proportion to what was sent. A few kilobytes of gzip can
+// unpack to millions of objects, so each body is measured first, and heavy ones take turns.
 import { maximumDepth } from "@daybook/dict";
+import { Gate } from "./gate.js";
+import { measureJson } from "./json-weight.js";
+import { readBody, unpackBody, type SentBody } from "./read-body.js";
 import { Refusal } from "./refusal.js";
 
 /** One level of a stored Map takes three of JSON, and the message around it takes a few more. */
 export const maximumNesting = maximumDepth * 3 + 32;
 
-/** Reads a body, plain or gzipped, and stops as soon as it is past a limit. */
-export async function readJson(
-  request: Request,
+/** A body may hold an object or array for every so many bytes of its limit. */
+const bytesPerContainer = 16;
+/** Under a small limit, no body can hold enough of them to matter. */
+const harmlessContainers = 2 ** 19;
+/** A body up to this weight never waits. */
+const lightWeight = 2 ** 18;
+
+// Memory belongs to the process, so all its servers share these.
+const unpacking = /* @__PURE__ */ new Gate(2);
+const parsed = /* @__PURE__ */ new Gate(2 ** 26);
+
+export interface JsonBody {
+  readonly json: unknown;
+  /** The characters of its text. */
+  readonly size: number;
+  /** About the bytes that it takes in memory. */
+  readonly weight: number;
+}
+
+/** Reads a body, plain or gzipped, for a route whose limit is small. */
+export async function readJson(request: Request, byteLimit: number): Promise<JsonBody> {
+  return withJson(await readBody(request, byteLimit), byteLimit, (body) => Promise.resolve(body));
+}
+
+/** Parses a body when there is room for it, and keeps that room until `use` is done. */
+export async function withJson<Result>(
+  sent: SentBody,
   byteLimit: number,
-): Promise<{ json: unknown; size: number }> {
-  const text = await readText(request, byteLimit);
-  checkNesting(text);
+  use: (body: JsonBody) => Promise<Result>,
+): Promise<Result> {
+  const { text, weight, leave } = await makeRoom(sent, byteLimit);
   try {
-    return { json: JSON.parse(text), size: text.length };
+    return await use({ json: parse(text), size: text.length, weight });
+  } finally {
+    leave?.();
+  }
+}
+
+async function makeRoom(sent: SentBody, byteLimit: number) {
+  // It keeps this turn while it waits for the next, or unpacked texts would pile up between them.
+  const endUnpacking = typeof sent === "string" ? undefined : await unpacking.enter(1);
+  try {
+    const text = typeof sent === "string" ? sent : await unpackBody(sent, byteLimit);
+    const weight = checkShape(text, byteLimit);
+    return { text, weight, leave: weight > lightWeight ? await parsed.enter(weight) : undefined };
+  } finally {
+    endUnpacking?.();
+  }
+}
+
+/** Returns the text's weight. */
+function checkShape(text: string, byteLimit: number): number {
+  const { depth, containers, weight } = measureJson(text);
+  if (depth > maximumNesting) {
+    throw new Refusal(400, "too-deep", `A body may nest ${maximumNesting} levels deep.`);
+  }
+  const most = Math.max(Math.floor(byteLimit / bytesPerContainer), harmlessContainers);
+  if (containers > most) {
+    throw new Refusal(413, "too-large", `A body may hold ${most} objects and arrays.`);
+  }
+  return weight;
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
   } catch (error) {
     throw new Refusal(400, "invalid", `The body is not JSON: ${(error as Error).message}`);
-  }
-}
-
-async function readText(request: Request, byteLimit: number): Promise<string> {
-  const tooLarge = () => new Refusal(413, "too-large", `A body may have ${byteLimit} bytes.`);
-  const length = request.headers.get("content-length");
-  const encoding = request.headers.get("content-encoding")?.toLowerCase() ?? "identity";
-  if (Number(length) > byteLimit) throw tooLarge();
-  if (encoding !== "identity" && encoding !== "gzip") {
-    throw new Refusal(415, "invalid", "A body may be plain, or compressed with gzip.");
-  }
-  try {
-    // The HTTP server holds a body to its declared length, and reads it faster without a stream.
-    if (length !== null && encoding === "identity") return await request.text();
-    // Firefox has no `body` on a Request.
-    const stream = request.body ?? (await request.blob()).stream();
-    const body = encoding === "gzip" ? stream.pipeThrough(new DecompressionStream("gzip")) : stream;
-    const reader = body.getReader();
-    const decoder = new TextDecoder();
-    let text = "";
-    for (let bytes = 0; ;) {
-      const { done, value } = await reader.read();
-      if (done) return text + decoder.decode();
-      // The stream is left as it is: cancelling it would close the connection before the reply.
-      if ((bytes += value.length) > byteLimit) throw tooLarge();
-      text += decoder.decode(value, { stream: true });
-    }
-  } catch (error) {
-    if (error instanceof Refusal) throw error;
-
-    throw new Refusal(400, "invalid", `The body cannot be read: ${String(error)}`);
-  }
-}
-
-const [quote, backslash, openList, closeList, openObject, closeObject] = /* @__PURE__ */ Array.from(
-  '"\\[]{}',
-  (character) => character.charCodeAt(0),
-);
-
-/** Done on the text, since parsing millions of brackets takes seconds. */
-function checkNesting(text: string): void {
-  let depth = 0;
-  let isInString = false;
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    if (code === quote) isInString = !isInString;
-    else if (isInString) index += code === backslash ? 1 : 0;
-    else if (code === closeList || code === closeObject) depth--;
-    else if ((code === openList || code === openObject) && ++depth > maximumNesting) {
-      throw new Refusal(400, "too-deep", `A body may nest ${maximumNesting} levels deep.`);
-    }
   }
 }

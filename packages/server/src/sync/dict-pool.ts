@@ -1,3 +1,4 @@
+import { longestTimer } from "@daybook/core";
 import { DictDataError } from "@daybook/dict";
 import { Refusal, shuttingDown } from "../http/refusal.js";
 import type { HostedDict } from "./hosted-dict.js";
@@ -9,6 +10,9 @@ interface Lease {
   idleTimer?: ReturnType<typeof setTimeout>;
 }
 
+/** Long enough for a client to go on from one request to its next. */
+const absentTime = 1000;
+
 /** The dicts in memory. One leaves when it has been idle, or when its storage has failed it. */
 export class DictPool {
   readonly #leases = new Map<string, Lease>();
@@ -19,7 +23,7 @@ export class DictPool {
 
   constructor(open: (name: string) => HostedDict, idleTime: number) {
     this.#open = open;
-    this.#idleTime = Math.min(idleTime, 2 ** 31 - 1);
+    this.#idleTime = Math.min(idleTime, longestTimer);
   }
 
   use<Result>(name: string, task: (dict: HostedDict) => Promise<Result>): Promise<Result> {
@@ -32,34 +36,71 @@ export class DictPool {
     return result;
   }
 
+  /** Keeps several in memory. A fault of one is the task's to notice, and to `discard` it for. */
+  useAll<Result>(
+    names: readonly string[],
+    task: (dicts: readonly HostedDict[]) => Promise<Result>,
+  ): Promise<Result> {
+    const result = this.#holding(names, task);
+    this.#track(result);
+    return result;
+  }
+
+  /** The next request for this dict reads it afresh. */
+  discard(name: string, dict: HostedDict): void {
+    const lease = this.#leases.get(name);
+    if (lease?.dict !== dict) return;
+    lease.isBroken = true;
+    this.#evict(name, lease);
+  }
+
   async close(): Promise<void> {
     this.#isClosed = true;
     for (const [name, lease] of this.#leases) this.#evict(name, lease);
     while (this.#unfinished.size > 0) await Promise.all(this.#unfinished);
   }
 
-  async #attempt<Result>(name: string, task: (dict: HostedDict) => Promise<Result>) {
+  #attempt<Result>(name: string, task: (dict: HostedDict) => Promise<Result>): Promise<Result> {
+    return this.#holding([name], async ([dict]) => {
+      try {
+        return await task(dict!);
+      } catch (error) {
+        if (!(error instanceof Refusal)) this.discard(name, dict!);
+        throw error;
+      }
+    });
+  }
+
+  async #holding<Result>(
+    names: readonly string[],
+    task: (dicts: readonly HostedDict[]) => Promise<Result>,
+  ): Promise<Result> {
     if (this.#isClosed) throw shuttingDown();
+    const leases: Lease[] = [];
+    try {
+      for (const name of names) leases.push(this.#acquire(name));
+      return await task(leases.map(({ dict }) => dict));
+    } finally {
+      leases.forEach((lease, index) => {
+        lease.users--;
+        if (lease.users === 0) this.#release(names[index]!, lease);
+      });
+    }
+  }
+
+  #acquire(name: string): Lease {
     const lease = this.#leases.get(name) ?? { dict: this.#open(name), users: 0, isBroken: false };
     this.#leases.set(name, lease);
     clearTimeout(lease.idleTimer);
     lease.users++;
-    try {
-      return await task(lease.dict);
-    } catch (error) {
-      if (!(error instanceof Refusal)) {
-        lease.isBroken = true;
-        this.#evict(name, lease);
-      }
-      throw error;
-    } finally {
-      if (--lease.users === 0) this.#release(name, lease);
-    }
+    return lease;
   }
 
   #release(name: string, lease: Lease): void {
     if (this.#leases.get(name) !== lease) return this.#track(lease.dict.close(!lease.isBroken));
-    lease.idleTimer = setTimeout(() => this.#evict(name, lease), this.#idleTime);
+    // Anyone may ask about any number of dicts that do not exist, which must not pile up.
+    const idleTime = lease.dict.exists ? this.#idleTime : Math.min(this.#idleTime, absentTime);
+    lease.idleTimer = setTimeout(() => this.#evict(name, lease), idleTime);
     lease.idleTimer.unref?.();
   }
 

@@ -1,77 +1,107 @@
-import { isDictName, protocolVersion, reservedPrefix, segmentToName } from "@daybook/dict";
-import { readJson } from "../http/read-json.js";
+import { protocolVersion } from "@daybook/dict";
+import type { Caller } from "../http/caller.js";
+import { readBody } from "../http/read-body.js";
+import { readJson, withJson } from "../http/read-json.js";
 import { Refusal } from "../http/refusal.js";
-import { checkRules, type Access, type ServerLimits, type ServerOptions } from "../options.js";
-import { DictPool } from "./dict-pool.js";
-import { HostedDict } from "./hosted-dict.js";
-import type { Page } from "./log-reader.js";
-import { parsePull, parsePush } from "./messages.js";
+import type { ServiceContext } from "../http/service.js";
+import type { DictPool } from "./dict-pool.js";
+import { DictQuota } from "./dict-quota.js";
+import { parsePull, parsePush, parseUpload, type Push } from "./messages.js";
+import { Uploads } from "./uploads.js";
+import { Vigil } from "./vigil.js";
+import { envelope, formatReply } from "./wire.js";
 
-const longestName = 1024;
+/** Whom `authorize` names for reading, which the client is told, and for writing, which is logged. */
+interface Users {
+  readonly reader: string | undefined;
+  readonly writer: string | undefined;
+}
 
-/** Resolves with the user's name, if the request may go on. */
-export type Permit = (access: Access) => Promise<string | undefined>;
+const largestPull = 2 ** 20;
 
-/** What stands behind `/dicts/:name/push` and `/dicts/:name/pull`. Each resolves with JSON text. */
+/** What stands behind `/dicts/:name/pull`, `push` and `upload`. Each resolves with JSON text. */
 export class SyncEndpoint {
   readonly #pool: DictPool;
   readonly #bodyBytes: number;
+  readonly #uploads: Uploads;
+  readonly #quota: DictQuota;
 
-  constructor(
-    { storage, rules }: ServerOptions,
-    { bodyBytes, idleTime }: ServerLimits,
-    report: (error: unknown) => void,
-  ) {
-    this.#bodyBytes = bodyBytes;
-    this.#pool = new DictPool((name) => {
-      const own = checkRules(typeof rules === "function" ? rules(name) : rules);
-      return new HostedDict(name, storage.open(name), own, report);
-    }, idleTime);
+  constructor(pool: DictPool, { options, limits }: ServiceContext) {
+    this.#pool = pool;
+    this.#bodyBytes = limits.bodyBytes;
+    this.#uploads = new Uploads(limits.bodyBytes);
+    this.#quota = new DictQuota(options.storage, limits.dictsPerUser);
   }
 
-  async pull(request: Request, segment: string, permit: Permit): Promise<string> {
-    const name = parseName(segment);
-    const user = await permit({ dict: name, action: "read" });
-    const pull = parsePull((await readJson(request, this.#bodyBytes)).json);
-    // The signal is asked for late, since Node's adapter builds it on demand and at some cost.
-    return formatReply(
-      await this.#pool.use(name, (dict) => dict.pull(pull, () => request.signal)),
-      user,
+  async pull(request: Request, name: string, { permit, ask }: Caller): Promise<string> {
+    const access = { dict: name, action: "read" } as const;
+    const user = await permit(access);
+    const pull = parsePull((await readJson(request, Math.min(this.#bodyBytes, largestPull))).json);
+    // A released client would not read it, and a long poll may have begun before a login.
+    const needsAuthor = user === undefined && pull.format !== undefined && !pull.wait;
+    const author = needsAuthor ? await findAuthor(name, ask) : undefined;
+    return this.#pool.use(name, async (dict) => {
+      const page = await dict.pull(pull);
+      const hasNews = page.cursor.position > pull.cursor.position || page.snapshot;
+      if (!pull.wait || hasNews) return formatReply(page, user, author);
+      const vigil = new Vigil([{ ...pull, dict }], pull.wait, () => request.signal);
+      await vigil.next().finally(() => vigil.end());
+      const later = await dict.pull(pull);
+      if (later.cursor.position === page.cursor.position) return formatReply(later, user);
+      // Access may have been revoked during the wait. This comes last, so nothing newer slips in.
+      return formatReply(later, await permit(access));
+    });
+  }
+
+  async push(request: Request, name: string, caller: Caller): Promise<string> {
+    const users = await permitWriting(name, caller);
+    return withJson(await readBody(request, this.#bodyBytes), this.#bodyBytes, ({ json, size }) =>
+      this.#store(name, parsePush(json), users, size),
     );
   }
 
-  async push(request: Request, segment: string, permit: Permit): Promise<string> {
-    const name = parseName(segment);
-    const reader = await permit({ dict: name, action: "read" });
-    const user = (await permit({ dict: name, action: "write" })) ?? reader;
-    const { json, size } = await readJson(request, this.#bodyBytes);
-    const push = parsePush(json);
-    if (push.user !== undefined && push.user !== reader) {
+  async upload(request: Request, name: string, caller: Caller): Promise<string> {
+    const users = await permitWriting(name, caller);
+    const { upload, ...fields } = parseUpload((await readJson(request, this.#bodyBytes)).json);
+    const whole = this.#uploads.add(JSON.stringify([name, users.writer]), upload);
+    if (typeof whole === "number") return JSON.stringify({ ...envelope, received: whole });
+    return withJson(whole, this.#bodyBytes, ({ json: entries, size }) => {
+      const push = parsePush({ protocol: protocolVersion, ...fields, entries });
+      return this.#store(name, push, users, size);
+    });
+  }
+
+  close(): void {
+    this.#uploads.clear();
+  }
+
+  async #store(name: string, push: Push, users: Users, size: number): Promise<string> {
+    const { reader, writer } = users;
+    const isAnothers = push.author !== undefined && push.author !== (reader ?? writer);
+    if (isAnothers || (push.user !== undefined && push.user !== reader)) {
       throw new Refusal(409, "wrong-user", "These writes were made by another user.");
     }
-    return formatReply(await this.#pool.use(name, (dict) => dict.push(push, user, size)), reader);
-  }
-
-  close(): Promise<void> {
-    return this.#pool.close();
+    const page = await this.#pool.use(name, async (dict) => {
+      await dict.loaded;
+      if (!dict.exists && writer !== undefined) await this.#quota.charge(writer, name);
+      return dict.push(push, writer, size);
+    });
+    return formatReply(page, reader);
   }
 }
 
-function parseName(segment: string): string {
+/** Where anyone may read, only the permission to write tells a client that its user has changed. */
+async function findAuthor(dict: string, ask: Caller["ask"]): Promise<string | null | undefined> {
   try {
-    const name = segmentToName(segment);
-    if (isDictName(name) && name.length <= longestName) return name;
+    const verdict = await ask({ dict, action: "write" });
+    return typeof verdict === "string" ? verdict : null;
   } catch {
-    // Its percent-escapes are not UTF-8.
+    // `authorize` may throw at a visitor who has no token. Only a push has to fail for that.
+    return undefined;
   }
-  throw new Refusal(
-    400,
-    "invalid",
-    `A dict's name is percent-encoded text of up to ${longestName} characters that does not start with "${reservedPrefix}".`,
-  );
 }
 
-function formatReply({ lines, ...page }: Page, user: string | undefined): string {
-  const head = JSON.stringify({ protocol: protocolVersion, user, ...page });
-  return `${head.slice(0, -1)},"entries":[${lines.join()}]}`;
+async function permitWriting(dict: string, { permit }: Caller): Promise<Users> {
+  const reader = await permit({ dict, action: "read" });
+  return { reader, writer: (await permit({ dict, action: "write" })) ?? reader };
 }

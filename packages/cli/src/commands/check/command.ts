@@ -1,11 +1,6 @@
 import type { Command } from "commander";
 import { collect } from "../../arguments.js";
-
-export interface CheckOptions {
-  readonly import?: readonly string[];
-  readonly storage?: readonly string[];
-  readonly json?: boolean;
-}
+import type { CheckOptions } from "./options.js";
 
 const examples = `
 Examples:

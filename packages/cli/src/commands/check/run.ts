@@ -7,7 +7,7 @@ import { print, printJson, printProblem } from "../../terminal/output.js";
 import { printable } from "../../terminal/printable.js";
 import { createPaint } from "../../terminal/style.js";
 import { alignColumns } from "../../terminal/table.js";
-import type { CheckOptions } from "./command.js";
+import type { CheckOptions } from "./options.js";
 
 export async function runCheck(file: string, options: CheckOptions): Promise<void> {
   await importModules(options.import);

@@ -1,16 +1,7 @@
 import { Option, type Command } from "commander";
 import { collect, notEmpty, wholeNumber } from "../../arguments.js";
 import { parseTime } from "../../time-argument.js";
-
-export interface DictCommandOptions {
-  readonly dir: string;
-  readonly redis?: readonly string[];
-  readonly json?: boolean;
-  readonly at?: Date | number;
-  readonly since?: Date;
-  readonly until?: Date;
-  readonly limit?: number;
-}
+import type { DictCommandOptions } from "./options.js";
 
 const examples = `
 Each command takes --dir (by default .daybook) or --redis, and --json.

@@ -1,18 +1,19 @@
-import { absent, encodeValue, readValue } from "@daybook/dict";
+import { absent, encodeValue, StateReader } from "@daybook/dict";
 import { CommandError } from "../../command-error.js";
 import { print, printJson } from "../../terminal/output.js";
-import type { DictCommandOptions } from "./command.js";
+import type { DictCommandOptions } from "./options.js";
 import { withShelf } from "./shelf.js";
 import { showValue } from "./show-value.js";
 import { readState, resolveKeys } from "./state.js";
 
 export function runGet(name: string, keys: string[], options: DictCommandOptions): Promise<void> {
   return withShelf(options, async (shelf) => {
-    const tree = await shelf.useLog(name, (log) => readState(log, options.at));
-    const path = resolveKeys(tree, keys);
-    const stored = tree.read(path);
+    const { state: json } = await shelf.useLog(name, (log) => readState(log, options.at));
+    const state = new StateReader(json);
+    const path = resolveKeys(state, keys);
+    const stored = state.stored(path);
     if (options.json && stored !== undefined) return printJson(stored);
-    const value = readValue(tree, path);
+    const value = state.value(path);
     if (value === absent) {
       const hint = keys.some((key) => key.includes("."))
         ? " Give each key as its own argument."

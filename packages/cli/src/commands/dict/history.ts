@@ -4,7 +4,7 @@ import { localTime } from "../../terminal/local-time.js";
 import { print, printProblem } from "../../terminal/output.js";
 import { printable } from "../../terminal/printable.js";
 import { createPaint, type Paint } from "../../terminal/style.js";
-import type { DictCommandOptions } from "./command.js";
+import type { DictCommandOptions } from "./options.js";
 import { withShelf } from "./shelf.js";
 import { glanceAt } from "./show-value.js";
 
@@ -14,8 +14,12 @@ export function runHistory(name: string, keys: string[], options: DictCommandOpt
   const { since: start, until: finish, limit, json } = options;
   checkTimeRange(options);
   return withShelf(options, async (shelf) => {
-    const query = { path: keys, start, finish };
-    const entries = await shelf.useLog(name, (log) => readHistory(log, query, limit));
+    const query = { path: keys, start, finish, limit, reverse: true };
+    const entries = await shelf.useLog(name, async (log) => {
+      // An index in the path means the item that is there at the log's end.
+      if (keys.length > 0) await log.load();
+      return (await readHistory(log, query)).reverse();
+    });
     const paint = createPaint();
     const render = (entry: HistoryEntry) => (json ? toJsonLine(entry) : toText(entry, paint));
     for (let from = 0; from < entries.length; from += entriesPerWrite) {
@@ -54,11 +58,13 @@ function toText(entry: HistoryEntry, paint: Paint): string {
 }
 
 function describe(operation: DictOperation): string {
-  const { op, path, start, count } = operation;
+  const { op, path, start, count, from, to, version } = operation;
   const parts = [
     op,
     printable(JSON.stringify(encodeValue(path))),
     op === "splice" && `at ${start}, removing ${count}:`,
+    op === "move" && `from ${from} to ${to}`,
+    op === "migrate" && `to version ${version}:`,
     "value" in operation && glanceAt(operation.value),
   ];
   return parts.filter(Boolean).join(" ");

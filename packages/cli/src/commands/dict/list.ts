@@ -4,7 +4,7 @@ import { localTime } from "../../terminal/local-time.js";
 import { print, printJson, printProblem } from "../../terminal/output.js";
 import { printable } from "../../terminal/printable.js";
 import { alignColumns } from "../../terminal/table.js";
-import type { DictCommandOptions } from "./command.js";
+import type { DictCommandOptions } from "./options.js";
 import { withShelf } from "./shelf.js";
 import { lastPosition } from "./state.js";
 
@@ -36,12 +36,13 @@ export function runList(options: DictCommandOptions): Promise<void> {
 
 async function summarize(log: DictLog) {
   await log.load();
-  const { link, isServed, logged, time } = log.replica;
-  const latest = [...logged.values()].reduce((last, { entry }) => Math.max(last, entry.time), time);
+  const { link, isServed, settled } = log.replica;
+  const logged = log.replica.loggedEntries();
+  const latest = logged.reduce((last, entry) => Math.max(last, entry.time), settled.time);
   return {
     kind: link ? "synced" : isServed ? "server" : "local",
     entries: lastPosition(log),
-    pending: logged.size,
+    pending: logged.length,
     updated: latest ? new Date(latest) : undefined,
   };
 }

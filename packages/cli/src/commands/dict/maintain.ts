@@ -1,7 +1,8 @@
-import { repairDict, Upkeep, verifyDict, type Damage } from "@daybook/dict";
+import { repairDict, Upkeep, verifyDict, Waypoints, type Damage } from "@daybook/dict";
+import { mendHeader } from "@daybook/storage/node";
 import { exitCodes } from "../../command-error.js";
 import { printProblem, printResult } from "../../terminal/output.js";
-import type { DictCommandOptions } from "./command.js";
+import type { DictCommandOptions } from "./options.js";
 import { withShelf, type Shelf } from "./shelf.js";
 import { showCount, showEntries } from "./show-value.js";
 import { lastPosition } from "./state.js";
@@ -10,10 +11,11 @@ const maxShownDamage = 20;
 
 export function runCompact(name: string, options: DictCommandOptions): Promise<void> {
   return withShelf(options, async (shelf) => {
-    const result = await shelf.useLog(name, async (log) => {
+    const result = await shelf.useLog(name, async (log, storage) => {
       await log.load();
-      await new Upkeep(log, undefined).compact();
-      return { name, position: log.replica.count, pending: lastPosition(log) - log.replica.count };
+      await new Upkeep(log, undefined, { waypoints: new Waypoints(storage, log) }).compact();
+      const position = log.replica.settled.count;
+      return { name, position, pending: lastPosition(log) - position };
     });
     const message = `Compacted "${name}": its history now starts at position ${result.position}.`;
     await printResult(options, result, message);
@@ -55,7 +57,7 @@ async function verify(shelf: Shelf, name: string, options: DictCommandOptions): 
 
 export function runRepair(name: string, options: DictCommandOptions): Promise<void> {
   return withShelf(options, async (shelf) => {
-    const result = await shelf.use(name, (storage) => repairDict(storage, name));
+    const result = await repair(shelf, name);
     const { entries, damage, backup } = result;
     const lines =
       damage.length === 0
@@ -67,6 +69,15 @@ export function runRepair(name: string, options: DictCommandOptions): Promise<vo
           ];
     await printResult(options, { name, ...result }, ...lines);
   });
+}
+
+async function repair(shelf: Shelf, name: string) {
+  const isDict = (text: string) => /daybook-dict|"writer":.*"ops":/.test(text);
+  const mended = shelf.folder === undefined ? undefined : mendHeader(shelf.folder, name, isDict);
+  const result = await shelf.use(name, (storage) => repairDict(storage, name));
+  if (!mended) return result;
+  const header = { position: 0, place: `${mended.file}:1`, reason: "the header was written anew" };
+  return { ...result, damage: [header, ...result.damage], backup: mended.backup };
 }
 
 function listDamage(damage: readonly Damage[]): string[] {

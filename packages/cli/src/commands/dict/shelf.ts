@@ -7,7 +7,7 @@ import { CommandError } from "../../command-error.js";
 import type { Backend } from "../../storage/backend.js";
 import { openRedis } from "../../storage/redis-backend.js";
 import { startProgress } from "../../terminal/progress.js";
-import type { DictCommandOptions } from "./command.js";
+import type { DictCommandOptions } from "./options.js";
 
 const serverFolder = ".daybook-server";
 
@@ -78,9 +78,12 @@ export class Shelf {
   }
 
   /** The same with the dict's log, which is not loaded yet. */
-  useLog<Result>(name: string, work: (log: DictLog) => Promise<Result>): Promise<Result> {
+  useLog<Result>(
+    name: string,
+    work: (log: DictLog, storage: LogStorage) => Promise<Result>,
+  ): Promise<Result> {
     return this.use(name, (storage) =>
-      using(storage.open(name), (stored) => work(new DictLog(name, stored))),
+      using(storage.open(name), (stored) => work(new DictLog(name, stored), storage)),
     );
   }
 

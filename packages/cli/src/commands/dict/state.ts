@@ -1,32 +1,29 @@
 import type { Json } from "@daybook/core";
 import {
-  absent,
   decodeValue,
   encodeValue,
   readStateAt,
-  readValue,
-  Tree,
   type DictLog,
+  type StateReader,
+  type VersionedState,
 } from "@daybook/dict";
 
 /** The state now, with the writes that are pending, or as it was at a moment. */
-export async function readState(log: DictLog, moment?: Date | number): Promise<Tree> {
-  if (moment !== undefined) return new Tree({ value: await readStateAt(log, moment) });
+export async function readState(log: DictLog, moment?: Date | number): Promise<VersionedState> {
+  if (moment !== undefined) return readStateAt(log, moment);
   await log.load();
-  return log.replica.tree;
+  return log.replica.toVersioned();
 }
 
 /**
  * The path that arguments stand for. Each is a string key; where there is no such key it is read as
  * JSON, since a Map's key may be a number or any other value.
  */
-export function resolveKeys(tree: Tree, keys: readonly string[]): Json[] {
+export function resolveKeys(state: StateReader, keys: readonly string[]): Json[] {
   const path: Json[] = [];
   for (const key of keys) {
     const other = parseOr(key);
-    const has = (candidate: Json) =>
-      tree.find([...path, candidate]) !== undefined ||
-      readValue(tree, [...path, candidate]) !== absent;
+    const has = (candidate: Json) => state.has([...path, candidate]);
     path.push(other !== key && !has(key) && has(other) ? other : key);
   }
   return path;
@@ -43,5 +40,5 @@ function parseOr(text: string): Json {
 
 /** Counts the pending entries too, as positions in the history do. */
 export function lastPosition({ replica }: DictLog): number {
-  return replica.count + replica.logged.size;
+  return replica.settled.count + replica.loggedEntries().length;
 }

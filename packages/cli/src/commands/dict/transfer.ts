@@ -1,21 +1,22 @@
 import { realpathSync, existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { buffer } from "node:stream/consumers";
-import { formatExport, openDictIn, type AnyState } from "@daybook/dict";
+import type { LogStorage } from "@daybook/core";
+import { DictLog, formatExport, openDictIn } from "@daybook/dict";
 import { decodeExport, readExportFile, writeExportFile } from "@daybook/dict/node";
 import { memoryStorage } from "@daybook/storage";
 import { CommandError, exitCodes } from "../../command-error.js";
 import { print, printResult } from "../../terminal/output.js";
 import { printable } from "../../terminal/printable.js";
-import type { DictCommandOptions } from "./command.js";
+import type { DictCommandOptions } from "./options.js";
 import { withShelf } from "./shelf.js";
 import { showCount } from "./show-value.js";
 import { readState } from "./state.js";
 
 export function runExport(name: string, file = "-", options: DictCommandOptions): Promise<void> {
   return withShelf(options, async (shelf) => {
-    const tree = await shelf.useLog(name, (log) => readState(log, options.at));
-    const text = formatExport(name, tree.root.toJson());
+    const state = await shelf.useLog(name, (log) => readState(log, options.at));
+    const text = formatExport(name, state);
     if (file === "-") return print(printable(text));
     if (shelf.folder && isLogIn(shelf.folder, file)) {
       throw new CommandError(
@@ -37,14 +38,21 @@ function isLogIn(folder: string, file: string): boolean {
 export async function runImport(name: string, file: string, options: DictCommandOptions) {
   const source = file === "-" ? "standard input" : file;
   // All that can be wrong with the file is found before the dict is opened, which creates it.
-  const { state } =
+  const { state, text, appVersion } =
     file === "-" ? decodeExport(await buffer(process.stdin), source) : await readExportFile(file);
-  const trial = await openDictIn(memoryStorage(), name, { initial: state as AnyState });
-  const text = trial.export();
+  const trial = await openDictIn(memoryStorage(), name, { version: appVersion });
+  trial.import(text);
   await trial.destroy();
   await withShelf(options, async (shelf) => {
     await shelf.withProgress(name, async (storage) => {
-      const dict = await openDictIn(storage, name);
+      const version = (await versionIn(storage, name)) ?? appVersion;
+      if (appVersion !== undefined && appVersion !== version) {
+        throw new CommandError(
+          `${source} is of the app's version ${appVersion}, and "${name}" is of version ${version}. Only the app has the migrations: import it there, with dict.import.`,
+          exitCodes.usage,
+        );
+      }
+      const dict = await openDictIn(storage, name, { version });
       // `close` rejects with the same error.
       dict.on("error", () => {});
       try {
@@ -57,4 +65,15 @@ export async function runImport(name: string, file: string, options: DictCommand
     const message = `Imported ${showCount(keys, "key")} from ${source} into "${name}".`;
     await printResult(options, { name, keys }, message);
   });
+}
+
+/** The command has no version of its own, so it goes by the dict's, if there is a dict. */
+async function versionIn(storage: LogStorage, name: string): Promise<number | undefined> {
+  const log = new DictLog(name, storage.open(name));
+  try {
+    await log.load();
+    return log.position > 0 ? log.replica.settled.version : undefined;
+  } finally {
+    await log.stored.close();
+  }
 }

@@ -3,7 +3,7 @@ import { createHash, timingSafeEqual } from "node:crypto";
 import { isIP } from "node:net";
 import type { Authorize } from "@daybook/server";
 import { CommandError, exitCodes } from "../../command-error.js";
-import type { ServeOptions } from "./command.js";
+import type { ServeOptions } from "./options.js";
 
 export interface AccessRules {
   readonly authorize?: Authorize;
@@ -19,9 +19,21 @@ export function isLoopback(address: string): boolean {
   return isIP(address) !== 0 && /^(::1$|(::ffff:)?127\.)/i.test(address);
 }
 
-/** `address` is what `options.host` resolves to, and `variable` is DAYBOOK_TOKEN. */
-export function accessRules(options: AccessOptions, address: string, variable = ""): AccessRules {
+/**
+ * `address` is what `options.host` resolves to, `variable` is DAYBOOK_TOKEN, and `authorize` comes
+ * from the `--options` module.
+ */
+export function accessRules(
+  options: AccessOptions,
+  address: string,
+  variable = "",
+  authorize?: Authorize,
+): AccessRules {
   const token = variable.trim();
+  if (authorize !== undefined && token) {
+    throw wrongUsage("The --options module has an authorize of its own, so unset DAYBOOK_TOKEN.");
+  }
+  if (authorize !== undefined) return { authorize, answersTo: () => true };
   if (token && !options.token) throw wrongUsage("DAYBOOK_TOKEN is set, so leave out --no-token.");
   if (token) return { authorize: requireToken(token), answersTo: () => true };
 

@@ -1,22 +1,8 @@
 import { Option, type Command } from "commander";
 import { collect, notEmpty, wholeNumber } from "../../arguments.js";
-
-export interface ServeOptions {
-  readonly port: number;
-  readonly host: string;
-  readonly dir: string;
-  readonly redis?: readonly string[];
-  readonly config?: string;
-  readonly import?: readonly string[];
-  readonly allowOrigin?: readonly string[];
-  readonly allowHost?: readonly string[];
-  /** False with `--no-token`. */
-  readonly token: boolean;
-  readonly inspector: boolean;
-  readonly maxConnections: number;
-  readonly maxRate?: number;
-  readonly json?: boolean;
-}
+import { addCollectorFlags } from "./collector-flags.js";
+import { defaultFolder, type ServeOptions } from "./options.js";
+import { parseRetention } from "./retain-argument.js";
 
 const afterOptions = `
 Environment:
@@ -26,6 +12,7 @@ Environment:
 Examples:
   daybook serve --allow-origin http://localhost:5173
   daybook serve --dir /var/lib/daybook --config logging.yml
+  daybook serve --options server.mjs --retain 90d
   DAYBOOK_TOKEN=$SECRET daybook serve --host 0.0.0.0 --redis redis://cache:6379`;
 
 export function addServeCommand(program: Command): void {
@@ -33,21 +20,35 @@ export function addServeCommand(program: Command): void {
     "--redis <url>",
     "keep dicts in Redis or a Redis Cluster instead; repeat it for more of a cluster's nodes",
   );
-  program
+  const command = program
     .command("serve")
     .summary("run the sync server and log collector")
     .description("Sync dicts and collect logs over HTTP, until SIGTERM or Ctrl-C.")
     .option("-p, --port <port>", "the port; 0 takes a free one", wholeNumber(0, 65_535), 7070)
-    .option("--host <address>", "any but loopback needs DAYBOOK_TOKEN", notEmpty, "127.0.0.1")
-    .option("-d, --dir <folder>", "where dicts are kept", notEmpty, ".daybook-server")
+    .option(
+      "--host <address>",
+      "any but loopback needs DAYBOOK_TOKEN or authorize",
+      notEmpty,
+      "127.0.0.1",
+    )
+    .option("-d, --dir <folder>", `where dicts are kept (default: "${defaultFolder}")`, notEmpty)
     .addOption(redis.argParser(collect).conflicts("dir"))
+    .option("--options <module>", "createServer's options, such as authorize and rules", notEmpty)
+    .option(
+      "--retain <amount>",
+      "history to keep: a number of entries, or a time such as 30d",
+      parseRetention,
+    )
     .option("-c, --config <file>", "YAML that routes the collected records", notEmpty)
     .option("--import <module>", "first run a module that registers types; repeatable", collect)
     .option("--allow-origin <origin>", "let this origin's pages call it; repeatable", collect)
     .option("--allow-host <name>", "without a token, answer to this name; repeatable", collect)
     .option("--no-token", "let anyone who can reach it read and write, on any address")
-    .option("--no-inspector", "do not serve the page that shows dicts and records")
-    .option("--max-connections <count>", "requests under way at once", wholeNumber(1), 10_000)
+    .option(
+      "--max-connections <count>",
+      "requests under way at once (default: 10000)",
+      wholeNumber(1),
+    )
     .option(
       "--max-rate <count>",
       "requests, and log records, a second from one address (default: 1000)",
@@ -58,4 +59,5 @@ export function addServeCommand(program: Command): void {
     .action(async (options: ServeOptions) => {
       await (await import("./run.js")).runServe(options);
     });
+  addCollectorFlags(command);
 }

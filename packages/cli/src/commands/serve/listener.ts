@@ -4,14 +4,17 @@ import type { DaybookServer } from "@daybook/server";
 import { getRequestListener } from "@hono/node-server";
 import { CommandError } from "../../command-error.js";
 import type { AccessRules } from "./access.js";
-import type { ServeOptions } from "./command.js";
+import type { ServeOptions } from "./options.js";
 import { explainRefusedOrigins } from "./refused-origins.js";
 
 /** Milliseconds for the last replies to leave, once all their work is done. */
 const farewell = 1000;
 
-export async function listen(address: string, options: ServeOptions): Promise<Server> {
-  const { port, host, maxConnections } = options;
+export async function listen(
+  address: string,
+  { port, host }: ServeOptions,
+  maxConnections = 10_000,
+): Promise<Server> {
   // Longer than proxies keep an idle connection, so that they never reuse one as it closes.
   const server = createServer({ keepAliveTimeout: 65_000 });
   // Past the limit on requests a client is told to wait, which takes a connection too.
@@ -40,12 +43,14 @@ export function answerWith(
   });
   server.on("request", (request, response) => {
     if (hasInspector && request.method === "GET" && request.url === "/") {
-      return void response.writeHead(302, { location: "inspector/" }).end();
+      response.writeHead(302, { location: "inspector/" }).end();
+    } else if (access.answersTo(request.headers.host)) {
+      void respond(request, response);
+    } else {
+      const message = "Without a token this server answers only to its own name. See --allow-host.";
+      response.writeHead(403, { "content-type": "application/json" });
+      response.end(JSON.stringify({ error: { code: "host", message } }));
     }
-    if (access.answersTo(request.headers.host)) return void respond(request, response);
-    const message = "Without a token this server answers only to its own name. See --allow-host.";
-    response.writeHead(403, { "content-type": "application/json" });
-    response.end(JSON.stringify({ error: { code: "host", message } }));
   });
 }
 

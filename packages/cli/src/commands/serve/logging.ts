@@ -10,7 +10,7 @@ import {
 import { streamHandler } from "@daybook/core/node";
 import { createPaint } from "../../terminal/style.js";
 import { renderRecord } from "../logs/render.js";
-import type { ServeOptions } from "./command.js";
+import type { ServeOptions } from "./options.js";
 
 /** Sets up where collected records and the server's own troubles go, and returns their logger. */
 export function startLogging({ config, json }: ServeOptions, storage: LogStorage): Logger {

@@ -10,26 +10,39 @@ import { openRedis } from "../../storage/redis-backend.js";
 import { print, printJson, printProblem } from "../../terminal/output.js";
 import { printable } from "../../terminal/printable.js";
 import { accessRules, type AccessRules } from "./access.js";
-import type { ServeOptions } from "./command.js";
+import { defaultFolder, type ServeOptions } from "./options.js";
 import { answerWith, drain, listen } from "./listener.js";
 import { startLogging } from "./logging.js";
+import { loadOptionsModule, type ModuleOptions } from "./options-module.js";
+import { joinOptions } from "./server-options.js";
 
 const secondsToStop = 15;
 
-export async function runServe(options: ServeOptions): Promise<void> {
-  const address = await resolveHost(options.host);
-  const access = accessRules(options, address, process.env.DAYBOOK_TOKEN);
-  await importModules(options.import);
-  const backend = options.redis ? await openRedis(options.redis) : openFolder(options.dir);
+export async function runServe(flags: ServeOptions): Promise<void> {
+  const address = await resolveHost(flags.host);
+  await importModules(flags.import);
+  const settings = joinOptions(flags, await loadOptionsModule(flags.options));
+  const options = {
+    ...flags,
+    allowOrigin: settings.allowedOrigins,
+    inspector: !!settings.inspector,
+  };
+  const access = accessRules(options, address, process.env.DAYBOOK_TOKEN, settings.authorize);
+  const backend = await openBackend(options, settings);
   backend.warnings?.forEach(printProblem);
   let server: Server | undefined;
   try {
     // The port comes first: a second copy of a running server must not empty its log files.
-    server = await listen(address, options);
-    const app = createApp(options, backend, access);
+    server = await listen(address, options, settings.limits?.connections);
+    const app = createApp(options, settings, backend, access);
     answerWith(server, app, access, options.inspector);
     const stopped = stopSignal();
-    await announce(server.address() as AddressInfo, options, backend, access);
+    await announce(
+      server.address() as AddressInfo,
+      options,
+      backend,
+      describeToken(settings, access),
+    );
     await stopped;
     await drain(server, app);
     await flush();
@@ -47,26 +60,26 @@ async function resolveHost(host: string): Promise<string> {
   }
 }
 
+async function openBackend(flags: ServeOptions, { storage }: ModuleOptions): Promise<Backend> {
+  if (storage === undefined) {
+    return flags.redis ? openRedis(flags.redis) : openFolder(flags.dir ?? defaultFolder);
+  }
+  if (flags.redis ?? flags.dir) {
+    const message = `${flags.options} has a storage of its own, so leave out --dir and --redis.`;
+    throw new CommandError(message, exitCodes.usage);
+  }
+  return { storage, description: `that of ${flags.options}` };
+}
+
 function createApp(
-  options: ServeOptions,
+  flags: ServeOptions,
+  settings: ModuleOptions,
   { storage }: Backend,
-  access: AccessRules,
+  { authorize }: AccessRules,
 ): DaybookServer {
-  const { maxConnections, maxRate, allowOrigin } = options;
-  const logger = startLogging(options, storage);
+  const logger = startLogging(flags, storage);
   try {
-    return createServer({
-      storage,
-      logger,
-      authorize: access.authorize,
-      allowedOrigins: allowOrigin,
-      inspector: options.inspector,
-      limits: {
-        connections: maxConnections,
-        requestsPerSecond: maxRate,
-        recordsPerSecond: maxRate,
-      },
-    });
+    return createServer({ logger, ...settings, storage, authorize });
   } catch (error) {
     throw new CommandError((error as Error).message, exitCodes.usage);
   }
@@ -92,11 +105,16 @@ function stopSignal(): Promise<void> {
   });
 }
 
+function describeToken(settings: ModuleOptions, access: AccessRules): string {
+  if (settings.authorize) return "whatever authorize takes";
+  return access.authorize ? "required" : "none";
+}
+
 function announce(
   { address, port, family }: AddressInfo,
   { json, inspector, allowOrigin = [] }: ServeOptions,
   { description }: Backend,
-  { authorize }: AccessRules,
+  token: string,
 ): Promise<void> {
   const isEveryAddress = address === "0.0.0.0" || address === "::";
   const host = isEveryAddress ? "127.0.0.1" : family === "IPv6" ? `[${address}]` : address;
@@ -106,7 +124,7 @@ function announce(
     `Daybook is listening on ${url}${isEveryAddress ? " and on every other address" : ""}`,
     ...(inspector ? [`  Inspector: ${url}/inspector/`] : []),
     `  Storage:   ${description}`,
-    `  Token:     ${authorize ? "required" : "none"}`,
+    `  Token:     ${token}`,
     `  Origins:   ${allowOrigin.join(", ") || "its own; add your app's with --allow-origin"}`,
   ];
   return print(lines.map(printable).join("\n"));

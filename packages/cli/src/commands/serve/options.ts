@@ -1,0 +1,22 @@
+import type { Retention } from "@daybook/dict";
+import type { CollectorFlags } from "./collector-flags.js";
+
+export interface ServeOptions extends CollectorFlags {
+  readonly port: number;
+  readonly host: string;
+  readonly dir?: string;
+  readonly redis?: readonly string[];
+  readonly options?: string;
+  readonly retain?: Retention;
+  readonly config?: string;
+  readonly import?: readonly string[];
+  readonly allowOrigin?: readonly string[];
+  readonly allowHost?: readonly string[];
+  /** False with `--no-token`. */
+  readonly token: boolean;
+  readonly maxConnections?: number;
+  readonly maxRate?: number;
+  readonly json?: boolean;
+}
+
+export const defaultFolder = ".daybook-server";

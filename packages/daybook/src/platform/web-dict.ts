@@ -1,0 +1,2 @@
+// A bundler leaves out what an app does not use, so nothing here needs to be loaded late.
+export { httpSync, openDictIn, replayDict } from "@daybook/dict";

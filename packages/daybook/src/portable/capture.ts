@@ -1,0 +1,8 @@
+export {
+  captureBreadcrumbs,
+  captureConsole,
+  captureErrors,
+  type CaptureBreadcrumbsOptions,
+  type CaptureConsoleOptions,
+  type CaptureErrorsOptions,
+} from "@daybook/transports";

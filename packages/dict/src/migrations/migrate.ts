@@ -1,0 +1,112 @@
+// Runs an app's migrations on an encoded state.
+import type { Json, JsonObject } from "@daybook/core";
+import { DictDataError, messageOf } from "../errors.js";
+import type { AnyState } from "../path-types.js";
+import { decodeValue } from "../values/decode.js";
+import { Encoder } from "../values/encode.js";
+import { escapeKey, isPlainObject } from "../values/encoded.js";
+import type { Superjson } from "../values/superjson.js";
+
+/**
+ * Gets a copy of the state in the version before its own, and returns the new state or changes the
+ * copy. It may run more than once, so the same state must always give the same result.
+ */
+export type Migration = (state: AnyState) => unknown;
+
+export interface MigrationSettings {
+  readonly name: string;
+  readonly migrations: Readonly<Record<number, Migration>>;
+  readonly superjson: Superjson | undefined;
+}
+
+export function checkMigrations(version: unknown, migrations: unknown): void {
+  if (!Number.isSafeInteger(version) || (version as number) < 1) {
+    throw new TypeError("version must be a whole number, 1 or more.");
+  }
+  if (!isPlainObject(migrations)) {
+    throw new TypeError("migrations must be an object, such as { 2: (state) => ... }.");
+  }
+  for (const [key, migration] of Object.entries(migrations)) {
+    if (!/^[1-9]\d*$/.test(key) || +key < 2 || +key > (version as number)) {
+      throw new TypeError(
+        `migrations has the key "${key}", and version is ${String(version)}. Each key is the version that its migration leads to, from 2 up to version.`,
+      );
+    }
+    if (typeof migration !== "function") {
+      throw new TypeError(`The migration to version ${key} must be a function.`);
+    }
+  }
+}
+
+/** An empty state is of every version, so a new dict runs no migration. */
+export function migrate(state: Json, from: number, to: number, settings: MigrationSettings): Json {
+  let current = state;
+  for (let version = from + 1; version <= to && hasKeys(current); version++) {
+    try {
+      current = migrateOnce(current, version, settings);
+    } catch (cause) {
+      throw migrationError(settings.name, version, cause);
+    }
+  }
+  return current;
+}
+
+export function hasKeys(state: Json): boolean {
+  return Object.keys(state as JsonObject).length > 0;
+}
+
+export function migrationError(name: string, version: number, cause: unknown): DictDataError {
+  const message = `Cannot migrate dict "${name}" to version ${version}: ${messageOf(cause)}`;
+  return new DictDataError(message, { cause });
+}
+
+/** Each result is encoded, so that it is the same whether or not a device stopped at that version. */
+function migrateOnce(state: Json, version: number, settings: MigrationSettings): Json {
+  const { migrations, superjson } = settings;
+  const migration = migrations[version];
+  if (!migration) throw new TypeError(`migrations has no key ${version}.`);
+  const encoder = new Encoder(superjson);
+  // The limit is on what one write adds, and this is the whole state.
+  encoder.size = -Infinity;
+  const result = resultOf(migration, decodeValue(state, superjson) as AnyState);
+  // Key by key, since a cycle inside one value would make a graph of the whole state.
+  return Object.fromEntries(
+    Object.entries(result).map(([key, value]) => [escapeKey(key), encoder.encode(value, [key])]),
+  );
+}
+
+function resultOf(migration: Migration, copy: AnyState): object {
+  const valuesBefore = Object.values(copy);
+  const result = migration(copy);
+  if (result instanceof Promise) {
+    result.catch(() => {});
+    throw new TypeError("a migration cannot be asynchronous.");
+  }
+  // `(state) => (state.tags = {})` changes the copy, and returns what it has assigned.
+  const wasAssigned = Object.values(copy).includes(result) && !valuesBefore.includes(result);
+  if (typeof result !== "object" || wasAssigned) return copy;
+  if (!isPlainObject(result)) {
+    throw new TypeError("a migration returns the new state as a plain object, or nothing.");
+  }
+  // `(state) => (state.settings ??= {})` would otherwise make the settings the whole state.
+  if (result !== copy && holds(copy, result)) {
+    throw new TypeError(
+      "it returned a part of the state. To change the state in place, return nothing; to keep only that part, return { ...part }.",
+    );
+  }
+  return result;
+}
+
+function holds(state: object, part: object): boolean {
+  // A Set's loop also visits what is added on the way, each once.
+  const containers = new Set([state]);
+  for (const container of containers) {
+    if (ArrayBuffer.isView(container)) continue;
+    const isCollection = container instanceof Map || container instanceof Set;
+    const children: Iterable<unknown> = isCollection
+      ? container.values()
+      : Object.values(container);
+    for (const child of children) if (typeof child === "object" && child) containers.add(child);
+  }
+  return containers.has(part);
+}

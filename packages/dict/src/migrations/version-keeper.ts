@@ -1,0 +1,58 @@
+import { SyncError } from "../errors.js";
+import type { DictLog } from "../log/dict-log.js";
+import type { Detour } from "../replica/detour.js";
+
+/**
+ * Stores what an app's detour has worked out, so that it counts once for every tab. Each line is
+ * appended only while the log ends where it was computed, and is otherwise computed again.
+ */
+export class VersionKeeper {
+  readonly #log: DictLog;
+  readonly #detour: Detour;
+  readonly #isReadOnly: boolean;
+  #outdatedError: SyncError | undefined;
+
+  constructor(log: DictLog, detour: Detour, isReadOnly: boolean) {
+    this.#log = log;
+    this.#detour = detour;
+    this.#isReadOnly = isReadOnly;
+  }
+
+  /** Whether there are entries of an older version for this instance to carry over. */
+  get hasHeldEntries(): boolean {
+    return !this.#isReadOnly && this.#detour.carriedLines.length > 0;
+  }
+
+  /** Set while the dict is at a version that the app does not know. */
+  get outdatedError(): SyncError | undefined {
+    const { name, replica } = this.#log;
+    if (!this.#detour.isOutdated) return undefined;
+    const fate = replica.isServed ? "go to dict.conflicts" : "are held";
+    this.#outdatedError ??= new SyncError(
+      "outdated",
+      `Dict "${name}" has been migrated past this app's version ${this.#detour.appVersion}. Its writes ${fate} until the app is upgraded.`,
+    );
+    return this.#outdatedError;
+  }
+
+  carryOver(): Promise<void> {
+    const log = this.#log;
+    return log.run(async () => {
+      while (this.hasHeldEntries) {
+        if (!(await log.appendLines(this.#detour.carriedLines, true))) await log.catchUp();
+      }
+    });
+  }
+
+  /** For a dict without a server, whose own log decides which migration comes first. */
+  async migrate(): Promise<void> {
+    const log = this.#log;
+    while (this.#detour.isAhead && !log.replica.link && !this.#isReadOnly) {
+      await this.carryOver();
+      await log.run(async () => {
+        if (this.hasHeldEntries || !this.#detour.isAhead || log.replica.link) return;
+        if (!(await log.appendLines([this.#detour.nextMigration()], true))) await log.catchUp();
+      });
+    }
+  }
+}

@@ -1,0 +1,176 @@
+// The children of one container that a query matches, in its order.
+import type { Json } from "@daybook/core";
+import {
+  toIndex,
+  toJson,
+  type KeyedBranch,
+  type ListBranch,
+  type TreeNode,
+} from "../state/branch.js";
+import { unescapeKey } from "../values/encoded.js";
+import type { Superjson } from "../values/superjson.js";
+import { viewOf } from "../values/view.js";
+import type { SelectQuery } from "./query.js";
+import { compareRanks, toRank, type Rank } from "./rank.js";
+import { SortedList } from "./sorted-list.js";
+
+/** A child that matches. */
+export interface Row {
+  /** Its key, encoded. */
+  segment: Json;
+  /** Rises in the container's own order, and so decides ties. */
+  position: number;
+  readonly json: Json;
+  readonly rank: Rank;
+}
+
+export abstract class Matches {
+  protected readonly query: SelectQuery;
+  readonly #superjson: Superjson | undefined;
+  protected sorted!: SortedList<Row>;
+
+  constructor(query: SelectQuery, superjson: Superjson | undefined) {
+    this.query = query;
+    this.#superjson = superjson;
+  }
+
+  /** Takes in the container's edits. Says whether they touched a row, or that it cannot follow. */
+  abstract catchUp(): "same" | "changed" | "lost";
+
+  page(): Row[] {
+    return this.sorted.first(this.query.limit ?? Infinity);
+  }
+
+  protected sort(rows: Row[]): void {
+    const direction = this.query.descending ? -1 : 1;
+    const tieDirection = this.query.orderBy ? 1 : direction;
+    this.sorted = new SortedList(
+      rows,
+      (left, right) =>
+        compareRanks(left.rank, right.rank, direction) ||
+        (left.position - right.position) * tieDirection,
+    );
+  }
+
+  /** A child's row, or undefined if it does not match. */
+  protected judge(segment: Json, position: number, node: TreeNode): Row | undefined {
+    const { query } = this;
+    const json = toJson(node);
+    if (!query.where && !query.orderBy) return { segment, position, json, rank: undefined };
+    const value = viewOf(json, this.#superjson);
+    const key = viewOf(segment, this.#superjson);
+    if (query.where && !query.where(value, key)) return undefined;
+    return { segment, position, json, rank: toRank(query.orderBy?.(value, key)) };
+  }
+}
+
+/** Objects put the keys that are whole numbers below this first, in rising order. */
+const indexKeyLimit = 2 ** 32 - 1;
+
+export class KeyedMatches extends Matches {
+  readonly #branch: KeyedBranch;
+  readonly #takeEdits;
+  readonly #rows = new Map<string, Row>();
+
+  constructor(branch: KeyedBranch, query: SelectQuery, superjson: Superjson | undefined) {
+    super(query, superjson);
+    this.#branch = branch;
+    this.#takeEdits = branch.follow();
+    for (const key of branch.keys()) this.#judgeKey(key);
+    this.sort([...this.#rows.values()]);
+  }
+
+  catchUp(): "same" | "changed" | "lost" {
+    const keys = this.#takeEdits();
+    if (!keys) return "lost";
+    let hasChanged = false;
+    for (const key of new Set(keys)) {
+      const previous = this.#rows.get(key);
+      if (previous) this.sorted.remove(previous);
+      const row = this.#judgeKey(key);
+      if (row) this.sorted.add(row);
+      if (row || previous) hasChanged = true;
+    }
+    return hasChanged ? "changed" : "same";
+  }
+
+  #judgeKey(key: string): Row | undefined {
+    const { slots, tag } = this.#branch;
+    const slot = slots.get(key);
+    let row: Row | undefined;
+    if (slot && (tag === "Map" || tag === "Set")) {
+      row = this.judge(tag === "Map" ? slot.mapKey : toJson(slot.node), slot.order, slot.node);
+    } else if (slot) {
+      const index = toIndex(key) ?? Infinity;
+      const position = index < indexKeyLimit ? index - indexKeyLimit : slot.order;
+      row = this.judge(unescapeKey(key), position, slot.node);
+    }
+    if (row) this.#rows.set(key, row);
+    else this.#rows.delete(key);
+    return row;
+  }
+}
+
+const unjudged = /* @__PURE__ */ Symbol("unjudged");
+
+export class ListMatches extends Matches {
+  readonly #branch: ListBranch;
+  readonly #takeEdits;
+  /** One for each item: its row, or undefined if it does not match. */
+  #rows: (Row | undefined | typeof unjudged)[];
+
+  constructor(branch: ListBranch, query: SelectQuery, superjson: Superjson | undefined) {
+    super(query, superjson);
+    this.#branch = branch;
+    this.#takeEdits = branch.follow();
+    const rows = branch.items.map((node, index) => this.judge(index, index, node));
+    this.#rows = rows;
+    this.sort(rows.filter((row) => row !== undefined));
+  }
+
+  catchUp(): "same" | "changed" | "lost" {
+    const edits = this.#takeEdits();
+    if (!edits) return "lost";
+    if (edits.length === 0) return "same";
+    let firstShifted = Infinity;
+    for (const { start, removed, inserted } of edits) {
+      this.#forget(start, removed, inserted);
+      if (removed !== 1 || inserted !== 1) firstShifted = Math.min(firstShifted, start);
+    }
+    const pending = edits.map(({ start }) => start).filter((index) => index < firstShifted);
+    this.#renumber(firstShifted, pending);
+    for (const index of new Set(pending)) {
+      const row = this.judge(index, index, this.#branch.items[index]!);
+      this.#rows[index] = row;
+      if (row) this.sorted.add(row);
+    }
+    return "changed";
+  }
+
+  #forget(start: number, removed: number, inserted: number): void {
+    const rows = this.#rows;
+    for (const row of rows.slice(start, start + removed)) {
+      if (typeof row === "object") this.sorted.remove(row);
+    }
+    const gap = new Array<typeof unjudged>(inserted).fill(unjudged);
+    // A call takes only so many arguments.
+    if (inserted < 1000) rows.splice(start, removed, ...gap);
+    else this.#rows = [...rows.slice(0, start), ...gap, ...rows.slice(start + removed)];
+  }
+
+  /** Shifted rows keep their order among themselves, so they stay where they are in the sorted list. */
+  #renumber(from: number, pending: number[]): void {
+    const rows = this.#rows;
+    const { query } = this;
+    const readsIndex = Math.max(query.where?.length ?? 0, query.orderBy?.length ?? 0) > 1;
+    for (let index = from; readsIndex && index < rows.length; index++) this.#forget(index, 1, 1);
+    for (let index = from; index < rows.length; index++) {
+      const row = rows[index];
+      if (row === unjudged) pending.push(index);
+      else if (row) {
+        row.segment = index;
+        row.position = index;
+      }
+    }
+  }
+}

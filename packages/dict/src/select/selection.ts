@@ -1,0 +1,130 @@
+import type { Json } from "@daybook/core";
+import { PathError } from "../errors.js";
+import { Branch, ListBranch, type KeyedBranch } from "../state/branch.js";
+import { cycleDepth } from "../state/read.js";
+import type { Tree } from "../state/tree.js";
+import type { Subscriptions } from "../subscriptions.js";
+import { isSameJson } from "../values/compare.js";
+import type { Superjson } from "../values/superjson.js";
+import { viewOf } from "../values/view.js";
+import { KeyedMatches, ListMatches, type Matches, type Row } from "./matches.js";
+import { checkQuery, type SelectQuery } from "./query.js";
+
+/** The `[key, value]` pairs that a query selects. */
+export type Selected<Key = unknown, Value = unknown> = readonly (readonly [Key, Value])[];
+
+/** A filtered, sorted page of a container. It needs no closing: see `LoggedDict#select`. */
+export interface DictSelection<Key = unknown, Value = unknown> {
+  /** The same array until it changes. */
+  readonly get: () => Selected<Key, Value>;
+  /** Calls `listener` after each change to the page. Returns how to stop. */
+  readonly subscribe: (
+    listener: (selected: Selected<Key, Value>, previous: Selected<Key, Value>) => void,
+  ) => () => void;
+}
+
+interface Source {
+  readonly tree: Tree;
+  readonly superjson?: Superjson;
+}
+
+/** One pair of the page, with what it was made from. */
+interface Shown {
+  readonly segment: Json;
+  readonly json: Json;
+  readonly pair: readonly [unknown, unknown];
+}
+
+/**
+ * Catches up with its container's journal when it is read. The dict holds it only through its
+ * subscribers, so one that is dropped is collected.
+ */
+export class Selection implements DictSelection {
+  readonly #source: Source;
+  readonly #subscriptions: Subscriptions;
+  readonly #path: Json[];
+  readonly #query: SelectQuery;
+  #container: Branch | undefined;
+  #matches: Matches | undefined;
+  #shown: readonly Shown[] = [];
+  #selected: Selected = Object.freeze([]);
+
+  constructor(source: Source, subscriptions: Subscriptions, path: Json[], query: SelectQuery = {}) {
+    checkQuery(query);
+    this.#source = source;
+    this.#subscriptions = subscriptions;
+    this.#path = path;
+    this.#query = { ...query };
+  }
+
+  // These two are bound, so that they can be passed to useSyncExternalStore as they are.
+  readonly get = (): Selected => {
+    const container = this.#openContainer();
+    let matches = container === this.#container ? this.#matches : undefined;
+    // If one of the query's functions throws, the next call starts again.
+    this.#matches = undefined;
+    const outcome = matches?.catchUp() ?? "lost";
+    if (outcome === "lost") matches = container && this.#scan(container);
+    if (outcome !== "same") this.#show(matches?.page() ?? []);
+    this.#container = container;
+    this.#matches = matches;
+    return this.#selected;
+  };
+
+  readonly subscribe = (listener: (selected: Selected, previous: Selected) => void) => {
+    if (typeof listener !== "function") throw new TypeError("subscribe takes a function.");
+    let selected = this.get();
+    let isActive = true;
+    const remove = this.#subscriptions.add(this.#path, () => {
+      if (!isActive) return;
+      const previous = selected;
+      selected = this.get();
+      if (selected !== previous) listener(selected, previous);
+    });
+    return (): void => {
+      isActive = false;
+      remove();
+    };
+  };
+
+  /** Only an open container keeps a journal. Undefined if there is no container at the path. */
+  #openContainer(): Branch | undefined {
+    const { tree } = this.#source;
+    const path = this.#path;
+    if (path.length === 0) return tree.root;
+    const node = tree.find(path);
+    if (node instanceof Branch) return node;
+    if (cycleDepth(tree, [...path, null]) >= 0) {
+      throw new PathError(path, "select cannot look into a value with a cycle.");
+    }
+    if (node === undefined) return undefined;
+    const { branch, key } = tree.follow(path);
+    return branch.open(key);
+  }
+
+  #scan(container: Branch): Matches {
+    const { superjson } = this.#source;
+    return container instanceof ListBranch
+      ? new ListMatches(container, this.#query, superjson)
+      : new KeyedMatches(container as KeyedBranch, this.#query, superjson);
+  }
+
+  #show(rows: readonly Row[]): void {
+    const previous = this.#shown;
+    const shows = (shown: Shown | undefined, { segment, json }: Row) =>
+      !!shown && isSameJson(shown.segment, segment) && isSameJson(shown.json, json);
+    if (rows.length === previous.length && rows.every((row, at) => shows(previous[at], row)))
+      return;
+
+    const { superjson } = this.#source;
+    const byKey = new Map(previous.map((shown) => [shown.segment, shown]));
+    this.#shown = rows.map((row) => {
+      const { segment, json } = row;
+      const kept = byKey.get(segment);
+      if (shows(kept, row)) return kept!;
+      const pair = Object.freeze([viewOf(segment, superjson), viewOf(json, superjson)] as const);
+      return { segment, json, pair };
+    });
+    this.#selected = Object.freeze(this.#shown.map(({ pair }) => pair));
+  }
+}

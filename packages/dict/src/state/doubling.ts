@@ -1,0 +1,37 @@
+// An undo returns an array's items under their old ids. After a restore they may be there already:
+// their removal has become a conflict, or another device's merge has put them back.
+import type { ListBranch } from "./branch.js";
+import type { Operation } from "./operation.js";
+import type { Tree } from "./tree.js";
+
+/** Whether it is an undo's operation that returns items, under their old ids, to an array. */
+export function putsItemsBack({ op, ids, expect }: Operation): boolean {
+  return op === "splice" && expect !== undefined && !!ids?.length;
+}
+
+/**
+ * The index of one of an entry's operations that would double an item, or -1. A server asks this of
+ * any client's entry, so it goes through each array once, however many operations there are.
+ */
+export function findDoubling(operations: readonly Operation[], tree: Tree): number {
+  if (!operations.some(putsItemsBack)) return -1;
+  const removed = new Set(operations.flatMap(idsRemovedBy));
+  /** For each array, the operation that returns each id. */
+  const returned = new Map<ListBranch, Map<number, number>>();
+  operations.forEach((operation, index) => {
+    const list = putsItemsBack(operation) && tree.listAt(operation);
+    if (!list) return;
+    const byId = returned.get(list) ?? new Map<number, number>();
+    returned.set(list, byId);
+    for (const id of operation.ids!) if (!removed.has(id)) byId.set(id, index);
+  });
+  for (const [list, byId] of returned) {
+    const doubled = list.ids.find((id) => byId.has(id));
+    if (doubled !== undefined) return byId.get(doubled)!;
+  }
+  return -1;
+}
+
+function idsRemovedBy({ op, items = [], removes = [] }: Operation): readonly number[] {
+  return op === "delete" ? items.slice(-1) : removes;
+}

@@ -1,0 +1,112 @@
+import { pause } from "@daybook/transports";
+import { LiveConnection, type Switchboard } from "./connection.js";
+import { planConnections, planForProcess } from "./plan.js";
+import { isInBrowser, Tabs } from "./tabs.js";
+import type { Follower, Notice } from "./wish.js";
+
+/** Over HTTP/1.1 a browser has six connections to a host, for all its tabs and all they fetch. */
+const browserSlots = 2;
+/** Milliseconds in which changes gather, since an app opens its dicts together. */
+const gatheringTime = 20;
+
+const hubs = /* @__PURE__ */ new Map<string, Hub>();
+
+/** Has a dict hear of its server's news, until the returned function is called. */
+export function follow(follower: Follower): () => void {
+  const { link } = follower;
+  // Outside a browser connections are plentiful, and one process may act for many users.
+  const scope = isInBrowser() ? link.url.origin : link.identity;
+  const hub = hubs.get(scope) ?? new Hub(scope);
+  hubs.set(scope, hub);
+  hub.add(follower);
+  return () => {
+    hub.remove(follower);
+    if (!hub.isEmpty) return;
+    hub.close();
+    hubs.delete(scope);
+  };
+}
+
+/** This tab's live dicts on one host, and the connections that the plan has it hold. */
+class Hub implements Switchboard {
+  readonly #followers = new Map<string, Follower>();
+  readonly #connections = new Map<string, LiveConnection>();
+  readonly #tabs: Tabs | undefined;
+  #isGathering = false;
+
+  constructor(scope: string) {
+    if (!isInBrowser()) return;
+    this.#tabs = new Tabs(`daybook live 1 ${scope}`, {
+      onChange: () => this.#replan(),
+      onNotices: (notices) => this.#deliverHere(notices),
+    });
+  }
+
+  get isEmpty(): boolean {
+    return this.#followers.size === 0;
+  }
+
+  add(follower: Follower): void {
+    this.#followers.set(follower.wish.key, follower);
+    void this.#gather();
+  }
+
+  remove(follower: Follower): void {
+    this.#followers.delete(follower.wish.key);
+    void this.#gather();
+  }
+
+  close(): void {
+    this.#tabs?.close();
+    for (const connection of this.#connections.values()) connection.close();
+  }
+
+  follower(key: string): Follower | undefined {
+    return this.#followers.get(key);
+  }
+
+  deliver(notices: readonly Notice[]): void {
+    // Entries never leave the tab whose credentials fetched them.
+    const foreign = notices
+      .filter(({ key }) => !this.#followers.has(key))
+      .map(({ key, news }) => ({ key, news: { cursor: news.cursor } }));
+    if (foreign.length > 0) this.#tabs?.notify(foreign);
+    this.#deliverHere(notices);
+  }
+
+  #deliverHere(notices: readonly Notice[]): void {
+    for (const { key, news } of notices) this.#followers.get(key)?.hear(news);
+  }
+
+  #wishes() {
+    return Array.from(this.#followers.values(), ({ wish }) => wish);
+  }
+
+  async #gather(): Promise<void> {
+    if (this.#isGathering) return;
+    this.#isGathering = true;
+    await pause(gatheringTime);
+    this.#isGathering = false;
+    if (this.isEmpty) return;
+    this.#tabs?.announce(this.#wishes());
+    this.#replan();
+  }
+
+  #replan(): void {
+    const plan = this.#tabs
+      ? planConnections(this.#tabs.all, browserSlots)
+      : planForProcess(this.#wishes());
+    const held = plan.filter(({ wishes }) => this.#followers.has(wishes[0]!.key));
+    const ids = new Set(held.map(({ id }) => id));
+    for (const [id, connection] of this.#connections) {
+      if (ids.has(id)) continue;
+      connection.close();
+      this.#connections.delete(id);
+    }
+    for (const planned of held) {
+      const connection = this.#connections.get(planned.id);
+      if (connection) connection.update(planned);
+      else this.#connections.set(planned.id, new LiveConnection(planned, this));
+    }
+  }
+}

@@ -1,0 +1,85 @@
+// Who holds which connection. Every tab works this out from the same wishes, so none needs a lock.
+import { mostWatchedDicts } from "../protocol.js";
+import type { Wish } from "./wish.js";
+
+export interface Tab {
+  /** An older tab's sorts first. */
+  readonly id: string;
+  /** A hidden tab's timers are slowed down, so a visible one is the better holder. */
+  readonly isHidden: boolean;
+  readonly wishes: readonly Wish[];
+}
+
+export interface PlannedConnection {
+  readonly id: string;
+  /** The first of these lends its credentials, and its tab holds the connection. */
+  readonly wishes: readonly Wish[];
+  /** Milliseconds between its requests if it may not keep one open; else 0. */
+  readonly interval: number;
+}
+
+/** The connections that may not wait make about 20 requests a second between them. */
+const intervalForEach = 50;
+const shortestInterval = 1000;
+/** Keeps a watch's body under the server's limit, whatever its names hold. */
+const mostNameCharacters = 100_000;
+
+/** Each piece of news costs a watch its whole list again, so short lists hear sooner. */
+const mostDictsOutsideBrowser = 100;
+
+/** Where connections are plentiful. Copies of one dict lie together, since they hear the same news. */
+export function planForProcess(wishes: readonly Wish[]): PlannedConnection[] {
+  const byName = [...wishes].sort(
+    (left, right) => Number(left.name > right.name) - Number(left.name < right.name),
+  );
+  const tab = { id: "", isHidden: false, wishes: byName };
+  return planConnections([tab], Infinity, mostDictsOutsideBrowser);
+}
+
+/** `slots` is how many connections may keep a request open. Those with the most dicts get them. */
+export function planConnections(
+  tabs: readonly Tab[],
+  slots: number,
+  mostDicts = mostWatchedDicts,
+): PlannedConnection[] {
+  const groups = new Map<string, Wish[]>();
+  for (const { wishes } of [...tabs].sort(byFitness)) {
+    for (const wish of wishes) {
+      const id = groupOf(wish);
+      if (!groups.has(id)) groups.set(id, []);
+      groups.get(id)!.push(wish);
+    }
+  }
+  const connections = [...groups].flatMap(([id, wishes]) =>
+    split(wishes, mostDicts).map((part, index) => ({ id: `${index} ${id}`, wishes: part })),
+  );
+  connections.sort((left, right) => right.wishes.length - left.wishes.length);
+  const interval = Math.max((connections.length - slots) * intervalForEach, shortestInterval);
+  return connections.map((connection, rank) => ({
+    ...connection,
+    interval: rank < slots ? 0 : interval,
+  }));
+}
+
+function byFitness(left: Tab, right: Tab): number {
+  return Number(left.isHidden) - Number(right.isHidden) || (left.id < right.id ? -1 : 1);
+}
+
+function groupOf({ sharing, url, user, credentials, key }: Wish): string {
+  if (sharing === "user") return JSON.stringify([url, user]);
+  return sharing === "own" ? credentials : key;
+}
+
+function split(wishes: readonly Wish[], mostDicts: number): Wish[][] {
+  const parts: Wish[][] = [[]];
+  let characters = 0;
+  for (const wish of wishes) {
+    characters += wish.name.length;
+    if (parts.at(-1)!.length === mostDicts || characters > mostNameCharacters) {
+      parts.push([]);
+      characters = wish.name.length;
+    }
+    parts.at(-1)!.push(wish);
+  }
+  return parts;
+}

@@ -1,0 +1,42 @@
+import type { Json } from "@daybook/core";
+import type { App } from "../replica/app.js";
+import type { Replica } from "../replica/replica.js";
+import { isSameJson } from "../values/compare.js";
+import { encodeValue } from "../values/encode.js";
+import type { Superjson } from "../values/superjson.js";
+import type { Author, Draft } from "./author.js";
+
+export type Defaults = App["defaults"];
+
+export function encodeDefaults(initial: object, superjson: Superjson | undefined): Defaults {
+  const encoded = Object.entries(initial).map(
+    ([key, value]) => [key, encodeValue(value, [key], superjson)] as const,
+  );
+  return new Map(encoded);
+}
+
+export function defaultDraft(key: string, value: Json): Draft {
+  return { ops: [{ op: "ensure", path: [key], value }], isDefault: true };
+}
+
+/** Ensures the missing keys. With a server each is an entry, so that it can refuse just one. */
+export function writeDefaults(author: Author, replica: Replica, hasSchema: boolean): void {
+  const { tree, failures, app, link } = replica;
+  // Sent again at every open, a refused default would only be refused again.
+  const wasRefused = (key: string, value: Json) =>
+    failures.rejected.some(
+      ({ ops: [first, second] }) =>
+        !second &&
+        first?.op === "ensure" &&
+        isSameJson(first.path, [key]) &&
+        isSameJson(first.value, value),
+    );
+  const missing = [...(app?.defaults ?? [])].filter(
+    ([key, value]) => tree.find([key]) === undefined && !wasRefused(key, value),
+  );
+  const drafts = missing.map(([key, value]) => defaultDraft(key, value));
+  const together = { ops: drafts.flatMap(({ ops }) => ops), isDefault: true };
+  // A state in the history then never has only some of the keys that the schema demands.
+  const isOneEntry = hasSchema && !link && drafts.length > 0;
+  author.writeDrafts(isOneEntry ? [together] : drafts, { undo: false });
+}

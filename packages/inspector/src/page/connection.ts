@@ -1,0 +1,77 @@
+import { folder } from "./folder.js";
+
+/** The server answered, with anything but success. */
+export class Refusal extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+    /** Milliseconds, if the server asked for a pause. */
+    readonly retryAfter = 0,
+  ) {
+    super(message);
+  }
+}
+
+/** Longer than any wait that the page asks of the server. */
+const patience = 60_000;
+const retryDelay = 1500;
+
+/** One user's requests. Addresses are relative to `folder`, so a server may sit below any path. */
+export class Connection {
+  readonly #troubles = new Map<symbol, string>();
+
+  constructor(
+    private readonly token: string | undefined,
+    /** Told why the server cannot be read just now, or undefined once it can. */
+    private readonly onTrouble: (reason: string | undefined) => void,
+  ) {}
+
+  async request<Reply>(address: string, signal: AbortSignal, body = {}): Promise<Reply> {
+    const response = await fetch(new URL(address, folder), {
+      method: "POST",
+      body: JSON.stringify(body),
+      headers: {
+        "content-type": "application/json",
+        ...(this.token !== undefined && { authorization: `Bearer ${this.token}` }),
+      },
+      signal: AbortSignal.any([signal, AbortSignal.timeout(patience)]),
+    });
+    if (response.ok) return (await response.json()) as Reply;
+    const reply = (await response.json().catch(() => null)) as { error?: Error } | null;
+    const message = reply?.error?.message ?? `The server answered ${response.status}.`;
+    throw new Refusal(response.status, message, Number(response.headers.get("retry-after")) * 1000);
+  }
+
+  /** Runs `turn` until `signal` aborts, pausing for as many milliseconds as each turn returns. */
+  async repeat(signal: AbortSignal, turn: () => Promise<number>): Promise<void> {
+    const self = Symbol();
+    while (!signal.aborted) {
+      let pause = retryDelay;
+      try {
+        pause = await turn();
+        this.#note(self, undefined);
+      } catch (error) {
+        if (signal.aborted) break;
+        if (error instanceof Refusal) pause = error.retryAfter || pause;
+        this.#note(self, error instanceof Refusal ? error.message : "Reconnecting…");
+      }
+      if (pause > 0) await new Promise((resolve) => setTimeout(resolve, pause));
+    }
+    this.#note(self, undefined);
+  }
+
+  #note(source: symbol, reason: string | undefined): void {
+    if (reason === undefined) this.#troubles.delete(source);
+    else this.#troubles.set(source, reason);
+    this.onTrouble([...this.#troubles.values()][0]);
+  }
+}
+
+/** A browser opens few connections to a server, so a hidden tab leaves them to the others. */
+export async function untilVisible(): Promise<void> {
+  while (document.hidden) {
+    await new Promise((resolve) => {
+      document.addEventListener("visibilitychange", resolve, { once: true });
+    });
+  }
+}

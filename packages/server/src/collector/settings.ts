@@ -1,0 +1,44 @@
+// The part of `createServer`'s options that concerns collected records and the inspector.
+import type { SourceMapLoader } from "@daybook/alerts/server";
+
+/** What `authorize` is asked about records: to send, to see, and to resolve or mute errors. */
+export type CollectorAction = "log" | "read-logs" | "manage-errors";
+
+export interface CollectorSettings {
+  /** Serves a page at `/inspector/`, which shows each user what `authorize` allows. */
+  readonly inspector?: boolean;
+  /** The folder that holds the app's source maps, such as `dist`, or a function that gives them. */
+  readonly sourceMaps?: string | URL | SourceMapLoader;
+  /** Where people reach this server, such as `https://logs.example.com`. Alerts link to it. */
+  readonly publicUrl?: string | URL;
+}
+
+export const collectorOptionNames: readonly (keyof CollectorSettings)[] = [
+  "inspector",
+  "sourceMaps",
+  "publicUrl",
+];
+
+export function checkCollectorOptions({ sourceMaps, publicUrl }: CollectorSettings): void {
+  if (sourceMaps !== undefined && typeof sourceMaps !== "function" && !isFolder(sourceMaps)) {
+    throw new TypeError('sourceMaps must be a folder, such as "dist", or a function.');
+  }
+  if (publicUrl !== undefined && !isPublicUrl(publicUrl)) {
+    throw new TypeError(
+      "publicUrl must be a URL such as https://logs.example.com, with no password, query or fragment.",
+    );
+  }
+}
+
+function isFolder(given: unknown): boolean {
+  if (given instanceof URL) return given.protocol === "file:";
+  return typeof given === "string" && given !== "" && !given.includes("://");
+}
+
+function isPublicUrl(given: string | URL): boolean {
+  try {
+    return /^https?:\/\/[^@/]+\/[^?#|]{0,300}$/.test(new URL(given).href);
+  } catch {
+    return false;
+  }
+}
