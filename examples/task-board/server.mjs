@@ -1,10 +1,11 @@
-// The board's whole back end: Daybook's server for sync and logs, and the page's files.
+// The board's whole back end: Daybook's server for sync, logs and the inspector, and the page's files.
 import { fileURLToPath } from "node:url";
 import { serve } from "@hono/node-server";
 import { configure, consoleHandler, flush, slackHandler } from "daybook";
 import { fileStorage } from "daybook/node";
 import { createServer } from "daybook/server";
 import { loadSite } from "./site.mjs";
+import { printMessage } from "./slack-stand-in.mjs";
 
 const defaultFolder = fileURLToPath(new URL("../../.daybook/task-board", import.meta.url));
 const folder = process.env.TASK_BOARD_DIR || defaultFolder;
@@ -23,15 +24,6 @@ if (webhookUrl && !(/^https?:\/\//i.test(webhookUrl) && URL.canParse(webhookUrl)
   stop("SLACK_WEBHOOK_URL must be a whole URL, such as https://hooks.slack.com/services/…");
 }
 
-/** Takes Slack's place, so that the terminal shows the very text that would be posted. */
-async function printMessage(_url, { body }) {
-  const { text } = JSON.parse(body);
-  // The text comes from a page, and must not be able to drive the terminal.
-  const quoted = text.replace(/[^\P{Cc}\n]/gu, "\ufffd").replace(/^/gm, "  │ ");
-  console.log(`\nWith SLACK_WEBHOOK_URL set, this would be posted to Slack:\n${quoted}\n`);
-  return new Response("ok");
-}
-
 const storage = fileStorage(folder);
 const slack = webhookUrl
   ? slackHandler({ url: webhookUrl, outbox: storage })
@@ -40,18 +32,22 @@ const slack = webhookUrl
 // The pages' records arrive under `client`, and are routed like the server's own.
 configure({ level: "info", handlers: [consoleHandler(), slack] });
 
-const daybook = createServer({ storage });
 const site = await loadSite();
+let daybook;
 
 const server = serve(
   {
     hostname: "127.0.0.1",
     port: Number(port),
-    fetch: (request, connection) => site(request) ?? daybook.fetch(request, connection),
+    fetch: (request, connection) => site.answer(request) ?? daybook.fetch(request, connection),
   },
   (address) => {
+    // Alerts link to the inspector, and with PORT=0 its address is known only here.
+    const publicUrl = `http://127.0.0.1:${address.port}`;
+    daybook = createServer({ storage, inspector: true, sourceMaps: site.sourceMapOf, publicUrl });
     console.log(`
-  Task board  http://127.0.0.1:${address.port}
+  Task board  ${publicUrl}
+  Inspector   ${publicUrl}/inspector/
   Data        ${folder}
   Errors      ${webhookUrl ? "go to Slack" : "are shown here (set SLACK_WEBHOOK_URL to post them)"}
 `);
@@ -66,7 +62,7 @@ server.on("error", (error) => {
 for (const signal of ["SIGINT", "SIGTERM"]) {
   process.once(signal, async () => {
     server.close();
-    await daybook.close();
+    await daybook?.close();
     await flush();
     process.exit();
   });

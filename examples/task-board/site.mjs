@@ -10,7 +10,6 @@ const contentTypes = {
   ".html": "text/html",
   ".css": "text/css",
   ".js": "text/javascript",
-  ".map": "application/json",
   ".svg": "image/svg+xml",
 };
 
@@ -22,7 +21,7 @@ const policy = [
   "frame-ancestors 'none'",
 ].join("; ");
 
-/** Gives a function that answers a request for one of the page's files, and no other. */
+/** Builds the page as for production: minified, with source maps that stay on the server. */
 export async function loadSite() {
   const { outputFiles } = await build({
     absWorkingDir: here,
@@ -30,15 +29,21 @@ export async function loadSite() {
     outdir: "public",
     bundle: true,
     format: "esm",
-    sourcemap: true,
+    minify: true,
+    sourcemap: "external",
     write: false,
   });
-  const files = new Map(outputFiles.map(({ path, contents }) => [basename(path), contents]));
+  const files = new Map();
+  const sourceMaps = new Map();
+  for (const { path, text } of outputFiles) {
+    (path.endsWith(".map") ? sourceMaps : files).set(basename(path, ".map"), text);
+  }
   for (const name of readdirSync(join(here, "public"))) {
     files.set(name, readFileSync(join(here, "public", name)));
   }
 
-  return (request) => {
+  /** Answers a request for one of the page's files, and no other. */
+  function answer(request) {
     const name = new URL(request.url).pathname.slice(1) || "index.html";
     if (!files.has(name)) return undefined;
     return new Response(files.get(name), {
@@ -49,5 +54,7 @@ export async function loadSite() {
         "cache-control": "no-cache",
       },
     });
-  };
+  }
+
+  return { answer, sourceMapOf: (path) => sourceMaps.get(path) };
 }

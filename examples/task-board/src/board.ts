@@ -8,8 +8,11 @@ export interface Task {
   id: string;
   title: string;
   column: Column;
-  added: Date;
+  dates: { added: Date; finished: Date | null };
 }
+
+/** As the board's first version stored it. */
+export type FirstTask = Omit<Task, "dates"> & { added: Date };
 
 export interface BoardState {
   tasks: Task[];
@@ -21,12 +24,19 @@ export type Tasks = DeepReadonly<Task[]>;
 const log = getLogger("board");
 
 function newTask(title: string, column: Column = "todo"): Task {
-  return { id: crypto.randomUUID(), title, column, added: new Date() };
+  return { id: crypto.randomUUID(), title, column, dates: { added: new Date(), finished: null } };
+}
+
+/** It must not ask for the time: every device has to get the same result. */
+export function upgradeTask({ added, ...task }: DeepReadonly<FirstTask>): Task {
+  return { ...task, dates: { added: new Date(added), finished: null } };
 }
 
 export function openBoard(): Promise<Board> {
   return openDict<BoardState>("task-board", {
     sync: httpSync({ url: location.origin }),
+    version: 2,
+    migrations: { 2: ({ tasks }) => ({ tasks: tasks.map(upgradeTask) }) },
     // Defaults never overwrite what another device has synced.
     initial: {
       tasks: [
@@ -60,8 +70,19 @@ export function renameTask(board: Board, id: string, title: string): void {
 export function moveTask(board: Board, id: string, column: Column): void {
   const index = indexOf(board, id);
   if (index < 0 || board.get(["tasks", index, "column"]) === column) return;
-  board.set(["tasks", index, "column"], column);
+  board.update(["tasks", index], (task) => {
+    task.column = column;
+    task.dates.finished = column === "done" ? new Date() : null;
+  });
   log.info(`moved a task to ${columns[column]}`);
+}
+
+/** Gives a task the place of another. An edit that someone makes meanwhile follows it there. */
+export function reorderTask(board: Board, id: string, otherId: string): void {
+  const [from, to] = [indexOf(board, id), indexOf(board, otherId)];
+  if (from < 0 || to < 0 || from === to) return;
+  board.move("tasks", from, to);
+  log.info("reordered a task");
 }
 
 export function removeTask(board: Board, id: string): void {

@@ -1,4 +1,4 @@
-import { columns, moveTask, removeTask, renameTask } from "./board.js";
+import { columns, moveTask, removeTask, renameTask, reorderTask } from "./board.js";
 import type { Board, Column, Task } from "./board.js";
 import { find } from "./page.js";
 
@@ -49,6 +49,14 @@ export function createCard(board: Board, task: Task): Card {
   for (const { button, target } of movers) {
     button.addEventListener("click", () => moveTask(board, task.id, target() ?? task.column));
   }
+  element.addEventListener("keydown", (event) => {
+    if (!event.altKey || !title.isContentEditable) return;
+    const { previousElementSibling: ArrowUp, nextElementSibling: ArrowDown } = element;
+    const neighbour = { ArrowUp, ArrowDown }[event.key] as HTMLElement | null | undefined;
+    if (!neighbour) return;
+    event.preventDefault();
+    reorderTask(board, task.id, neighbour.dataset.id!);
+  });
   element.addEventListener("dragstart", ({ dataTransfer }) =>
     dataTransfer?.setData(taskDragType, task.id),
   );
@@ -60,7 +68,11 @@ export function createCard(board: Board, task: Task): Card {
     show(next) {
       task = next;
       if (!isEdited && title.textContent !== task.title) title.textContent = task.title;
-      find("time", element).textContent = dateFormat.format(task.added);
+      const { added, finished } = task.dates;
+      element.dataset.id = task.id;
+      find("time", element).textContent = finished
+        ? `Done ${dateFormat.format(finished)}`
+        : dateFormat.format(added);
       remove.ariaLabel = `Delete “${task.title}”`;
       for (const { button, target } of movers) {
         const column = target();

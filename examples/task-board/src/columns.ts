@@ -1,4 +1,4 @@
-import { moveTask, type Board, type Column, type Tasks } from "./board.js";
+import { moveTask, reorderTask, type Board, type Column, type Tasks } from "./board.js";
 import { createCard, taskDragType, type Card } from "./card.js";
 import { find } from "./page.js";
 
@@ -18,7 +18,12 @@ export function createColumns(board: Board): (tasks: Tasks) => void {
     section.addEventListener("drop", (event) => {
       event.preventDefault();
       section.classList.remove("drop-target");
-      moveTask(board, event.dataTransfer?.getData(taskDragType) ?? "", columnOf(section));
+      const id = event.dataTransfer?.getData(taskDragType) ?? "";
+      const beneath = (event.target as HTMLElement).closest<HTMLElement>(".card")?.dataset.id;
+      board.transact(() => {
+        moveTask(board, id, columnOf(section));
+        if (beneath) reorderTask(board, id, beneath);
+      });
     });
   }
 

@@ -1,6 +1,13 @@
 // The slider that shows the board as it was after any entry in its log.
 import type { HistoryEntry } from "daybook";
-import { columns, type Board, type Tasks } from "./board.js";
+import {
+  columns,
+  upgradeTask,
+  type Board,
+  type FirstTask,
+  type Task,
+  type Tasks,
+} from "./board.js";
 import { find } from "./page.js";
 
 const timeFormat = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium" });
@@ -35,15 +42,19 @@ export function followHistory(board: Board, draw: (tasks: Tasks) => void): void 
   const showChosen = oneAtATime(async () => {
     const entry = chosen;
     if (!entry) return;
-    const { tasks } = await board.at(entry.position);
-    const { tasks: before } = entry === entries[0] ? { tasks } : await board.at(entry.position - 1);
+    // Decided before any wait, during which the entries may be read anew.
+    const isFirst = entry.id === entries[0]?.id;
+    const tasks = await tasksAt(board, entry.position);
+    const change = isFirst
+      ? "The board as it began"
+      : describeChange(await tasksAt(board, entry.position - 1), tasks);
     if (!chosen) return;
-    const change = entry === entries[0] ? "The board as it began" : describeChange(before, tasks);
     show(tasks, `${change} · ${timeFormat.format(entry.timestamp)}`);
   });
 
   const reloadEntries = oneAtATime(async () => {
-    const all = await board.history();
+    const history = await board.history();
+    const all = history.filter(({ operations }) => operations[0]?.op !== "migrate");
     // Each new device logs the defaults, which change nothing after the first.
     entries = all.filter(
       ({ skipped, operations }, index) =>
@@ -75,6 +86,14 @@ export function followHistory(board: Board, draw: (tasks: Tasks) => void): void 
   reloadEntries();
 }
 
+/** The past keeps the shape that it had. */
+async function tasksAt(board: Board, position: number): Promise<Tasks> {
+  const { tasks = [] } = await board.at(position);
+  return (tasks as (Task | FirstTask)[]).map((task) =>
+    "added" in task ? upgradeTask(task) : task,
+  );
+}
+
 function describeChange(before: Tasks, after: Tasks): string {
   const earlier = new Map(before.map((task) => [task.id, task]));
   for (const { id, title, column } of after) {
@@ -85,7 +104,8 @@ function describeChange(before: Tasks, after: Tasks): string {
     earlier.delete(id);
   }
   const [removed] = earlier.values();
-  return removed ? `Deleted “${removed.title}”` : "No change";
+  if (removed) return `Deleted “${removed.title}”`;
+  return after.some(({ id }, index) => id !== before[index]!.id) ? "Reordered" : "No change";
 }
 
 /** Calls that come while the task runs, as when the slider is dragged, share one further run. */

@@ -1,9 +1,11 @@
 import {
+  captureBreadcrumbs,
   captureErrors,
   collectorHandler,
   configure,
   consoleHandler,
   indexedDbStorage,
+  setTags,
 } from "daybook";
 import { addTask, openBoard } from "./board.js";
 import { createColumns } from "./columns.js";
@@ -20,7 +22,9 @@ configure({
     collectorHandler({ url: location.origin, outbox: indexedDbStorage() }),
   ],
 });
+setTags({ release: "2.0.0", environment: "demo" });
 captureErrors();
+captureBreadcrumbs();
 
 find("#throw").addEventListener("click", function throwOnPurpose() {
   showNotice("Thrown. It reaches Slack, or the terminal, as soon as the server is in reach.");
