@@ -1,0 +1,154 @@
+// The released build writes, and today's opens what it left.
+import { pathToFileURL } from "node:url";
+import { join } from "node:path";
+import { describe, expect, it, onTestFinished } from "vitest";
+import { releasedEntry } from "../../scripts/released.mjs";
+import { freePort, listenWithFetch } from "../support/http.mjs";
+import { startScript } from "../support/processes.mjs";
+import { scratchFolder } from "../support/scratch.mjs";
+import { builds, openIn, startServer, writeEveryKind } from "./builds.mjs";
+
+const { released, today } = builds;
+
+describe("a released dict", () => {
+  it.each(["whole", "compacted"])("opens %s, with its history, and takes more", async (kind) => {
+    const folder = scratchFolder();
+    const old = await openIn(released, folder, { initial: { count: 0 } });
+    const values = writeEveryKind(old, "values");
+    if (kind === "compacted") await old.compact();
+    // A burst is stored in runs, and leaves a checkpoint.
+    for (let count = 0; count < 3000; count++) old.increment("count");
+    await old.flush();
+    const history = await old.history();
+    const earlier = await old.at(1500);
+    await old.close();
+
+    const dict = await openIn(today, folder);
+    expect(dict.get([])).toEqual({ values, count: 3000 });
+    expect(await dict.history()).toMatchObject(history);
+    expect(await dict.at(1500)).toEqual(earlier);
+    dict.increment("count");
+    await dict.close();
+    expect((await openIn(today, folder)).get("count")).toBe(3001);
+  });
+
+  it("opens from its export", async () => {
+    const old = await openIn(released, scratchFolder());
+    const values = writeEveryKind(old, "values");
+    const file = join(scratchFolder(), "board.json");
+    await released.writeDict(file, old);
+    expect((await today.readDict(file)).get([])).toEqual({ values });
+  });
+});
+
+it.each(["whole", "compacted"])(
+  "opens a synced copy and its server's folder, both %s, and delivers what was pending once",
+  async (kind) => {
+    const [serverFolder, folder] = [scratchFolder(), scratchFolder()];
+    const rules = { validate: (_entry, { get }) => get("secret") === undefined || "no secrets" };
+    const { url, replace } = await startServer(released, serverFolder, {
+      rules,
+      authorize: () => "ada",
+    });
+    const old = await openIn(released, folder, { url, initial: { count: 0 } });
+    const confirmed = writeEveryKind(old, "confirmed");
+    old.set("secret", 1);
+    await old.sync();
+    old.link.isOnline = false;
+    const pending = writeEveryKind(old, "pending");
+    old.increment("count");
+    if (kind === "compacted") {
+      await old.compact();
+      await (await openIn(released, serverFolder)).compact();
+    }
+    const pendingCount = old.status.pending;
+    await old.close();
+
+    await replace(today);
+    const dict = await openIn(today, folder, { url, isOnline: false });
+    const expected = { confirmed, pending, count: 1 };
+    expect(dict.get([])).toEqual(expected);
+    expect(dict.status.pending).toBe(pendingCount);
+    expect(dict.rejected).toMatchObject([{ reason: "no secrets", operations: [{ value: 1 }] }]);
+    dict.link.isOnline = true;
+    await dict.sync();
+    const fresh = await openIn(today, scratchFolder(), { url });
+    await fresh.sync();
+    expect([dict.get([]), fresh.get([])]).toEqual([expected, expected]);
+  },
+);
+
+describe("released records", () => {
+  /** Loggers belong to the whole process, so each build logs in a process of its own. */
+  function startLogging(build, handler, body) {
+    const entry = (name, today) =>
+      build === "released" ? pathToFileURL(releasedEntry(name)) : today;
+    return startScript(`
+      import * as daybook from "${entry("index", "daybook")}";
+      import { fileStorage } from "${entry("node", "daybook/node")}";
+      daybook.configure({ handlers: [${handler}] });
+      const log = daybook.getLogger("app");
+      ${body}
+    `);
+  }
+  async function logWith(build, handler, body) {
+    const ending = "await daybook.flush(); process.exit(0);";
+    const { code, stderr } = await startLogging(build, handler, body + ending).ended;
+    expect(code, stderr).toBe(0);
+  }
+  const logTwo =
+    'log.error("first fault", { id: 7 }); log.error("second fault", new Error("cause"));';
+
+  it.each(["webhookHandler", "collectorHandler", "otlpHandler", "slackHandler"])(
+    "leave the outbox of %s, once and in order",
+    async (name) => {
+      const port = await freePort();
+      const outbox = `fileStorage(${JSON.stringify(scratchFolder())})`;
+      // A Slack message would otherwise quote the records before its own.
+      const options = name === "slackHandler" ? "context: 0" : "";
+      const handler = `daybook.${name}({ url: "http://127.0.0.1:${port}/in", outbox: ${outbox}, ${options} })`;
+      await logWith("released", handler, logTwo);
+
+      const received = [];
+      await listenWithFetch(async (request) => {
+        // One post may hold a record's text twice, as a summary and in full.
+        received.push(...new Set((await request.text()).match(/(first|second|third) fault/g)));
+        return new Response("ok");
+      }, port);
+      startLogging("today", handler, 'log.error("third fault"); process.stdin.resume();');
+      await expect.poll(() => received).toEqual(["first fault", "second fault", "third fault"]);
+    },
+  );
+
+  it("are read back from a storage", async () => {
+    const folder = scratchFolder();
+    await logWith(
+      "released",
+      `daybook.storageHandler(fileStorage(${JSON.stringify(folder)}))`,
+      logTwo,
+    );
+    const handler = today.storageHandler(today.fileStorage(folder));
+    onTestFinished(() => handler.close());
+    expect(await handler.read()).toMatchObject([
+      { level: "error", name: "app", message: "first fault", tags: { id: 7 } },
+      { message: "second fault", error: { message: "cause" } },
+    ]);
+  });
+
+  it.each([
+    ["released", "today"],
+    ["today", "released"],
+  ])("go from the client %s to the collector %s", async (client, server) => {
+    const handler = builds[server].memoryHandler();
+    const namespace = builds[server].getNamespace(`collector-${server}`);
+    const logger = namespace.getLogger("collected", { handlers: [handler], propagate: false });
+    const { url } = await startServer(builds[server], scratchFolder(), { logger });
+    await logWith(client, `daybook.collectorHandler({ url: "${url}" })`, logTwo);
+    await expect
+      .poll(() => handler.records)
+      .toMatchObject([
+        { message: "first fault", tags: { id: 7 } },
+        { message: "second fault", error: { message: "cause" } },
+      ]);
+  });
+});
