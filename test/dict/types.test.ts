@@ -4,7 +4,10 @@ import { expect, it } from "vitest";
 import { root } from "../../scripts/project.mjs";
 
 it("types paths and values from a State or a schema, so that a misspelt key does not compile", () => {
-  const program = typescript.createProgram([join(root, "test/dict/typed-use.ts")], {
+  const files = ["typed-use.ts", "typed-generic-use.ts"].map((name) =>
+    join(root, "test/dict", name),
+  );
+  const program = typescript.createProgram(files, {
     strict: true,
     noEmit: true,
     skipLibCheck: true,

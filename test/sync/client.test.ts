@@ -205,6 +205,7 @@ describe("a syncing dict", () => {
     await dict.sync();
     await (await host.open({ token: "third", initial: { count: 0 } })).sync();
     await expect.poll(() => pollers).toContain("second");
+    await expect.poll(() => dict.has("count")).toBe(true);
     dict.increment("count");
     await dict.sync();
     expect((await dict.history()).map(({ user }) => user)).toEqual(["third", "second"]);

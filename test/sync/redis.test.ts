@@ -1,10 +1,13 @@
 // Real processes: two servers on one Redis or one Redis Cluster, each of which is killed mid-run.
+import { setTimeout as sleep } from "node:timers/promises";
 import { httpSync, memoryStorage, openDict } from "daybook";
+import { redisStorage } from "daybook/redis";
 import { expect, it, onTestFinished } from "vitest";
 import { startServe } from "../support/cli.mjs";
 import { seededRandom } from "../support/random.mjs";
 import { startRedis, startRedisCluster } from "../support/redis.mjs";
 import { describeWith } from "../support/requirements.mjs";
+import { startSyncServer } from "../support/sync.mjs";
 
 const names = ["one", "two", "three", "four", "five", "six"];
 const phaseLength = process.env.DAYBOOK_LONG ? 5000 : 120;
@@ -78,5 +81,36 @@ describeWith("redis", "two servers lose nothing that they acknowledged", () => {
   it("on a Redis Cluster", async () => {
     const { urls, nodes } = await startRedisCluster();
     await runWorkload(urls, () => Promise.all(nodes.map((node) => node.restart())));
+  });
+});
+
+describeWith("redis", "a server that is further from Redis", () => {
+  it("gets its turn while a nearer one keeps writing", async () => {
+    const redis = await startRedis();
+    const [near, far] = [redisStorage(await redis.connect()), redisStorage(await redis.connect())];
+    function open(name) {
+      const log = far.open(name);
+      return { ...log, append: (...call) => sleep(10).then(() => log.append(...call)) };
+    }
+    const [busy, patient] = await Promise.all(
+      [near, { ...far, open }].map(async (storage) =>
+        (await startSyncServer({ storage })).open({ initial: { count: 0 } }),
+      ),
+    );
+    let written = 0;
+    let isRunning = true;
+    async function write(dict) {
+      dict.increment("count");
+      written++;
+      await dict.sync({ timeout: 60_000 });
+    }
+    const writing = (async () => {
+      while (isRunning) await write(busy);
+    })();
+    for (let turn = 0; turn < 10; turn++) await write(patient);
+    isRunning = false;
+    await writing;
+    await busy.sync();
+    expect(busy.get("count")).toBe(written);
   });
 });

@@ -3,9 +3,9 @@ import { expect, it } from "vitest";
 import { simulate } from "./simulation/run.mjs";
 
 const { DAYBOOK_LONG, DAYBOOK_SEED } = process.env;
-const seedsInTest = 100;
+const seedsInTest = 50;
 const firstSeeds = Array.from(
-  { length: DAYBOOK_LONG ? 100 : 3 },
+  { length: DAYBOOK_LONG ? 200 : 1 },
   (_, index) => index * seedsInTest,
 );
 

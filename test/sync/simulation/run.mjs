@@ -67,7 +67,8 @@ async function openTab(world, device) {
   const sync = httpSync({ url: "http://server.invalid", fetch, timeout: 2000 });
   const retain = world.random.pick([undefined, undefined, 5]);
   const dict = await openDictIn(storage, "shared", { initial, sync, retain });
-  dict.on("error", (error) => noteFault(world, error));
+  // A process that has crashed reports nothing, though its deadlines run out.
+  dict.on("error", (error) => storage.isDead || noteFault(world, error));
   world.opened.push(dict);
   device.tabs.push({ dict, storage });
   return dict;
@@ -165,7 +166,7 @@ async function replayWholeLog(lines) {
   const stored = memoryStorage().open("shared");
   await stored.append(lines);
   const skipped = [];
-  const { tree } = await replayHistory({ name: "shared", stored }, () => ({
+  const { tree } = await replayHistory(new DictLog("shared", stored), () => ({
     settled({ entry: { ops }, failure }) {
       if (failure !== undefined && ops[0]?.path[0] === "ledger") skipped.push(ops[0].value);
     },

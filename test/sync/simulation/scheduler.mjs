@@ -1,4 +1,5 @@
 import { vi } from "vitest";
+import { seededRandom } from "../../support/random.mjs";
 
 const { setImmediate } = globalThis;
 
@@ -10,8 +11,10 @@ export function takeControl(random) {
   });
   const originalRandom = Math.random;
   Math.random = random.next;
+  // An id that is made once in a process must not shift the choices of the first run in it.
+  const ids = seededRandom(random.below(2 ** 32));
   crypto.getRandomValues = (array) => {
-    for (let index = 0; index < array.length; index++) array[index] = random.below(2 ** 32);
+    for (let index = 0; index < array.length; index++) array[index] = ids.below(2 ** 32);
     return array;
   };
   const waiting = [];
@@ -29,6 +32,11 @@ export function takeControl(random) {
     /** Resolves when the scheduler chooses it. */
     turn: () => new Promise((resolve) => waiting.push(resolve)),
     wait: (milliseconds) => vi.advanceTimersByTime(milliseconds),
+    /** Sets the clock a millisecond on, with no timer firing, and gives the time. */
+    tick() {
+      vi.setSystemTime(Date.now() + 1);
+      return Date.now();
+    },
     /** Runs steps until a promise settles. */
     async finish(promise) {
       let isSettled = false;

@@ -1,0 +1,23 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { httpSync } from "@daybook/dict";
+import { expect, it } from "vitest";
+import { openTestDict } from "../support/dicts.mjs";
+import { startSyncServer } from "../support/sync.mjs";
+
+it.each(["30s", 0, -1, NaN])("refuses the timeout %s", (timeout) => {
+  expect(() => httpSync({ url: "http://localhost", timeout })).toThrow(/number of milliseconds/);
+});
+
+it("waits for a slow reply with the timeout Infinity", async () => {
+  const host = await startSyncServer();
+  async function slowFetch(url, init) {
+    const text = await (await fetch(url, init)).text();
+    async function* slowly() {
+      await sleep(20, undefined, { signal: init.signal });
+      yield Buffer.from(text);
+    }
+    return new Response(ReadableStream.from(slowly()));
+  }
+  const sync = httpSync({ url: host.url, live: false, timeout: Infinity, fetch: slowFetch });
+  await expect((await openTestDict({ sync })).sync()).resolves.toBeUndefined();
+});
