@@ -1,6 +1,8 @@
 import { expect, it } from "vitest";
+import { builds, openIn } from "../released/builds.mjs";
 import { startEndpoint } from "../support/endpoint.mjs";
 import { describeWith } from "../support/requirements.mjs";
+import { scratchFolder } from "../support/scratch.mjs";
 import { shareBrowser } from "../support/shared-browser.mjs";
 import { boardOn, startBoard, starters, startLine } from "../support/task-board.mjs";
 
@@ -31,7 +33,7 @@ describeWith("chromium", "the task board", () => {
     expect(slack.requests[0].url).toBe("/services/secret");
     const [message] = slack.messages();
     expect(message).toMatch(
-      /Error: Someone pressed the button\n +at \S*throwOnPurpose \(http:\S+\/main\.js:\d+:\d+\)/,
+      /Error: Someone pressed the button\n +at throwOnPurpose \(src\/main\.ts:\d+:\d+\)\n +throw new Error/,
     );
     expect(message).toMatch(/Before it:[^]*client\.board: added a task/);
     expect(server.output.stdout + server.output.stderr).not.toContain("secret");
@@ -100,7 +102,7 @@ describeWith("chromium", "the task board", () => {
   it("moves a card that is dragged, and fits any text on a narrow screen", async () => {
     const board = await openBoard((await startBoard()).url);
     const { page } = board;
-    await page.locator(".card time").first().dragTo(page.locator("[data-column=done]"));
+    await page.locator(".card time").first().dragTo(page.locator("[data-column=done] h2"));
     expect(await board.read()).toEqual([[drag], [open], [stop, run]]);
 
     await page.setViewportSize({ width: 320, height: 640 });
@@ -108,6 +110,33 @@ describeWith("chromium", "the task board", () => {
     await board.add(title);
     expect((await board.read())[0]).toEqual([drag, title]);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
+  });
+
+  it("reorders a card while another device renames it", async () => {
+    const server = await startBoard();
+    const line = await startLine(server.port);
+    const other = await openBoard(server.url);
+    const board = await openBoard(line.url);
+    line.cut();
+    await board.title(drag).press("Alt+ArrowUp");
+    await other.rename(drag, "Renamed");
+    line.mend();
+    await expect.poll(other.read).toEqual([["Renamed", stop], [open], [run]]);
+  });
+
+  it("migrates the board that the released example stored", async () => {
+    const folder = scratchFolder();
+    const task = { id: "a", title: "From before", column: "doing", added: new Date(2020, 4, 5) };
+    const released = await openIn(builds.released, folder, {}, "task-board");
+    released.set("tasks", [task]);
+    await released.close();
+    const board = await openBoard((await startBoard({ TASK_BOARD_DIR: folder })).url);
+    expect(await board.read()).toEqual([[], ["From before"], []]);
+    expect(await board.page.locator(".card time").textContent()).toBe("May 5");
+    await board.move("From before", "Done");
+    await expect.poll(() => board.page.locator("#history").getAttribute("max")).toBe("1");
+    await board.page.locator("#history").press("Home");
+    await expect.poll(board.read).toEqual([[], ["From before"], []]);
   });
 
   it("keeps what is being typed when others edit, and says when an edit is skipped", async () => {

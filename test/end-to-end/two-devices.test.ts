@@ -59,10 +59,10 @@ describeWith("chromium", "the task board on two devices", () => {
     const script = startScript(`
       import { httpSync, memoryStorage, openDict } from "daybook";
       const sync = httpSync({ url: ${JSON.stringify(server.url)} });
-      const dict = await openDict("task-board", { storage: memoryStorage(), sync });
+      const dict = await openDict("task-board", { storage: memoryStorage(), sync, version: 2 });
       await dict.sync({ timeout: 60_000 });
       const tasks = dict.get("tasks");
-      console.log(JSON.stringify(tasks.map((task) => [task.title, task.column, task.added instanceof Date])));
+      console.log(JSON.stringify(tasks.map((task) => [task.title, task.column, task.dates.added instanceof Date])));
       await dict.close();
     `);
     const { code, stdout, stderr } = await script.ended;

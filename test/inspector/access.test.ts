@@ -75,7 +75,7 @@ describe("the inspector's routes", () => {
   test("serve the page under a policy that allows nothing inline or foreign", async () => {
     const host = await startInspected({ authorize });
     const response = await fetch(`${host.url}/inspector`);
-    expect([response.status, response.url]).toEqual([200, `${host.url}/inspector/`]);
+    expect([response.status, response.url]).toEqual([200, `${host.url}/inspector`]);
     const policy = response.headers.get("content-security-policy");
     expect(policy).toMatch(/default-src 'none'.*frame-ancestors 'none'.*require-trusted-types-for/);
     expect(policy).not.toMatch(/unsafe|\*|data:/);
