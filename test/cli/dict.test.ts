@@ -1,9 +1,12 @@
+import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { createServer as createTlsServer } from "node:tls";
 import { getNamespace, httpSync, openDict, registerClass, storageHandler } from "daybook";
 import { fileStorage, readDict } from "daybook/node";
 import { redisStorage } from "daybook/redis";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { makeCertificate } from "../support/certificate.mjs";
 import { runDaybook, startServe } from "../support/cli.mjs";
 import { savedForms } from "../support/files.mjs";
 import { startRedis } from "../support/redis.mjs";
@@ -202,6 +205,24 @@ test("verify notices a damaged first line, and saved records are no dict", async
   expect((await run("repair records")).stderr).toContain('Unknown dict "records"');
 });
 
+test.each([false, true])(
+  "repair mends a damaged first byte, compacted: %s",
+  async (isCompacted) => {
+    const { folder, json, use } = project();
+    await use("notes", async (dict) => {
+      dict.set("a", 1);
+      if (isCompacted) await dict.compact();
+      dict.set("b", 2);
+    });
+    const file = join(folder, "notes.jsonl");
+    const damaged = `#${readFileSync(file, "utf8").slice(1)}`;
+    writeFileSync(file, damaged);
+    const [{ backup, damage }] = await json("repair notes");
+    expect([readFileSync(backup, "utf8"), damage.length]).toEqual([damaged, 1]);
+    expect(await use("notes", (dict) => dict.get([]))).toEqual({ a: 1, b: 2 });
+  },
+);
+
 test("an import reaches the other side, into a running server or a synced copy", async () => {
   const { cwd, run, json, use } = project();
   const { url } = await startServe([], { cwd });
@@ -231,5 +252,24 @@ describeWith("redis", "with --redis", () => {
     });
     expect(await json(`list --redis ${redis.url}`)).toMatchObject([{ name: "notes", entries: 1 }]);
     expect(await json(`get notes --redis ${redis.url}`)).toEqual([{ a: 1 }]);
+  });
+});
+
+describeWith("openssl", "with a rediss: URL", () => {
+  test.each([
+    ["localhost", ["localhost"]],
+    ["127.0.0.1", []],
+  ])("the handshake with %s names %j", async (host, expected) => {
+    const names = [];
+    const server = createTlsServer({
+      ...makeCertificate(scratchFolder()),
+      SNICallback: (name, done) => (names.push(name), done()),
+    });
+    onTestFinished(() => server.close());
+    await once(server.listen(0, "127.0.0.1"), "listening");
+    const { stderr } = await project().run(
+      `list --redis rediss://${host}:${server.address().port}`,
+    );
+    expect([names, stderr]).toEqual([expected, expect.stringMatching(/self.signed/)]);
   });
 });

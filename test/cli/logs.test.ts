@@ -190,3 +190,18 @@ test("a log in a legacy code page is printed, with one warning", async () => {
     stderr: expect.stringMatching(/^daybook: Some bytes are not UTF-8.*\n$/),
   });
 });
+
+test("gzip is known by its bytes, under any name and on standard input", async () => {
+  const cwd = folderWith({ "app.log.1": gzipSync(line("a")) });
+  const input = gzipSync(line("b"));
+  const { stdout } = await runDaybook(["logs", "--json", "app.log.1", "-"], { cwd, input });
+  expect(messagesIn(stdout)).toBe("ab");
+});
+
+test.each([
+  ["--level error", "GET / 200\n", "No line is a record, so the filters had no effect."],
+  ["--since 1h", '{"level":"info","time":"1/2/25"}\n', "no time that can be read: 1."],
+])("%s says why it cannot filter", async (options, input, hint) => {
+  const { code, stderr } = await runDaybook(["logs", ...options.split(" ")], { input });
+  expect([code, stderr]).toEqual([0, expect.stringContaining(hint)]);
+});

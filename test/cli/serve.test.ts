@@ -263,3 +263,20 @@ describeWith("redis", "with --redis", () => {
     });
   });
 });
+
+test("takes authorize and rules from --options, and keeps only the history of --retain", async () => {
+  const path = folderWith({
+    "server.mjs": `export default {
+      authorize: (request) => request.headers.get("authorization") === "Bearer ada" && "ada",
+      rules: { validate: (entry, { get }) => get("a") !== "forbidden" },
+    };`,
+  });
+  const { url } = await serveFolder(["--options", path("server.mjs"), "--retain", "2"]);
+  const authenticator = bearerAuth("ada");
+  await expect(read(url)).rejects.toMatchObject({ code: "unauthorized" });
+  for (const value of [1, 2, 3, 4, 5, 6, 6, 6, 6, "forbidden"])
+    await write(url, value, { authenticator });
+  const dict = await client(url, { authenticator });
+  await dict.sync();
+  expect([dict.get("a"), (await dict.history()).length < 6]).toEqual([6, true]);
+});

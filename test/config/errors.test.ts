@@ -20,8 +20,8 @@ test.each([
     '3:5: loggers.a.levle: Unknown key "levle". Did you mean "level"?',
   ],
   [
-    "loggers:\n  a:\n    level: WARNING",
-    '3:5: loggers.a.level: Unknown level "WARNING". Did you mean "warn"?',
+    "loggers:\n  a:\n    level: WARNN",
+    '3:5: loggers.a.level: Unknown level "WARNN". Did you mean "warn"?',
   ],
   [
     "stores:\n  a:\n    type: webhok",

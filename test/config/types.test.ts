@@ -63,7 +63,8 @@ describe("stores", () => {
     await logThrough(store, { directory: path() });
     for (const letter of "xyz") getLogger().info(letter.repeat(600));
     await flush();
-    expect(readdirSync(path("logs"))).toEqual(["a.0002", "a.0003"]);
+    const marks = [".a.0002.daybook", ".a.0003.daybook"];
+    expect(readdirSync(path("logs"))).toEqual([...marks, "a.0002", "a.0003"]);
     expect(readFileSync(path("logs/a.0003"), "utf8")).toBe(`${"z".repeat(600)}\n`);
   });
 

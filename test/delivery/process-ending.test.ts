@@ -32,6 +32,19 @@ test("a script waits for Slack's pace, and for its counts", async () => {
   ]);
 });
 
+test("a crash sends the counts that are not yet due", async () => {
+  const endpoint = await startEndpoint();
+  const body = `
+    (await import("daybook")).captureErrors();
+    log.error("x");
+    log.error("x");
+    await (await import("daybook")).flush();
+    log.error("x");
+    setImmediate(() => { throw new Error("boom"); });`;
+  await run({ handler: "slackHandler", url: endpoint.url }, body);
+  expect(endpoint.messages().join()).toContain("3 in all");
+});
+
 test("a dead endpoint does not keep a script from ending, and the loss is reported", async () => {
   const urls = [
     `http://127.0.0.1:${await freePort()}`,
@@ -56,6 +69,14 @@ test.each([
   await run(setUp, "");
   // An exit in the middle of a write may leave a line twice.
   expect([...new Set(endpoint.messages())]).toEqual(["a", "b"]);
+});
+
+test("a run that logs nothing sends all that the outbox kept, at Slack's pace", async () => {
+  const endpoint = await startEndpoint();
+  const setUp = { handler: "slackHandler", url: endpoint.url, folder: scratchFolder() };
+  await run(setUp, 'for (const text of "xyz") log.error(text); process.exit()');
+  await run(setUp, "");
+  expect(endpoint.messages().map((text) => text.split("\n")[2])).toEqual(["x", "y", "z"]);
 });
 
 test.each([

@@ -37,8 +37,8 @@ describeWith("chromium", "a dict in a browser in trouble", () => {
       const browserProcess = processInfo.find(({ type }) => type === "browser").id;
       await tab.exposeFunction("acknowledge", (count) => {
         flushed = count;
-        // Playwright makes the browser the leader of a process group, so this ends all of it.
-        if (count === ledger.count + 20 + kills) process.kill(-browserProcess, "SIGKILL");
+        // IndexedDB lives in this process, and the others end with it.
+        if (count === ledger.count + 20 + kills) process.kill(browserProcess, "SIGKILL");
       });
       const writing = tab.evaluate(async (noteSize) => {
         for (;;) {
@@ -79,6 +79,34 @@ describeWith("chromium", "a dict in a browser in trouble", () => {
     await session.send("Storage.overrideQuotaForOrigin", { origin: url });
     await expect.poll(() => other.evaluate(() => dict.getOr("large")?.length)).toBe(100_000);
   });
+
+  // Chromium does this by itself in about one such write in a hundred, on a busy machine.
+  test.each(["get", "add"])(
+    "a full quota rejects flush, though its %s is never answered",
+    async (method) => {
+      const { url } = await serveDictSite();
+      const tab = await browser.openTab(url);
+      const session = await tab.context().newCDPSession(tab);
+      await session.send("Storage.overrideQuotaForOrigin", { origin: url, quotaSize: 500_000 });
+      await openIn(tab);
+      const refusal = await tab.evaluate(async (method) => {
+        dict.set("early", 1);
+        await dict.flush();
+        const original = IDBObjectStore.prototype[method];
+        IDBObjectStore.prototype[method] = function (...parameters) {
+          IDBObjectStore.prototype[method] = original;
+          const request = original.apply(this, parameters);
+          for (const type of ["success", "error"]) {
+            request.addEventListener(type, (event) => event.stopImmediatePropagation());
+          }
+          return request;
+        };
+        dict.set("large", Array.from({ length: 100_000 }, Math.random));
+        return failure(dict.flush());
+      }, method);
+      expect(refusal).toMatch(/^QuotaExceededError/);
+    },
+  );
 
   test("6 MB into localStorage rejects flush, and earlier data still opens", async () => {
     const { tab } = await openWrittenTab("webStorage");

@@ -86,6 +86,20 @@ describeWith("chromium", "in Chromium", () => {
     expect(lines[2].length).toBeLessThan(400_000);
   });
 
+  test("an element is named, without what a framework has hung on it", async () => {
+    const { page } = await openPage();
+    const tags = await page.evaluate(() => {
+      const { configure, getLogger, memoryHandler } = globalThis.daybook;
+      const memory = memoryHandler();
+      configure({ handlers: [memory] });
+      const link = document.createElement("a");
+      Object.assign(link, { id: "pay", href: "https://shop.test/pay?key=1", __state: { pin: 1 } });
+      getLogger().info("clicked", { link });
+      return memory.records[0].tags;
+    });
+    expect(tags).toEqual({ link: "[object HTMLAnchorElement #pay https://shop.test/pay]" });
+  });
+
   test("DAYBOOK_LEVEL in localStorage sets levels, and a worker logs without it", async () => {
     const worker = await bundleForBrowser(logOnce);
     const { page, printed } = await openPage({

@@ -87,13 +87,20 @@ async function checkBrowserBundle(folder) {
   expect(outputFiles[0].text.match(/\b(Buffer\.from|__dirname|Dynamic require)\b/g)).toBeNull();
 }
 
+/** A long form, since npm installs every tool and builds the package twice for it. */
+const fromGit = ["a git URL", async (folder) => `git+${pathToFileURL(await copyCheckout(folder))}`];
+
 describe("the package, installed in an empty folder", () => {
   it.each([
     ["a tarball", async (folder) => (await pack(folder)).tarball],
-    ["a git URL", async (folder) => `git+${pathToFileURL(await copyCheckout(folder))}`],
+    ...(process.env.DAYBOOK_LONG ? [fromGit] : []),
   ])("works from %s", { timeout: 600_000 }, async (name, prepare) => {
     const folder = scratchFolder();
-    await install(folder, await prepare(scratchFolder()), "@types/node", "@types/react");
+    // Such an install leaves out whatever a dependency names only as its peer.
+    const flags = name === "a tarball" ? ["--legacy-peer-deps"] : [];
+    await install(folder, await prepare(scratchFolder()), "@types/node", "@types/react", ...flags);
+    const serve = ["node_modules/daybook/dist/node/cli.js", "serve", "--port", "0"];
+    await startProcess(process.execPath, serve, { cwd: folder }).printed(/http:/);
     await checkFirstExample(folder);
     await checkRequire(folder);
     // Both hold the same declarations, which are slow to check from the inside.

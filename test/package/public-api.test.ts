@@ -1,6 +1,11 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { listEntryPoints, readPublicApi, reportFile } from "../../scripts/public-api.mjs";
+import {
+  chooseFile,
+  listEntryPoints,
+  readPublicApi,
+  reportFile,
+} from "../../scripts/public-api.mjs";
 import { startScript } from "../support/processes.mjs";
 
 describe("the public API", () => {
@@ -12,16 +17,18 @@ describe("the public API", () => {
     );
   });
 
-  it.each(["node", "browser"])(
+  it.each(["node", "browser", "node require", "browser require"])(
     "has in its %s build the values that its types declare",
-    async (condition) => {
+    async (conditions) => {
       const paths = listEntryPoints().map(({ name, files }) => [
         name,
-        files[condition] ?? files.default,
+        chooseFile(files, ...conditions.split(" ")),
       ]);
       const { stdout, stderr } = await startScript(`
+      const require = (await import("node:module")).createRequire(process.cwd() + "/");
+      const load = (path) => (path.endsWith(".cjs") ? require(path) : import(path));
       const names = {};
-      for (const [name, path] of ${JSON.stringify(paths)}) names[name] = Object.keys(await import(path));
+      for (const [name, path] of ${JSON.stringify(paths)}) names[name] = Object.keys(await load(path)).sort();
       console.log(JSON.stringify(names));
     `).ended;
       expect(stderr).toBe("");

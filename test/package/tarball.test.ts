@@ -18,16 +18,8 @@ it("packs the build alone, and is clean for publint and arethetypeswrong", async
   expect(await check("publint", "--strict")).toContain("All good!");
 
   // The table that attw prints changes its layout with the terminal, so its JSON is read.
-  const report = await check(
-    "attw",
-    "--profile=esm-only",
-    "--no-definitely-typed",
-    "--format=json",
-  );
+  const report = await check("attw", "--no-definitely-typed", "--format=json");
   const { entrypoints, problems } = JSON.parse(report).analysis;
   expect(Object.keys(entrypoints)).toEqual(Object.keys(manifest.exports));
-  const unsupported = ["node10", "node16-cjs"];
-  expect(problems.filter(({ resolutionKind }) => !unsupported.includes(resolutionKind))).toEqual(
-    [],
-  );
+  expect(problems).toEqual([]);
 });

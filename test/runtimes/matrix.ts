@@ -1,4 +1,4 @@
-// The packed package on each runtime. Every test's name holds the version that it ran on.
+// The packed package on each runtime. A test's name holds the version that it ran on.
 import { execFileSync } from "node:child_process";
 import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -18,6 +18,7 @@ import { readSamples } from "../support/samples.mjs";
 import { scratchFolder } from "../support/scratch.mjs";
 import { openInFirefox } from "./firefox.mjs";
 import { startHost } from "./host.mjs";
+import { openInWebKit } from "./webkit.mjs";
 
 const here = join(root, "test/runtimes");
 const installed = (path) => join(here, "node_modules", path);
@@ -30,6 +31,9 @@ function programVersion(program) {
   const env = { ...process.env, ...noCallsHome };
   return /\d[\d.-]+(esr)?/.exec(execFileSync(program, ["--version"], { env }))[0];
 }
+
+const launchDesktopChromium = () =>
+  launchProfile(scratchFolder(), { executablePath: findProgram("desktopChromium") });
 
 let project;
 
@@ -125,10 +129,11 @@ describe("an edge worker, with dicts in memory and no Node compatibility", () =>
 describe("a browser, with dicts in IndexedDB", () => {
   const browsers = [
     [
-      `Chromium ${programVersion(findProgram("chromium"))}`,
-      async (url) => openTab(await launchProfile(), url),
+      `Chromium ${programVersion(findProgram("desktopChromium"))}`,
+      async (url) => openTab(await launchDesktopChromium(), url),
     ],
     [`Firefox ${programVersion(findProgram("firefox"))}`, openInFirefox],
+    ["WebKitGTK", openInWebKit],
   ];
   for (const [name, open] of browsers) {
     it.each([
@@ -172,7 +177,7 @@ describe("a production build, with the samples in docs/frameworks.md", () => {
     expect(warnings.filter((warning) => !warning.includes("MODULE_LEVEL_DIRECTIVE"))).toEqual([]);
 
     const host = await startHost(join(app, "dist"));
-    const page = await openTab(await launchProfile(), host.url);
+    const page = await openTab(await launchDesktopChromium(), host.url);
     await host.expectSuccess();
     const buttons = page.getByRole("button");
     for (const index of [0, 1, 2]) await buttons.nth(index).click();

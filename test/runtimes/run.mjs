@@ -6,7 +6,14 @@ import { ensureBuilt, ensureInstalled, run } from "../../scripts/project.mjs";
 ensureBuilt();
 ensureInstalled(fileURLToPath(new URL(".", import.meta.url)));
 
-const missing = providePrograms(["chromium", "firefox", "oldestNode", "currentNode"]);
+const missing = providePrograms([
+  "desktopChromium",
+  "firefox",
+  "webkit",
+  "xvfb",
+  "oldestNode",
+  "currentNode",
+]);
 for (const name of missing) console.error(describeMissing(name));
 if (missing.length > 0) process.exit(1);
 

@@ -1,10 +1,11 @@
 import { execFileSync } from "node:child_process";
-import { writeFileSync } from "node:fs";
+import { symlinkSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { getNamespace, jsonFormatter } from "daybook";
 import { syslogHandler } from "daybook/node";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { findProgram } from "../../scripts/programs.mjs";
 import { startScript } from "../support/processes.mjs";
 import { describeWith } from "../support/requirements.mjs";
 import { prepareRsyslog } from "../support/rsyslog.mjs";
@@ -183,4 +184,20 @@ test.each([
   [{ host: "127.0.0.1", socket: "log.sock" }, "not both"],
 ])("the options %j are refused", (options, message) => {
   expect(() => syslogHandler(options)).toThrow(message);
+});
+
+describeWith("busybox", "with BusyBox's logger", () => {
+  test("says why it cannot reach another socket", async () => {
+    const folder = scratchFolder();
+    symlinkSync(findProgram("busybox"), join(folder, "logger"));
+    const source = `
+      import { configure, flush, getLogger } from "daybook";
+      import { syslogHandler } from "daybook/node";
+      configure({ handlers: [syslogHandler({ socket: ${JSON.stringify(join(folder, "socket"))} })] });
+      getLogger().info("lost?");
+      await flush().catch((error) => console.log(error.message));
+    `;
+    const { stdout } = await startScript(source, { env: { PATH: folder } }).ended;
+    expect(stdout).toMatch(/BusyBox's logger can only write to.*apk add logger/);
+  });
 });

@@ -10,6 +10,10 @@ it.each([
   ["dict", "@daybook/core", undefined],
   ["core", "@daybook/dict", "core may import no sibling."],
   ["dict", "@daybook/server", "dict may import core, transports."],
+  ["transports", "@daybook/alerts", undefined],
+  ["alerts", "@daybook/transports", "alerts may import core."],
+  ["inspector", "@daybook/server", "inspector may import core, transports, dict, alerts."],
+  ["integrations", "@daybook/server", "integrations may import core, transports, dict."],
   ["storage", "daybook/node", "storage may import core."],
   ["dict", "../../core/src/index.js", "Import a sibling by its package name."],
 ])("lints an import in %s of %s", async (name, specifier, complaint) => {

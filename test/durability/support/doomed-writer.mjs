@@ -1,19 +1,28 @@
 // Writes to a dict until it is killed, and prints how far it has got. With `fatalCall` it sends
-// itself the SIGKILL, just before that change to the file system or halfway through it.
+// itself the SIGKILL, just before that change to the file system or halfway through it. With
+// `aimedAt`, only the changes during that operation of storage count.
 import fs from "node:fs";
 import { openDict } from "daybook";
 import { fileStorage } from "daybook/node";
 import { advance, burst } from "./ledger.mjs";
 
-const { directory, key, noteSize, fatalCall, compactAt, burstAt } = JSON.parse(process.argv[2]);
+const job = JSON.parse(process.argv[2]);
+const { directory, key, noteSize, fatalCall, aimedAt, compactAt, burstAt } = job;
 const { writeSync } = fs;
 const say = (line) => writeSync(1, `${line}\n`);
+
+let operation = "nothing";
+function enter(name) {
+  operation = name;
+  say(`in ${name}`);
+}
 
 let calls = 0;
 for (const name of ["writeSync", "fdatasync", "fsyncSync", "renameSync", "unlinkSync"]) {
   const original = fs[name];
   fs[name] = (...parameters) => {
-    if (++calls !== fatalCall) return original(...parameters);
+    const counts = !aimedAt || aimedAt === operation;
+    if (!counts || ++calls !== fatalCall) return original(...parameters);
     if (name === "writeSync") writeSync(...parameters.slice(0, 3), parameters[3] >> 1);
     process.kill(process.pid, "SIGKILL");
   };
@@ -22,9 +31,9 @@ for (const name of ["writeSync", "fdatasync", "fsyncSync", "renameSync", "unlink
 /** Says when an operation begins and ends, so that the test knows which one a kill hit. */
 function announced(log, name) {
   return async (...parameters) => {
-    say(`in ${name}`);
+    enter(name);
     const result = await log[name](...parameters);
-    say("in nothing");
+    enter("nothing");
     return result;
   };
 }
