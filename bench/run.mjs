@@ -3,6 +3,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { ensureBuilt, ensureInstalled, root } from "../scripts/project.mjs";
+import { ensureReleased } from "../scripts/released.mjs";
 import { drawChart } from "./harness/chart.mjs";
 import { loadCases, measure } from "./harness/measure.mjs";
 import { describeMachine, toMarkdown, toText } from "./harness/report.mjs";
@@ -47,6 +48,7 @@ if (options.rounds && !/^[1-9]\d*$/.test(options.rounds))
   quit("--rounds needs a whole number above 0.", 2);
 if (!options["no-build"]) ensureBuilt();
 ensureInstalled(join(root, "bench"));
+ensureReleased();
 
 const matches = ({ title }) =>
   filters.some((filter) => title.toLowerCase().includes(filter.toLowerCase()));

@@ -1,9 +1,9 @@
 // A panel of bars for each case that compares contenders, each on its own scale.
 import { formatFigure } from "./report.mjs";
 
-const panelWidth = 490;
+const panelWidth = 640;
 const labelWidth = 205;
-const barWidth = 200;
+const barWidth = 320;
 const rowHeight = 19;
 const margin = 16;
 

@@ -2,15 +2,16 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { importDaybook } from "../harness/daybook.mjs";
+import { dictOpener, importDaybook, nearReleased } from "../harness/daybook.mjs";
 import { saveDurably } from "../harness/files.mjs";
+import { sqliteOpener } from "./dict/sqlite.mjs";
 
 const writes = 100_000;
 const keys = Array.from({ length: 10_000 }, (_, index) => `key${index}`);
-const smallObject = (index) => ({ id: index, title: `Task ${index}`, done: index % 2 === 0 });
+const smallObject = (index) => ({ id: index, title: `Tâche ${index}`, done: index % 2 === 0 });
 const richObject = (index) => ({
   id: index,
-  title: `Task ${index}`,
+  title: `Tâche ${index}`,
   done: index % 2 === 0,
   due: new Date(1_700_000_000_000 + index * 1000),
   labels: new Set(["home", index % 7]),
@@ -25,13 +26,11 @@ function check(state, makeValue = smallObject, count = writes) {
   assert.deepEqual(state, Object.fromEntries(expected));
 }
 
-/** Each store loads its code, and gives `open(folder)` with `fill`, `read` and `close`. */
-const stores = {
-  async daybook() {
-    const { openDict } = await importDaybook();
-    const { fileStorage } = await importDaybook("node");
+const dictStore = (build) =>
+  async function () {
+    const open = await dictOpener(build);
     return async (folder) => {
-      const dict = await openDict("bench", { storage: fileStorage(folder) });
+      const dict = await open(folder);
       return {
         async fill(...work) {
           writeAll((key, value) => dict.set(key, value), ...work);
@@ -41,7 +40,27 @@ const stores = {
         close: () => dict.close(),
       };
     };
-  },
+  };
+
+const sqliteStore = (keepsHistory) =>
+  async function () {
+    const open = await sqliteOpener(keepsHistory);
+    return (folder) => {
+      const { database, set, read } = open(folder);
+      return {
+        fill: database.transaction(() => writeAll(set)),
+        read,
+        close: () => database.close(),
+      };
+    };
+  };
+
+/** Each store loads its code, and gives `open(folder)` with `fill`, `read` and `close`. */
+const stores = {
+  daybook: dictStore("daybook"),
+  released: dictStore("released"),
+  "better-sqlite3, with history": sqliteStore(true),
+  "better-sqlite3": sqliteStore(false),
 
   async "jsonl-db"() {
     const { JsonlDB } = await import("@alcalzone/jsonl-db");
@@ -57,33 +76,6 @@ const stores = {
           await database.close();
         },
         read: () => Object.fromEntries(database.entries()),
-        close: () => database.close(),
-      };
-    };
-  },
-
-  async "better-sqlite3"() {
-    const { default: Database } = await import("better-sqlite3");
-    // The native library loads with the first database, which is no part of the work.
-    new Database(":memory:").close();
-    return (folder) => {
-      const database = new Database(join(folder, "bench.db"));
-      database.pragma("journal_mode = WAL");
-      database.pragma("synchronous = FULL");
-      database.exec("CREATE TABLE IF NOT EXISTS dict (key TEXT PRIMARY KEY, value TEXT)");
-      return {
-        fill: database.transaction(() => {
-          const upsert = database.prepare(
-            "INSERT INTO dict VALUES (?, ?) ON CONFLICT (key) DO UPDATE SET value = excluded.value",
-          );
-          writeAll((key, value) => upsert.run(key, JSON.stringify(value)));
-        }),
-        read() {
-          const state = {};
-          const rows = database.prepare("SELECT key, value FROM dict").raw().all();
-          for (const [key, value] of rows) state[key] = JSON.parse(value);
-          return state;
-        },
         close: () => database.close(),
       };
     };
@@ -157,24 +149,36 @@ const writeAndGet = (size) =>
     assert.equal(sum, (writes * (writes - 1)) / 2);
   };
 
+const flushes = 2000;
+
+const flushingEach = (build) =>
+  async function ({ folder, time }) {
+    const open = await dictOpener(build);
+    const dict = await open(folder);
+    await time(async () => {
+      for (let index = 0; index < flushes; index++) {
+        dict.set(keys[index], smallObject(index));
+        await dict.flush();
+      }
+    });
+    assert.equal(Object.keys((await open(folder)).get([])).length, flushes);
+  };
+
 const each = (contender) =>
   Object.fromEntries(Object.keys(stores).map((name) => [name, contender(name)]));
 
 export const cases = [
   {
     name: "100,000 writes over 10,000 keys",
-    targets: [
-      { against: "jsonl-db", times: 1 },
-      { against: "better-sqlite3", times: 2.5 },
-      { against: "yjs", times: 8 },
-    ],
+    targets: [{ against: "better-sqlite3, with history", times: 1 }, nearReleased],
     contenders: each(writing),
   },
   {
     name: "the same with a Date and a Set",
-    targets: [{ against: "superjson loop", times: 2 }],
+    targets: [nearReleased],
     contenders: {
       daybook: writing("daybook", richObject),
+      released: writing("released", richObject),
       async "superjson loop"({ folder, time }) {
         const { default: superjson } = await import("superjson");
         const file = join(folder, "bench.jsonl");
@@ -189,15 +193,37 @@ export const cases = [
     },
   },
   {
+    name: "set, then flush, 2,000 times",
+    targets: [{ against: "better-sqlite3", times: 1 }],
+    contenders: {
+      daybook: flushingEach("daybook"),
+      released: flushingEach("released"),
+      async "better-sqlite3"({ folder, time }) {
+        const { set, read } = (await sqliteOpener(false))(folder);
+        await time(() => writeAll(set, smallObject, flushes));
+        assert.equal(Object.keys(read()).length, flushes);
+      },
+    },
+  },
+  {
     name: "reopening, and reading it all",
     rounds: 9,
     targets: [
       { against: "better-sqlite3", times: 1 },
+      nearReleased,
       { of: "daybook, 10× the history", against: "daybook", times: 1 / 1.5 },
     ],
     contenders: {
       ...each(reopening),
       "daybook, 10× the history": reopening("daybook", writes * 10),
+    },
+  },
+  {
+    name: "loading the code, and opening an empty dict",
+    chart: false,
+    contenders: {
+      daybook: ({ time }) => time(() => dictOpener("daybook")).then(() => undefined),
+      released: ({ time }) => time(() => dictOpener("released")).then(() => undefined),
     },
   },
   {

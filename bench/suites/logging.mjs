@@ -3,7 +3,8 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { importDaybook } from "../harness/daybook.mjs";
+import { importDaybook, nearReleased } from "../harness/daybook.mjs";
+import { serviceCases } from "./logging/service-cases.mjs";
 
 const count = 200_000;
 const message = "request completed";
@@ -26,21 +27,24 @@ async function openPino(file, sync) {
 const messageFirst = (logger, fields) =>
   fields ? logger.info(message, fields) : logger.info(message);
 
+async function openDaybook(file, build) {
+  const { configure, flush, getLogger, jsonFormatter } = await importDaybook("index", build);
+  const { fileHandler } = await importDaybook("node", build);
+  configure({ level: "info", handlers: [fileHandler(file, { formatter: jsonFormatter() })] });
+  return {
+    root: getLogger("app"),
+    bound: () => bindings.reduce((logger, tags) => logger.with(tags), getLogger("app.shop.db")),
+    info: messageFirst,
+    errorKey: "error",
+    finish: flush,
+    parse: (line) => ({ text: line.message, fields: { ...line.tags, error: line.error } }),
+  };
+}
+
 /** Each logger at info, set up to write JSON lines to `file`, behind one small interface. */
 const loggers = {
-  async daybook(file) {
-    const { configure, flush, getLogger, jsonFormatter } = await importDaybook();
-    const { fileHandler } = await importDaybook("node");
-    configure({ level: "info", handlers: [fileHandler(file, { formatter: jsonFormatter() })] });
-    return {
-      root: getLogger("app"),
-      bound: () => bindings.reduce((logger, tags) => logger.with(tags), getLogger("app.shop.db")),
-      info: messageFirst,
-      errorKey: "error",
-      finish: flush,
-      parse: (line) => ({ text: line.message, fields: { ...line.tags, error: line.error } }),
-    };
-  },
+  daybook: (file) => openDaybook(file, "daybook"),
+  released: (file) => openDaybook(file, "released"),
   // pino has two buffered modes, and each target is judged against both.
   "pino async": (file) => openPino(file, false),
   "pino sync": (file) => openPino(file, true),
@@ -111,7 +115,7 @@ function linesCase({
     name: `JSON lines to a file, ${name}`,
     unit: "µs",
     per: count,
-    targets: pinos.map((against) => ({ against, times })),
+    targets: [{ against: pinos, times }, nearReleased],
     contenders: contendersFor(names, async (subject, time, readLines) => {
       const { info, errorKey = "err" } = subject;
       const logger = bound ? subject.bound() : subject.root;
@@ -140,6 +144,7 @@ const error = Object.assign(new Error("connection refused"), { code: "ECONNREFUS
 const disabledCalls = 20_000_000;
 
 export const cases = [
+  ...serviceCases,
   linesCase({ name: "message only", times: 3 }),
   linesCase({
     name: "four tags",
@@ -168,7 +173,7 @@ export const cases = [
     name: "an Error",
     times: 1.5,
     // The others drop the message and stack of an error among the fields.
-    names: ["daybook", ...pinos],
+    names: ["daybook", "released", ...pinos],
     fields: (index, errorKey) => ({ [errorKey]: error, id: index }),
     expected: (index, errorKey) => ({
       [errorKey]: { message: error.message, stack: error.stack, code: error.code },

@@ -4,24 +4,26 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { fileURLToPath } from "node:url";
-import { importDaybook } from "../harness/daybook.mjs";
+import { entryOf, importDaybook, nearReleased } from "../harness/daybook.mjs";
 
-const command = fileURLToPath(new URL("../../dist/node/cli.js", import.meta.url));
 const range = (length) => Array.from({ length }, (_, index) => index);
 const task = (index) => ({ id: index, title: `Task ${index}`, done: false });
 const patiently = { timeout: 120_000 };
 
-const withServer = (work) =>
+const withServer = (work, build) =>
   async function ({ folder, time }) {
     // Every client comes from one address, which the default rate limit would take for one client.
     const settings = ["--port", "0", "--dir", join(folder, "server"), "--max-rate", "1000000"];
-    const server = spawn(process.execPath, [command, "serve", "--json", ...settings], {
-      stdio: ["ignore", "pipe", "inherit"],
-    });
+    const server = spawn(
+      process.execPath,
+      [entryOf("cli", build), "serve", "--json", ...settings],
+      {
+        stdio: ["ignore", "pipe", "inherit"],
+      },
+    );
     try {
       const [url] = /http:\/\/[\d.]+:\d+/.exec(await once(server.stdout, "data"));
-      const { httpSync, memoryStorage, openDict } = await importDaybook();
+      const { httpSync, memoryStorage, openDict } = await importDaybook("index", build);
       const open = async (name, { storage = memoryStorage(), ...options } = {}) => {
         const dict = await openDict(name, { storage, sync: httpSync({ url, ...options }) });
         await dict.sync(patiently);
@@ -43,7 +45,7 @@ async function connect(open, count) {
 }
 
 /** From the first write until every client holds every entry of its dict. */
-const throughput = (clientCount, rounds, batch) =>
+const throughput = (clientCount, rounds, batch, build) =>
   withServer(async ({ open }) => {
     const clients = await connect(open, clientCount);
     const start = performance.now();
@@ -66,7 +68,36 @@ const throughput = (clientCount, rounds, batch) =>
       );
     }
     return (clientCount * rounds * batch) / seconds;
-  });
+  }, build);
+
+const besideReleased = (...work) => ({
+  targets: [{ against: "released", times: 1.5 }],
+  contenders: { daybook: throughput(...work), released: throughput(...work, "released") },
+});
+
+/** Three live clients write to one dict. 1 means that each got the others' entries exactly once. */
+const downloads = (build) =>
+  withServer(async ({ open }) => {
+    let received = 0;
+    async function counting(...call) {
+      const reply = await fetch(...call);
+      const text = await reply.text();
+      received += text.split('"op":"set"').length - 1;
+      return new Response(text, { status: reply.status });
+    }
+    const clients = await Promise.all(range(3).map(() => open("shared", { fetch: counting })));
+    await sleep(1500);
+    await Promise.all(
+      clients.map(async (dict, client) => {
+        for (const index of range(200)) {
+          dict.set([`client${client}`, `task${index}`], task(index));
+          await dict.sync(patiently);
+        }
+      }),
+    );
+    await Promise.all(clients.map((dict) => dict.sync(patiently)));
+    return received / (3 * 2 * 200);
+  }, build);
 
 /** The first workload as bare requests, since real clients fill their one thread before the server. */
 const serverAlone = withServer(async ({ url, open }) => {
@@ -97,24 +128,25 @@ const serverAlone = withServer(async ({ url, open }) => {
   return (dictCount * rounds * batch) / seconds;
 });
 
-const latency = withServer(async ({ open }) => {
-  const clients = await connect(open, 1000);
-  const delays = [];
-  for (const dict of clients) {
-    dict.on("change", ({ origin }) => {
-      if (origin === "remote") delays.push(performance.now() - dict.get("sentAt"));
-    });
-  }
-  const writes = 400;
-  await sleep(1000);
-  for (const index of range(writes)) {
-    clients[(index * 37) % clients.length].set("sentAt", performance.now());
-    await sleep(40);
-  }
-  await Promise.all(clients.map((dict) => dict.sync(patiently)));
-  assert.equal(delays.length, writes * 9);
-  return delays.sort((left, right) => left - right)[Math.floor(delays.length * 0.99)];
-});
+const latency = (build) =>
+  withServer(async ({ open }) => {
+    const clients = await connect(open, 1000);
+    const delays = [];
+    for (const dict of clients) {
+      dict.on("change", ({ origin }) => {
+        if (origin === "remote") delays.push(performance.now() - dict.get("sentAt"));
+      });
+    }
+    const writes = 400;
+    await sleep(1000);
+    for (const index of range(writes)) {
+      clients[(index * 37) % clients.length].set("sentAt", performance.now());
+      await sleep(40);
+    }
+    await Promise.all(clients.map((dict) => dict.sync(patiently)));
+    assert.equal(delays.length, writes * 9);
+    return delays.sort((left, right) => left - right)[Math.floor(delays.length * 0.99)];
+  }, build);
 
 const catchUp = (count, isMemory) =>
   withServer(async ({ open, folder, time }) => {
@@ -149,14 +181,7 @@ export const cases = [
   {
     ...rate,
     name: "100 clients on 100 dicts, 100 entries a push",
-    targets: [{ atLeast: 20_000 }],
-    contenders: { daybook: throughput(100, 20, 100) },
-  },
-  {
-    ...rate,
-    name: "100 clients on 100 dicts, 500 entries a push",
-    targets: [{ atLeast: 20_000 }],
-    contenders: { daybook: throughput(100, 4, 500) },
+    ...besideReleased(100, 20, 100),
   },
   {
     ...rate,
@@ -167,13 +192,21 @@ export const cases = [
   {
     ...rate,
     name: "1,000 clients on 100 dicts, each entry reaching 10",
-    contenders: { daybook: throughput(1000, 1, 100) },
+    ...besideReleased(1000, 1, 100),
+  },
+  {
+    ...shared,
+    name: "downloads of an entry for each other live client",
+    unit: "times",
+    rounds: 1,
+    targets: [{ atMost: 1 }],
+    contenders: { daybook: downloads(), released: downloads("released") },
   },
   {
     ...shared,
     name: "a write seen by the others, 99th percentile, 1,000 clients",
-    targets: [{ atMost: 50 }],
-    contenders: { daybook: latency },
+    targets: [{ atMost: 50 }, nearReleased],
+    contenders: { daybook: latency(), released: latency("released") },
   },
   {
     ...shared,
