@@ -144,24 +144,53 @@ describe("a user who may only read", () => {
   });
 });
 
-it("shows the writes that another user has only claimed to restore", async () => {
-  const host = await startSyncServer({ authorize: byToken });
-  const bob = { authorization: "bob" };
-  const alice = await host.open({ token: "alice" });
-  alice.set("first", 1);
-  await alice.sync();
-  alice.device.isOnline = false;
-  alice.set("pending", 2);
-  await alice.flush();
+describe.each([
+  ["another user", { authorization: "bob" }],
+  ["a user without a name", {}],
+])("writes that %s has only claimed to restore", (_claimant, headers) => {
+  async function claimPendingWrite() {
+    const host = await startSyncServer({ authorize: (request) => byToken(request) ?? true });
+    const alice = await host.open({ token: "alice" });
+    alice.set("first", 1);
+    await alice.sync();
+    alice.device.isOnline = false;
+    alice.set("pending", 2);
+    await alice.flush();
 
-  const [{ writer }] = (await host.post("/dicts/test/pull", { cursor: startCursor }, bob)).entries;
-  const mark = { writer: `${writer}-restored`, number: 1000, resumes: true, time: 0, ops: [] };
-  const reply = await host.post("/dicts/test/push", { cursor: startCursor, entries: [mark] }, bob);
-  expect(reply.status).toBe(200);
+    const post = (route, body) =>
+      host.post(`/dicts/test/${route}`, { cursor: startCursor, ...body }, headers);
+    const [{ writer }] = (await post("pull")).entries;
+    const mark = { writer: `${writer}-restored`, number: 1000, resumes: true, time: 0, ops: [] };
+    expect((await post("push", { entries: [mark] })).status).toBe(200);
+    return { host, alice, writer };
+  }
 
-  await syncAll(alice);
-  alice.set("later", 3);
-  await alice.sync();
-  const failed = [...alice.conflicts, ...alice.rejected];
-  expect(failed.map(({ operations }) => operations[0].path)).toEqual([["pending"], ["later"]]);
+  const failedPaths = ({ conflicts, rejected }) =>
+    [...conflicts, ...rejected].map(({ operations }) => operations[0].path);
+
+  it("are shown", async () => {
+    const { alice } = await claimPendingWrite();
+    await syncAll(alice);
+    alice.set("later", 3);
+    await alice.sync();
+    expect(failedPaths(alice)).toEqual([["pending"], ["later"]]);
+  });
+
+  it("are shown when a snapshot hides the claim", async () => {
+    const { host, alice } = await claimPendingWrite();
+    await compactServer(host);
+    await syncAll(alice);
+    expect([alice.get([]), failedPaths(alice)]).toEqual([{ first: 1 }, [["pending"]]]);
+  });
+
+  it("are shown when a snapshot hides that they were stored as blanks", async () => {
+    const { host, alice, writer } = await claimPendingWrite();
+    const entry = { writer, number: 2, time: 0, ops: [{ op: "set", path: ["pending"], value: 2 }] };
+    const push = { cursor: startCursor, entries: [entry] };
+    const reply = await host.post("/dicts/test/push", push, { authorization: "alice" });
+    expect(reply.entries.at(-1)).toMatchObject({ writer, number: 2, ops: [] });
+    await compactServer(host);
+    await syncAll(alice);
+    expect([alice.get([]), failedPaths(alice)]).toEqual([{ first: 1 }, [["pending"]]]);
+  });
 });

@@ -44,7 +44,7 @@ export function restoresAnothers(entry: Entry, user: string | undefined): boolea
 export class Writers {
   /** The number of each writer's last entry. */
   readonly numbers: Map<string, number>;
-  /** In a server's log only. A writer from before these were kept has none. */
+  /** Kept up in a server's log only. A writer from before these were kept has none. */
   readonly origins: Map<string, Origin>;
   /** The latest numbers that writers have skipped, as they do after a restore. */
   #gaps: Gap[];

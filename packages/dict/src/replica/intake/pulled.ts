@@ -9,7 +9,7 @@ import { asWriterSaw } from "../reversals.js";
 import { mayHaveBeenRevised } from "../revise.js";
 import type { SettledState } from "../settled.js";
 import { isRestoredWriter } from "../writers.js";
-import { yieldToRestored } from "./rival-restores.js";
+import { doubtAboutHiddenRestore, yieldToRestored } from "./rival-restores.js";
 import { prepareSettled, replaceSettled, settle, wentAsSeen, withdraw } from "./settle.js";
 
 export function takePulled(replica: Parts, line: PulledLine, link: Link): void {
@@ -65,7 +65,7 @@ function takeSnapshot(replica: Parts, snapshot: Summary): void {
   const failureOf = next.failureFinder();
   const isAsSeen = wentAsSeen(covered, earlier, next);
   for (const applied of covered) {
-    const failure = failureOf(applied.entry);
+    const failure = failureOf(applied.entry) ?? doubtAboutHiddenRestore(replica, applied.entry);
     const known = isAsSeen ? asWriterSaw : reversals.find(entryId(applied.entry), earlier.count);
     const isConfirmed = applied.entry.number <= writers.last(applied.entry.writer);
     // After a restore, it may no longer lie on the state that its writer saw.

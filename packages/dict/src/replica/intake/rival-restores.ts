@@ -3,7 +3,7 @@
 import type { Entry } from "../lines.js";
 import type { Parts } from "../parts.js";
 import type { Failure } from "../settled.js";
-import { isRestoredWriter, originalWriter } from "../writers.js";
+import { isRestoredWriter, originalWriter, restoredWriter } from "../writers.js";
 import { withdraw } from "./settle.js";
 
 /** Call after settling an entry that the server sent. `previous` is its writer's number before. */
@@ -18,16 +18,27 @@ export function yieldToRestored(replica: Parts, restored: Entry, previous: numbe
   const original = originalWriter(writer);
   if (!replica.link?.seen.has(original)) return;
   const { writers } = replica.settled;
-  // Another user's word is not enough to drop a write unseen: it must be that very write.
-  const isAnothers = restored.user !== undefined && restored.user !== replica.link.user;
-  const isInDoubt = (entry: Entry) =>
-    isAnothers && (entry.number !== number || entry.time !== restored.time);
-  const reason = `${restored.user} says that a merge has restored this write. It may be missing.`;
+  const isThatWrite = (entry: Entry) => entry.number === number && entry.time === restored.time;
   withdrawWhere(
     replica,
     (entry) => entry.writer === original && writers.isDouble(entry),
-    (entry) => (isInDoubt(entry) ? [reason, false] : undefined),
+    (entry) => (isThatWrite(entry) ? undefined : doubtAboutWord(replica, restored.user)),
   );
+}
+
+/** A snapshot tells who has restored a writer's entries last, but not what they put in their place. */
+export function doubtAboutHiddenRestore(replica: Parts, entry: Entry): Failure | undefined {
+  const { writers } = replica.settled;
+  if (isRestoredWriter(entry.writer) || !writers.isDouble(entry)) return undefined;
+  const restorer = writers.origins.get(restoredWriter(entry.writer));
+  return restorer && doubtAboutWord(replica, restorer.user);
+}
+
+/** Anyone who may write can say that an entry is restored. Only its own user's word drops it unseen. */
+function doubtAboutWord({ link }: Parts, user: string | undefined): Failure | undefined {
+  if (user === link?.writesAs) return undefined;
+  const restorer = user ?? "A user without a name";
+  return [`${restorer} says that a merge has restored this write. It may be missing.`, false];
 }
 
 function withdrawWhere(

@@ -1,5 +1,5 @@
 import type { Checkpoint } from "@daybook/core";
-import { hashText, type Cursor, type DictLog, type Summary } from "@daybook/dict";
+import { hashText, isRestoredWriter, type Cursor, type DictLog, type Summary } from "@daybook/dict";
 import type { Pull } from "../messages.js";
 import { Shelf } from "./shelf.js";
 
@@ -110,9 +110,11 @@ export class Snapshots {
   #make(summary: Summary, position: number, isLean: boolean): Snapshot {
     const forUndo = isLean ? { reversals: undefined } : {};
     // Who owns which writer, and the conflicts of the server's own process, are no client's affair.
+    // Who has restored a writer's entries is: the client must know whose word it has for that.
+    const restorers = summary.origins?.filter(([writer]) => isRestoredWriter(writer));
     const text = JSON.stringify({
       ...summary,
-      origins: undefined,
+      origins: restorers?.length ? restorers : undefined,
       conflicts: undefined,
       ...forUndo,
     });
