@@ -1,14 +1,23 @@
 // Storage that stops answering, and later goes on.
-import { memoryStorage } from "@daybook/storage";
+import fs from "node:fs";
+import { memoryStorage, storageHandler } from "@daybook/storage";
+import { fileStorage } from "@daybook/storage/node";
 import { webhookHandler } from "@daybook/transports";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { Collector } from "../../packages/server/src/collector/collector.js";
+import { tryTabLock } from "../../packages/storage/src/browser/tab-lock.js";
 import { attach } from "../support/attach.mjs";
 import { collect, openTestDict } from "../support/dicts.mjs";
+import { scratchFolder } from "../support/scratch.mjs";
+
+function useFakeTimers() {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+}
 
 /** While `stall` is in force, one method of its logs waits. `resume` lets those calls through. */
 function stallingStorage(method) {
-  vi.useFakeTimers();
-  onTestFinished(() => void vi.useRealTimers());
+  useFakeTimers();
   const inner = memoryStorage();
   let gate, resume;
   function open(name) {
@@ -78,3 +87,63 @@ test.each(["append", "read", "tryLock"])(
     expect(reports).toEqual([expect.stringMatching(/did not answer/)]);
   },
 );
+
+test("a storage handler's stalled batch is reported once, and is stored once", async () => {
+  const { storage, stall, resume } = stallingStorage("append");
+  const handler = storageHandler(storage);
+  const { log, reports } = attach(handler);
+  stall();
+  log.info("first");
+  expect(await outcomeOf(handler.flush())).toMatch(/did not answer within 35 s/);
+  log.info("second");
+  resume();
+  expect(await outcomeOf(handler.flush())).toBe("resolved");
+  expect((await handler.read()).map(({ message }) => message)).toEqual(["first", "second"]);
+  expect(reports).toEqual([expect.stringMatching(/did not answer/)]);
+});
+
+test.each(["tryLock", "read"])(
+  "a collector whose %s stalls refuses a batch, and takes it once when it comes again",
+  async (method) => {
+    const { storage, stall, resume } = stallingStorage(method);
+    const messages = [];
+    const { log } = attach({ handle: ({ message }) => void messages.push(message) });
+    const collector = new Collector({ storage, logger: log });
+    const record = { id: "tab-00000000", level: "info", name: "page", message: "first" };
+    const batch = { version: 1, records: [{ ...record, timestamp: new Date().toISOString() }] };
+    stall();
+    expect(await outcomeOf(collector.accept(batch))).toMatch(/did not answer within 60 s/);
+    resume();
+    expect(await outcomeOf(collector.accept(batch))).toBe("resolved");
+    expect(await outcomeOf(collector.close())).toBe("resolved");
+    expect(messages).toEqual(["first"]);
+  },
+);
+
+test("a disk that does not answer is named, and its late append counts once", async () => {
+  const log = fileStorage(scratchFolder()).open("notes");
+  await log.append(["first"]);
+  useFakeTimers();
+  let resume;
+  const sync = vi.spyOn(fs, "fdatasync").mockImplementationOnce((descriptor, done) => {
+    resume = () => fs.fdatasync(descriptor, done);
+  });
+  onTestFinished(() => sync.mockRestore());
+  const append = log.append(["second"]);
+  expect(await outcomeOf(append)).toMatch(/The disk that holds .*notes.* did not answer/);
+  resume();
+  expect(await append.catch((error) => error.outcome())).toMatchObject({ end: 2 });
+  expect((await log.read(0)).lines).toEqual(["first", "second"]);
+  await log.close();
+});
+
+test("a browser's lock that is granted too late is given back", async () => {
+  useFakeTimers();
+  let grant;
+  const request = (_name, _options, hold) => new Promise(() => (grant = () => hold({})));
+  vi.stubGlobal("navigator", { locks: { request } });
+  onTestFinished(() => void vi.unstubAllGlobals());
+  expect(await outcomeOf(tryTabLock("sender"))).toMatch(/lock manager did not answer within 10 s/);
+  // A Web Lock lasts until what its callback returns has settled.
+  expect(await outcomeOf(grant())).toBe("resolved");
+});
