@@ -1,8 +1,4 @@
-import { truncate, type Json, type JsonObject } from "@daybook/core";
-
-export function isObject(data: unknown): data is JsonObject {
-  return typeof data === "object" && data !== null && !Array.isArray(data);
-}
+import { truncate, type Json } from "@daybook/core";
 
 /** Any data as a short text. What is missing is empty. */
 export function spell(data: Json | undefined, limit: number): string {

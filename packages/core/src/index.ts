@@ -1,5 +1,5 @@
 export type * from "./handler.js";
-export { copyInto, type Json, type JsonObject } from "./records/json.js";
+export { copyInto, isObject, type Json, type JsonObject } from "./records/json.js";
 export type * from "./records/record.js";
 export type * from "./storage.js";
 export { consoleHandler } from "#console";
@@ -63,7 +63,7 @@ export {
   type Serializer,
   type SnapshotRules,
 } from "./records/snapshot.js";
-export { errorOf } from "./records/error-of.js";
+export { errorOf, hasMessage } from "./records/error-of.js";
 export type { ReadyMadeRecord } from "./records/ready-made.js";
 export { cutText, textStart, truncate } from "./records/text.js";
 export { sharedState } from "./platform/shared-state.js";
@@ -77,5 +77,6 @@ export { getPlan } from "./loggers/routing.js";
 export { assignSettings } from "./loggers/settings.js";
 export { getNode, levelsOf, type LoggerTree } from "./loggers/tree.js";
 export * from "./storage-deadlines.js";
+export { countWhile } from "./search.js";
 export { longestTimer, waitAtMost } from "./timers.js";
 export { alreadyPrinted, isHandling } from "./loggers/activity.js";

@@ -1,6 +1,6 @@
 // What a record says of who met a fault, and where. A client's tags may have any shape and size.
-import type { JsonObject, LogRecord } from "@daybook/core";
-import { isObject, spell } from "../text.js";
+import { isObject, type JsonObject, type LogRecord } from "@daybook/core";
+import { spell } from "../text.js";
 import { describeBrowser } from "./browser.js";
 
 /** Each is empty if the record does not say. */

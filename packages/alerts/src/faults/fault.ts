@@ -1,5 +1,5 @@
-import { errorOf, type Json, type LoggedError, type LogRecord } from "@daybook/core";
-import { isObject, spell } from "../text.js";
+import { errorOf, isObject, type Json, type LoggedError, type LogRecord } from "@daybook/core";
+import { spell } from "../text.js";
 import { engineOf } from "./browser.js";
 import { parseStack, type Frame } from "./stack.js";
 

@@ -1,6 +1,6 @@
 // What led to an error: the page's breadcrumbs, and the records that the same visitor logged.
-import { truncate, type Json, type LogRecord } from "@daybook/core";
-import { isObject, spell } from "../text.js";
+import { isObject, truncate, type Json, type LogRecord } from "@daybook/core";
+import { spell } from "../text.js";
 import { sessionOf } from "./facts.js";
 
 export type Step = {

@@ -1,3 +1,4 @@
+import { countWhile } from "@daybook/core";
 import { hashText } from "../text.js";
 
 /** Up to this many visitors the count is exact. Past it, it is within about 3%. */
@@ -16,15 +17,9 @@ export class Visitors {
 
   addHash(hash: number): boolean {
     const { hashes } = this;
-    let low = 0;
-    let high = hashes.length;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (hashes[middle]! < hash) low = middle + 1;
-      else high = middle;
-    }
-    if (hashes[low] === hash || low > maxExactVisitors) return false;
-    hashes.splice(low, 0, hash);
+    const place = countWhile(hashes.length, (index) => hashes[index]! < hash);
+    if (hashes[place] === hash || place > maxExactVisitors) return false;
+    hashes.splice(place, 0, hash);
     if (hashes.length > maxExactVisitors + 1) hashes.pop();
     return true;
   }

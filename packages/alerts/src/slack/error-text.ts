@@ -1,4 +1,5 @@
 import {
+  isObject,
   truncate,
   type Json,
   type JsonObject,
@@ -7,7 +8,7 @@ import {
 } from "@daybook/core";
 import { chainOf, isLoggedError, stackOf } from "../faults/fault.js";
 import { stackLines, spellFrame, type Frame } from "../faults/stack.js";
-import { isObject, spell } from "../text.js";
+import { spell } from "../text.js";
 import { joinLines } from "./markup.js";
 
 /** An error and its causes in about `limit` characters, with the line of source under `origin`. */

@@ -1,6 +1,7 @@
 // Decoded whole, the mappings of a large app take most of a second and hundreds of megabytes. So
 // they stay text, in short pieces. Each number in them is the difference from the one before, and
 // a piece can be decoded alone once the sums at its start are known.
+import { countWhile } from "@daybook/core";
 import { decodedMappings, traceSegment, TraceMap } from "@jridgewell/trace-mapping";
 import { createPacer } from "../pacer.js";
 
@@ -58,15 +59,9 @@ export class Mappings {
   }
 
   #lastPieceUpTo(line: number, column: number): number {
-    let low = 0;
-    let high = this.pieces.length;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      const piece = this.pieces[middle]!;
-      if (piece.line < line || (piece.line === line && piece.column <= column)) low = middle + 1;
-      else high = middle;
-    }
-    return low - 1;
+    const isUpTo = (piece: Piece) =>
+      piece.line < line || (piece.line === line && piece.column <= column);
+    return countWhile(this.pieces.length, (index) => isUpTo(this.pieces[index]!)) - 1;
   }
 }
 

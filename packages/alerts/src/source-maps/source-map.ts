@@ -1,7 +1,6 @@
-import { truncate } from "@daybook/core";
+import { isObject, truncate } from "@daybook/core";
 import { isForeignFile } from "../faults/stack.js";
 import { createPacer } from "../pacer.js";
-import { isObject } from "../text.js";
 import { maxMapSize } from "./finder.js";
 import { Mappings, type Target } from "./mappings.js";
 import { codeAt, functionAt, statementAt } from "./source-text.js";

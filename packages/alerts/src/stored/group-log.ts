@@ -1,12 +1,11 @@
 // The groups, in a stored log that servers share. A line is a change to one group: its whole head,
 // and the visitors and samples that are new. The base that stands for dropped lines is a list of
 // such changes, one for each group. Applying a line twice does no harm.
-import { withDeadlines, type LogStorage, type StoredLog } from "@daybook/core";
+import { isObject, withDeadlines, type LogStorage, type StoredLog } from "@daybook/core";
 import { z } from "zod";
 import { GroupTable } from "../groups/group-table.js";
 import { Visitors } from "../groups/visitors.js";
 import { createPacer } from "../pacer.js";
-import { isObject } from "../text.js";
 import { headSchema, maxSamples, type Group } from "./group.js";
 import { makeSample, type Occurrence } from "./sample.js";
 import type { Sample } from "./views.js";

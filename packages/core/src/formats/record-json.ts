@@ -1,5 +1,5 @@
 // A record to and from JSON with nothing lost, for storing it or sending it to another Daybook.
-import type { JsonObject } from "../records/json.js";
+import { isObject, type JsonObject } from "../records/json.js";
 import { findLevel } from "../records/levels.js";
 import type { LogRecord, StackFrame } from "../records/record.js";
 
@@ -54,10 +54,6 @@ export function recordFromLine(line: string): LogRecord | undefined {
   } catch {
     return undefined;
   }
-}
-
-function isObject(data: unknown): data is Record<string, unknown> {
-  return typeof data === "object" && data !== null && !Array.isArray(data);
 }
 
 function isLoggedError(data: unknown): boolean {

@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from "../records/json.js";
+import { isObject, type Json, type JsonObject } from "../records/json.js";
 import type { LoggedError, LogRecord } from "../records/record.js";
 
 /** pino's levels, as Daybook's. */
@@ -15,10 +15,6 @@ const pinoLevels = [
 const maxSeconds = 1e11;
 
 const textOr = (value: Json | undefined) => (typeof value === "string" ? value : "");
-
-function isObject(value: unknown): value is JsonObject {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
 
 /** The record in one of pino's JSON lines (or bunyan's), or undefined for any other data. */
 export function recordFromPino(data: unknown): LogRecord | undefined {

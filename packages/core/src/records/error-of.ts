@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from "./json.js";
+import type { JsonObject } from "./json.js";
 import type { LoggedError, LogRecord } from "./record.js";
 
 /**
@@ -18,6 +18,6 @@ export function errorOf({
   return { ...found, type: typeof found.name === "string" ? found.name : "Error" };
 }
 
-function hasMessage(data: Json | undefined): data is JsonObject & { readonly message: string } {
+export function hasMessage(data: unknown): data is JsonObject & { readonly message: string } {
   return typeof (data as JsonObject | undefined)?.message === "string";
 }

@@ -4,6 +4,10 @@ export interface JsonObject {
   readonly [key: string]: Json;
 }
 
+export function isObject(data: unknown): data is JsonObject {
+  return typeof data === "object" && data !== null && !Array.isArray(data);
+}
+
 /** Assigning to the key `__proto__` would set the object's prototype. */
 export function setField(object: Record<string, Json>, key: string, value: Json): void {
   if (key !== "__proto__") object[key] = value;

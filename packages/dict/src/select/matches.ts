@@ -7,6 +7,7 @@ import {
   type ListBranch,
   type TreeNode,
 } from "../state/branch.js";
+import { splice } from "../state/splice.js";
 import { unescapeKey } from "../values/encoded.js";
 import type { Superjson } from "../values/superjson.js";
 import { viewOf } from "../values/view.js";
@@ -117,7 +118,7 @@ export class ListMatches extends Matches {
   readonly #branch: ListBranch;
   readonly #takeEdits;
   /** One for each item: its row, or undefined if it does not match. */
-  #rows: (Row | undefined | typeof unjudged)[];
+  readonly #rows: (Row | undefined | typeof unjudged)[];
 
   constructor(branch: ListBranch, query: SelectQuery, superjson: Superjson | undefined) {
     super(query, superjson);
@@ -148,14 +149,10 @@ export class ListMatches extends Matches {
   }
 
   #forget(start: number, removed: number, inserted: number): void {
-    const rows = this.#rows;
-    for (const row of rows.slice(start, start + removed)) {
+    const gap = new Array<typeof unjudged>(inserted).fill(unjudged);
+    for (const row of splice(this.#rows, start, removed, gap)) {
       if (typeof row === "object") this.sorted.remove(row);
     }
-    const gap = new Array<typeof unjudged>(inserted).fill(unjudged);
-    // A call takes only so many arguments.
-    if (inserted < 1000) rows.splice(start, removed, ...gap);
-    else this.#rows = [...rows.slice(0, start), ...gap, ...rows.slice(start + removed)];
   }
 
   /** Shifted rows keep their order among themselves, so they stay where they are in the sorted list. */

@@ -1,3 +1,5 @@
+import { countWhile } from "@daybook/core";
+
 const chunkSize = 256;
 
 /** Items in order, kept in chunks so that adding or removing one shifts few others. */
@@ -50,16 +52,4 @@ export class SortedList<Item> {
     const chunk = chunks[chunkIndex]!;
     return { chunk, chunkIndex, index: countWhile(chunk.length, (at) => isBefore(chunk[at]!)) };
   }
-}
-
-/** A binary search for the first index below `length` that does not pass. */
-function countWhile(length: number, passes: (index: number) => boolean): number {
-  let low = 0;
-  let high = length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (passes(middle)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

@@ -6,6 +6,7 @@ import { assign, escapeKey, isList, isObject, tagOf } from "../values/encoded.js
 import { noteRevision } from "../values/revisions.js";
 import { idsByPlace, type ItemIdRule } from "./item-ids.js";
 import { Journal, type KeyEdit, type ListEdit } from "./journal.js";
+import { splice } from "./splice.js";
 
 export type TreeNode = Json | Branch;
 
@@ -244,15 +245,6 @@ export class ListBranch extends Branch<number, ListEdit> {
 export interface Items {
   readonly nodes: readonly TreeNode[];
   readonly ids: readonly number[];
-}
-
-/** Array#splice takes its items as arguments, of which each engine allows another number. */
-function splice<Item>(array: Item[], start: number, count: number, items: readonly Item[]): Item[] {
-  const removed = array.splice(start, count, ...items.slice(0, 8192));
-  for (let offset = 8192; offset < items.length; offset += 8192) {
-    array.splice(start + offset, 0, ...items.slice(offset, offset + 8192));
-  }
-  return removed;
 }
 
 export interface Slot {

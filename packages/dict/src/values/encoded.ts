@@ -1,7 +1,9 @@
 // A dict holds its values as JSON, in memory as on disk. What JSON lacks is an object with a `$`
 // tag, such as {"$":"Set","value":[1]}. So replay, compaction and sync never need to decode a value,
 // and a class that this program has not registered passes through them untouched.
-import type { Json, JsonObject } from "@daybook/core";
+import { isObject, type Json, type JsonObject } from "@daybook/core";
+
+export { isObject };
 
 export interface Tagged extends JsonObject {
   readonly $: string;
@@ -9,10 +11,6 @@ export interface Tagged extends JsonObject {
 }
 
 export const isList = Array.isArray as (json: unknown) => json is readonly Json[];
-
-export function isObject(json: unknown): json is JsonObject {
-  return typeof json === "object" && json !== null && !isList(json);
-}
 
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && !!value && Object.getPrototypeOf(value) === Object.prototype;

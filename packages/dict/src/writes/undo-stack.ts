@@ -1,3 +1,4 @@
+import { countWhile } from "@daybook/core";
 import { PathError } from "../errors.js";
 import { maximumSize, syncedSize } from "../limits.js";
 import { hasEffect, inversesOf, type Applied } from "../replica/applied.js";
@@ -160,15 +161,8 @@ function findWrite(steps: readonly Step[], number: number): Write | undefined {
   return write?.number === number ? write : undefined;
 }
 
-/** A binary search: the numbers rise, in each stack and in each step. */
+/** The numbers rise, in each stack and in each step. In a burst most lie before the stack's first. */
 function lastUpTo<Item>(items: readonly Item[], numberOf: (item: Item) => number, most: number) {
   if (items.length === 0 || numberOf(items[0]!) > most) return undefined;
-  let low = 0;
-  let high = items.length - 1;
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (numberOf(items[middle]!) > most) high = middle - 1;
-    else low = middle;
-  }
-  return items[low];
+  return items[countWhile(items.length, (index) => numberOf(items[index]!) <= most) - 1];
 }

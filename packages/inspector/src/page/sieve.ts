@@ -1,3 +1,5 @@
+import { countWhile } from "@daybook/core";
+
 /** The items of a growing list that pass a test, found a little in each frame. */
 export class Sieve<Item> {
   /** Their indexes, in order. */
@@ -20,13 +22,7 @@ export class Sieve<Item> {
 
   /** How many matches lie before an item. */
   countBefore(index: number): number {
-    let [low, high] = [0, this.matches.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.matches[middle]! < index) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return countWhile(this.matches.length, (place) => this.matches[place]! < index);
   }
 
   /** An item's place among the matches, or -1. */

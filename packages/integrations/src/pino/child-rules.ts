@@ -1,4 +1,11 @@
-import { createRedactor, describeFailure, fieldsOf, kindOf, snapshot } from "@daybook/core";
+import {
+  createRedactor,
+  describeFailure,
+  fieldsOf,
+  isObject,
+  kindOf,
+  snapshot,
+} from "@daybook/core";
 import type { Logger, Redactor } from "@daybook/core";
 import { pinoLevels, toLevelTable, type PinoLevel, type PinoLevelTable } from "./levels.js";
 
@@ -89,6 +96,5 @@ export function copyFields(fields: object): Fields {
   }
   // A Map or an array has no fields to spread.
   const copy = snapshot(fields);
-  const isObject = typeof copy === "object" && copy !== null && !Array.isArray(copy);
-  return isObject ? { ...copy } : { value: copy };
+  return isObject(copy) ? { ...copy } : { value: copy };
 }

@@ -1,7 +1,7 @@
 // The part of pino's calling rules that moves data about. It works on the record, so that the
 // logger's serializers and redaction have first seen every field as it was given, under its own key.
-import { addFields, snapshotFields } from "@daybook/core";
-import type { Draft, JsonObject, LoggedError, Redactor, SnapshotRules } from "@daybook/core";
+import { addFields, hasMessage, snapshotFields } from "@daybook/core";
+import type { Draft, LoggedError, Redactor, SnapshotRules } from "@daybook/core";
 import type { Call } from "./read-call.js";
 
 /** Applies a child's own redaction, and gives `msg` and `err` their places in the record. */
@@ -38,8 +38,4 @@ function takeError(record: Draft, { redact, serializers }: SnapshotRules): Logge
   record.tags = tags;
   addFields(record, { error: err }, serializers?.has("err") ? { redact } : { redact, serializers });
   return record.error;
-}
-
-function hasMessage(data: unknown): data is { message: string } {
-  return typeof (data as JsonObject | null | undefined)?.message === "string";
 }

@@ -1,5 +1,12 @@
 // What `collectorHandler` posts, and how each of its records becomes one of the server's.
-import { findLevel, textStart, type Json, type JsonObject, type LogRecord } from "@daybook/core";
+import {
+  findLevel,
+  isObject,
+  textStart,
+  type Json,
+  type JsonObject,
+  type LogRecord,
+} from "@daybook/core";
 import { collectorProtocol } from "@daybook/transports";
 import { z } from "zod";
 import { splitId } from "./seen-ids.js";
@@ -11,8 +18,6 @@ export interface Client {
 }
 
 // Users' data is passed on as it was parsed: a copy made by zod would lose a `__proto__` key.
-const isObject = (data: unknown): data is JsonObject =>
-  typeof data === "object" && data !== null && !Array.isArray(data);
 const isLoggedError = (data: unknown) =>
   isObject(data) && typeof data.type === "string" && typeof data.message === "string";
 

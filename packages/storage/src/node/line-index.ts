@@ -1,4 +1,4 @@
-import type { LogExtent } from "@daybook/core";
+import { countWhile, type LogExtent } from "@daybook/core";
 import { pageSize } from "../rules.js";
 import type { FileHeader } from "./file-header.js";
 import { newline, type LineFile } from "./line-file.js";
@@ -94,13 +94,10 @@ export class LineIndex implements LogExtent {
   }
 
   #indexBefore(position: number): number {
-    let low = 0;
-    for (let high = this.#marks.length - 1; low < high;) {
-      const middle = Math.ceil((low + high) / 2);
-      if (this.#marks[middle]!.position <= position) low = middle;
-      else high = middle - 1;
-    }
-    return low;
+    return countWhile(
+      this.#marks.length - 1,
+      (index) => this.#marks[index + 1]!.position <= position,
+    );
   }
 
   /** Counts lines from a mark to a position or the file's end, leaving marks on the way. */

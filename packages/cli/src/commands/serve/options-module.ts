@@ -1,5 +1,6 @@
 // `--options`: createServer's options, from a module of the user's own.
 import { pathToFileURL } from "node:url";
+import { isObject } from "@daybook/core";
 import type { ServerOptions } from "@daybook/server";
 import { CommandError, exitCodes } from "../../command-error.js";
 
@@ -17,12 +18,11 @@ export async function loadOptionsModule(path: string | undefined): Promise<Modul
   } catch (error) {
     throw new CommandError(`Could not import ${path}: ${String(error)}`);
   }
-  const isObject = typeof options === "object" && options !== null && !Array.isArray(options);
   // A module that forgot to export its `authorize` would leave the server open.
-  if (!isObject || Object.keys(options as object).length === 0) {
+  if (!isObject(options) || Object.keys(options).length === 0) {
     throw new CommandError(`${path} must export the server's options: ${example}`, exitCodes.usage);
   }
-  return options as ModuleOptions;
+  return options;
 }
 
 function chooseExport(exported: Record<string, unknown>): unknown {

@@ -2,9 +2,8 @@ import { open, type FileHandle } from "node:fs/promises";
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { createLineDecoder } from "../../read-back/line-decoder.js";
+import { readChunks, type OnProgress } from "../read-chunks.js";
 import { linesBeforeSeal, sealFor } from "../rolling/seal.js";
-
-export type OnProgress = (bytesRead: number, size: number) => void;
 
 const chunkSize = 64 * 1024;
 
@@ -22,7 +21,7 @@ export async function* readFileLines(
     // A folder may be named like a rolled file.
     if (stats.size === 0n || stats.isDirectory()) return;
     const seal = sealFor(stats.ino);
-    const chunks = readChunks(file, Number(stats.size), onProgress);
+    const chunks = readChunks(file, Number(stats.size), chunkSize, onProgress);
     const decoder = createLineDecoder();
     for await (const bytes of (await isGzip(file)) ? unpack(chunks, path) : chunks) {
       const lines = decoder.push(bytes);
@@ -43,17 +42,6 @@ export function isMissing(error: unknown): boolean {
 async function isGzip(file: FileHandle): Promise<boolean> {
   const { buffer } = await file.read(Buffer.alloc(2), 0, 2, 0);
   return buffer[0] === 0x1f && buffer[1] === 0x8b;
-}
-
-async function* readChunks(file: FileHandle, size: number, onProgress?: OnProgress) {
-  for (let position = 0; position < size;) {
-    const buffer = Buffer.allocUnsafe(Math.min(chunkSize, size - position));
-    const { bytesRead } = await file.read(buffer, 0, buffer.length, position);
-    if (bytesRead === 0) return;
-    position += bytesRead;
-    onProgress?.(position, size);
-    yield buffer.subarray(0, bytesRead);
-  }
 }
 
 async function* unpack(chunks: AsyncIterable<Buffer>, path: string): AsyncGenerator<Buffer> {

@@ -2,7 +2,8 @@
 import { statSync } from "node:fs";
 import { groupBySlot, listByName, pathOf, splitIntoRuns } from "../rolling/names.js";
 import type { RolledFile } from "../rolling/names.js";
-import { isMissing, readFileLines, type OnProgress } from "./file-lines.js";
+import type { OnProgress } from "../read-chunks.js";
+import { isMissing, readFileLines } from "./file-lines.js";
 
 /** The files that hold a prefix's log, oldest first, with none that repeats another's lines. */
 export function listRolledFiles(prefix: string): RolledFile[] {

@@ -4,6 +4,7 @@ import { constants, existsSync } from "node:fs";
 import { open, rename, rm, stat, type FileHandle } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
+import { readChunks } from "../read-chunks.js";
 import { passingPathOf, pathOf, type RolledFile } from "./names.js";
 import { sealFor } from "./seal.js";
 
@@ -31,7 +32,7 @@ export async function compressFile(file: RolledFile): Promise<void> {
     const size = await seal(source);
     const archive = `${pathOf(file)}.gz`;
     if (size > 0 && !existsSync(archive)) {
-      await writeArchive(readStart(source, size), partial, original);
+      await writeArchive(readChunks(source, size, chunkSize), partial, original);
       await rename(partial, archive).catch((error: unknown) => {
         // Windows refuses to replace an archive that another process made meanwhile, if it is open.
         if (!existsSync(archive)) throw error;
@@ -50,7 +51,7 @@ async function seal(file: FileHandle): Promise<number> {
   await file.appendFile(`${text}\n`);
   let offset = 0;
   let window = Buffer.alloc(0);
-  for await (const chunk of readStart(file, Infinity)) {
+  for await (const chunk of readChunks(file, Infinity, chunkSize)) {
     const kept = window.subarray(-text.length);
     offset += window.length - kept.length;
     window = Buffer.concat([kept, chunk]);
@@ -58,16 +59,6 @@ async function seal(file: FileHandle): Promise<number> {
     if (index >= 0) return offset + index;
   }
   throw new Error("The file was cut short while it was being compressed.");
-}
-
-async function* readStart(file: FileHandle, size: number): AsyncGenerator<Buffer> {
-  for (let position = 0; position < size;) {
-    const buffer = Buffer.allocUnsafe(Math.min(chunkSize, size - position));
-    const { bytesRead } = await file.read(buffer, 0, buffer.length, position);
-    if (bytesRead === 0) return;
-    position += bytesRead;
-    yield buffer.subarray(0, bytesRead);
-  }
 }
 
 /** The archive is as private and as old as the original, and on the disk before that goes. */

@@ -1,3 +1,5 @@
+import { splice } from "../../state/splice.js";
+
 /** A value that was put into an array, perhaps by assignment over the source's item at `replaces`. */
 export interface Placed {
   readonly value: unknown;
@@ -38,12 +40,7 @@ export class ListWindow {
   /** Returns the items that it removed. */
   splice(index: number, count: number, inserted: readonly Item[]): Item[] {
     this.#cover(index, index + count);
-    const from = index - this.start;
-    // A call takes only so many arguments.
-    if (inserted.length < 1000) return this.items.splice(from, count, ...inserted);
-    const { items } = this;
-    this.items = [...items.slice(0, from), ...inserted, ...items.slice(from + count)];
-    return items.slice(from, from + count);
+    return splice(this.items, index - this.start, count, inserted);
   }
 
   #cover(from: number, to: number): void {

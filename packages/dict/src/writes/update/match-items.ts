@@ -1,6 +1,6 @@
 // Which item of an array as it was has become which item of the array as it is. An item that is
 // matched keeps its identity, so that another device's edit of it still finds it.
-import type { Json } from "@daybook/core";
+import { countWhile, type Json } from "@daybook/core";
 import { canonicalText } from "../../values/compare.js";
 import { idOf, pairAlike } from "./likeness.js";
 
@@ -216,15 +216,9 @@ function findMoved(sources: Sources): Set<number> {
   const predecessors = new Array<number | undefined>(sources.length);
   sources.forEach((source, index) => {
     if (source === undefined) return;
-    let low = 0;
-    let high = ends.length;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (sources[ends[middle]!]! < source) low = middle + 1;
-      else high = middle;
-    }
-    predecessors[index] = ends[low - 1];
-    ends[low] = index;
+    const length = countWhile(ends.length, (at) => sources[ends[at]!]! < source);
+    predecessors[index] = ends[length - 1];
+    ends[length] = index;
   });
   let staying = ends.at(-1);
   for (let index = sources.length - 1; index >= 0; index--) {

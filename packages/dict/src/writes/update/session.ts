@@ -21,7 +21,7 @@ export class UpdateSession implements Session {
 
   constructor(author: Author) {
     this.#author = author;
-    this.superjson = (author as { superjson?: Superjson }).superjson;
+    this.superjson = author.superjson;
   }
 
   open(node: TreeNode, path: Json[]): Draft {

@@ -1,6 +1,7 @@
 // Makes a record of the fields that another logger wrote: winston, pino, bunyan, Nest, zap, slog,
 // Python's, Logstash's, Serilog's, the Elastic schema, and any that spells its keys like them.
 import {
+  isObject,
   levels,
   type Json,
   type JsonObject,
@@ -164,8 +165,4 @@ function errorFromStack(stack: Json, fallbackMessage: string): LoggedError | und
   if (typeof stack !== "string" || !stack.includes("\n")) return undefined;
   const [, type = "Error", message = fallbackMessage] = /^([\w$.]+): (.*)/.exec(stack) ?? [];
   return { type, message, stack };
-}
-
-export function isObject(value: unknown): value is JsonObject {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }
