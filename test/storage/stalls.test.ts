@@ -1,5 +1,7 @@
 // Storage that stops answering, and later goes on.
 import fs from "node:fs";
+import { formatVersion, protocolVersion, startCursor } from "@daybook/dict";
+import { createServer } from "@daybook/server";
 import { memoryStorage, storageHandler } from "@daybook/storage";
 import { fileStorage } from "@daybook/storage/node";
 import { webhookHandler } from "@daybook/transports";
@@ -119,6 +121,96 @@ test.each(["tryLock", "read"])(
     expect(messages).toEqual(["first"]);
   },
 );
+
+/** A server that names its user, so that a new dict counts against their quota. */
+function serveWith(storage, limits) {
+  const reports = [];
+  const { log } = attach({ handle: ({ error }) => void reports.push(error?.message) });
+  const server = createServer({
+    storage,
+    limits,
+    logger: log,
+    authorize: () => "alice",
+    inspector: true,
+  });
+  onTestFinished(() => server.close());
+  async function post(route, entries) {
+    const message = {
+      protocol: protocolVersion,
+      format: formatVersion,
+      cursor: startCursor,
+      entries,
+    };
+    const body = JSON.stringify(message);
+    const reply = await server.fetch(
+      new Request(`http://localhost/${route}`, { method: "POST", body }),
+    );
+    if (!reply.ok) throw new Error(`HTTP ${reply.status}`);
+    return reply.json();
+  }
+  return { post, reports };
+}
+
+const write = {
+  writer: "tab",
+  number: 1,
+  time: 0,
+  ops: [{ op: "set", path: ["count"], value: 1 }],
+};
+
+test.each([
+  ["append", "an old dict"],
+  ["read", "an old dict"],
+  ["readCheckpoint", "an old dict"],
+  ["append", "a new dict"],
+])("a server whose %s stalls refuses a push to %s, and stores it once", async (method, dict) => {
+  const { storage, stall, resume } = stallingStorage(method);
+  if (dict === "an old dict") {
+    const earlier = serveWith(storage);
+    await earlier.post("dicts/notes/push", [{ ...write, writer: "earlier" }]);
+  }
+  const { post, reports } = serveWith(storage);
+  stall();
+  const outcome = await outcomeOf(post("dicts/notes/push", [write]));
+  resume();
+  expect(outcome).toBe("HTTP 503");
+  expect(reports).toEqual([expect.stringMatching(/did not answer within 60 s/)]);
+  const { entries } = await post("dicts/notes/push", [write]);
+  expect(entries.filter(({ writer }) => writer === "tab")).toHaveLength(1);
+});
+
+test.each(["dicts/second/push", "inspector/api/overview"])(
+  "a server whose list stalls refuses %s",
+  async (route) => {
+    useFakeTimers();
+    let resume;
+    const list = () => new Promise((resolve) => (resume = () => resolve([])));
+    const { post } = serveWith({ ...memoryStorage(), list }, { dictsPerUser: 1 });
+    await post("dicts/first/push", [write]);
+    const outcome = await outcomeOf(post(route, [write]));
+    resume();
+    expect(outcome).toBe("HTTP 503");
+  },
+);
+
+test("a dict whose removal stalls fails to be destroyed", async () => {
+  useFakeTimers();
+  const remove = () => new Promise(() => {});
+  const dict = await openTestDict({ storage: { ...memoryStorage(), remove } });
+  expect(await outcomeOf(dict.destroy())).toMatch(/did not answer within 60 s/);
+});
+
+test("a driver that closes and removes without a promise needs none for its deadlines", async () => {
+  const inner = memoryStorage();
+  const open = (name) => ({ ...inner.open(name), close() {} });
+  const removed = [];
+  const remove = (name) => void removed.push(name);
+  const storage = { ...inner, open, remove };
+  await (await openTestDict({ storage })).close();
+  const dict = await openTestDict({ storage });
+  await dict.destroy();
+  expect(removed).toEqual([dict.name]);
+});
 
 test("a disk that does not answer is named, and its late append counts once", async () => {
   const log = fileStorage(scratchFolder()).open("notes");

@@ -1,6 +1,6 @@
 // Storage can stop answering, as when a suspended tab holds a transaction. Nothing may wait on it
 // for ever, and nothing that was given up on may be forgotten, since it can still take effect.
-import type { StoredLog } from "./storage.js";
+import type { LogStorage, StoredLog } from "./storage.js";
 
 /** Storage did not answer in time. The operation was not cancelled. */
 export class StorageTimeoutError<Result = unknown> extends Error {
@@ -39,10 +39,12 @@ export function whenOverdue(milliseconds: number, onOverdue: () => void): () => 
 
 /** Settles as the operation does, or rejects with a `StorageTimeoutError` that names `subject`. */
 export function inTime<Result>(
-  operation: Promise<Result>,
+  returned: Promise<Result>,
   milliseconds: number,
   subject: string,
 ): Promise<Result> {
+  // A driver in JavaScript may answer at once, without a promise.
+  const operation = Promise.resolve(returned);
   return new Promise((resolve, reject) => {
     const cancel = whenOverdue(milliseconds, () => {
       const outcome = operation.catch((error: unknown) => {
@@ -84,5 +86,21 @@ export function withDeadlines(log: StoredLog, milliseconds: number): StoredLog {
     },
     locate: log.locate?.bind(log),
     close: () => bounded(log.close()),
+  };
+}
+
+/** Milliseconds. The built-in drivers give up sooner. This is for others, which may never answer. */
+const storageDeadline = 60_000;
+
+/** The same storage, on which no call waits longer than a minute, whatever its driver does. */
+export function boundStorage(storage: LogStorage): LogStorage {
+  const bounded = <Result>(operation: Promise<Result>) =>
+    inTime(operation, storageDeadline, "The storage");
+  return {
+    persistent: storage.persistent,
+    capacity: storage.capacity,
+    open: (name) => withDeadlines(storage.open(name), storageDeadline),
+    list: () => bounded(storage.list()),
+    remove: (name) => bounded(storage.remove(name)),
   };
 }

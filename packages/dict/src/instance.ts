@@ -1,10 +1,9 @@
-import { withDeadlines, type LogStorage } from "@daybook/core";
+import { boundStorage, type LogStorage } from "@daybook/core";
 import { Announcer } from "./announcer.js";
 import { SyncError } from "./errors.js";
 import { describeFailure } from "./history/describe.js";
 import { FailureViews } from "./history/failure-views.js";
 import { Waypoints } from "./history/waypoints.js";
-import { storageDeadline } from "./limits.js";
 import { DictLog } from "./log/dict-log.js";
 import { ExitSaver, type ExitHook } from "./log/exit-saver.js";
 import { Saver } from "./log/saver.js";
@@ -27,6 +26,7 @@ import { UndoStack } from "./writes/undo-stack.js";
 export class Instance {
   readonly log: DictLog;
   readonly author: Author;
+  readonly storage: LogStorage;
   readonly saver: Saver;
   readonly upkeep: Upkeep;
   readonly waypoints: Waypoints;
@@ -57,11 +57,7 @@ export class Instance {
     this.status.mayHaveChanged();
   };
 
-  constructor(
-    name: string,
-    readonly storage: LogStorage,
-    options: DictOptions,
-  ) {
+  constructor(name: string, storage: LogStorage, options: DictOptions) {
     const { superjson, readOnly = false } = options;
     const desk = {
       get tree() {
@@ -75,7 +71,8 @@ export class Instance {
     this.isReadOnly = readOnly;
     this.announcer = new Announcer(superjson);
     this.failureViews = new FailureViews(superjson);
-    this.log = new DictLog(name, withDeadlines(storage.open(name), storageDeadline), replica);
+    this.storage = boundStorage(storage);
+    this.log = new DictLog(name, this.storage.open(name), replica);
     // A storage that is short of room keeps no long history.
     this.waypoints = new Waypoints(storage, this.log, readOnly || !!storage.capacity);
     const retain = readOnly ? undefined : options.retain;

@@ -9,6 +9,3 @@ export const maximumSize = 2 ** 26;
 
 /** An entry of this weight fits a server's default limits, even at three bytes a character. */
 export const syncedSize = 5_000_000;
-
-/** Milliseconds. The built-in drivers give up sooner. This is for others, which may never answer. */
-export const storageDeadline = 60_000;

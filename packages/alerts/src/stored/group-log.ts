@@ -1,7 +1,7 @@
 // The groups, in a stored log that servers share. A line is a change to one group: its whole head,
 // and the visitors and samples that are new. The base that stands for dropped lines is a list of
 // such changes, one for each group. Applying a line twice does no harm.
-import { isObject, withDeadlines, type LogStorage, type StoredLog } from "@daybook/core";
+import { boundStorage, isObject, type LogStorage, type StoredLog } from "@daybook/core";
 import { z } from "zod";
 import { GroupTable } from "../groups/group-table.js";
 import { Visitors } from "../groups/visitors.js";
@@ -32,7 +32,6 @@ export interface Unsaved {
 
 /** The log is compacted once its lines are longer than this, and than its base. */
 const leastToCompact = 2_000_000;
-const patience = 60_000;
 
 /** Its user holds a lock that keeps other servers out from `catchUp` until `save` has ended. */
 export class GroupLog {
@@ -51,7 +50,7 @@ export class GroupLog {
     storage: LogStorage,
     private readonly report: (error: unknown) => void,
   ) {
-    this.#log = withDeadlines(storage.open(groupLogName), patience);
+    this.#log = boundStorage(storage).open(groupLogName);
   }
 
   /** Marks a group as changed. */

@@ -1,5 +1,4 @@
-import { withDeadlines, type Checkpoint, type LogStorage, type StoredLog } from "@daybook/core";
-import { storageDeadline } from "../limits.js";
+import { boundStorage, type Checkpoint, type LogStorage, type StoredLog } from "@daybook/core";
 import type { DictLog } from "../log/dict-log.js";
 import { reservedPrefix } from "../names.js";
 
@@ -43,7 +42,7 @@ export class Waypoints {
   readonly #isReadOnly: boolean;
 
   constructor(storage: LogStorage, log: DictLog, isReadOnly = false) {
-    this.#storage = storage;
+    this.#storage = boundStorage(storage);
     this.#log = log;
     this.#name = `${reservedPrefix}waypoints:${log.name}`;
     this.#isReadOnly = isReadOnly;
@@ -91,7 +90,7 @@ export class Waypoints {
   }
 
   async #using<Result>(work: (stored: StoredLog) => Promise<Result>): Promise<Result | undefined> {
-    const stored = withDeadlines(this.#storage.open(this.#name), storageDeadline);
+    const stored = this.#storage.open(this.#name);
     try {
       return await work(stored);
     } catch {

@@ -1,6 +1,6 @@
 // The ids that have been collected, in a stored log that servers share. Each line, and the base
 // that stands for the dropped lines, is a list of sessions and their runs of numbers.
-import { withDeadlines, type LogLock, type LogStorage } from "@daybook/core";
+import { boundStorage, type LogLock, type LogStorage } from "@daybook/core";
 import { z } from "zod";
 import { createSeenIds, type SeenList } from "./seen-ids.js";
 
@@ -10,7 +10,6 @@ export const ledgerName = "daybook:collector:1";
 const listSchema = z.array(z.tuple([z.string(), z.array(z.tuple([z.number(), z.number()]))]));
 const compactEvery = 5000;
 const lockPatience = 20_000;
-const storagePatience = 60_000;
 
 /** Says whether an id is new, and from then on that it is not. */
 export type Claim = (id: string) => boolean;
@@ -18,7 +17,7 @@ export type Claim = (id: string) => boolean;
 export type Ledger = ReturnType<typeof createLedger>;
 
 export function createLedger(storage: LogStorage, report: (error: unknown) => void) {
-  const log = withDeadlines(storage.open(ledgerName), storagePatience);
+  const log = boundStorage(storage).open(ledgerName);
   const seen = createSeenIds();
   let unsaved = createSeenIds();
   let logId = "";

@@ -1,3 +1,4 @@
+import { boundStorage } from "@daybook/core";
 import { createInspector } from "@daybook/inspector";
 import { collectorProtocol } from "@daybook/transports";
 import { rateLimit } from "../http/rate-limit.js";
@@ -8,7 +9,7 @@ import { Collector } from "./collector.js";
 
 /** `/logs`, and the inspector that shows what it collects. */
 export function collectorService({ options, limits, isClosing }: ServiceContext): Service {
-  const { storage } = options;
+  const storage = boundStorage(options.storage);
   const collector = new Collector(options);
   const spendRecords = rateLimit(limits.recordsPerSecond, "records");
 

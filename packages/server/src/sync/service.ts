@@ -1,3 +1,4 @@
+import { boundStorage } from "@daybook/core";
 import type { Route, Service, ServiceContext } from "../http/service.js";
 import { checkRules } from "../options.js";
 import { DictPool } from "./dict-pool.js";
@@ -9,10 +10,11 @@ import { nameInSegment } from "./wire.js";
 /** The routes that `httpSync` calls. */
 export function syncService(context: ServiceContext): Service {
   const { options, limits, report } = context;
+  const storage = boundStorage(options.storage);
   const pool = new DictPool((name) => {
     const given = typeof options.rules === "function" ? options.rules(name) : options.rules;
     const rules = checkRules(given);
-    return new HostedDict(name, options.storage.open(name), { rules, limits, report });
+    return new HostedDict(name, storage.open(name), { rules, limits, report });
   }, limits.idleTime);
   const endpoint = new SyncEndpoint(pool, context);
   const watchRoute = new WatchRoute(pool, context);
