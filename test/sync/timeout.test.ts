@@ -21,3 +21,12 @@ it("waits for a slow reply with the timeout Infinity", async () => {
   const sync = httpSync({ url: host.url, live: false, timeout: Infinity, fetch: slowFetch });
   await expect((await openTestDict({ sync })).sync()).resolves.toBeUndefined();
 });
+
+it("takes a timeout that is written as text for that number", async () => {
+  const silentFetch = () => new Promise(() => {});
+  const url = "http://127.0.0.1";
+  const sync = httpSync({ url, live: false, timeout: "50", fetch: silentFetch });
+  const dict = await openTestDict({ sync });
+  // The request's few bytes add some milliseconds.
+  await expect.poll(() => dict.status.error?.message).toMatch(/timed out after \d\d ms/);
+});

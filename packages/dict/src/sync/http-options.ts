@@ -28,7 +28,7 @@ export function serverUrlOf(options: HttpSyncOptions): URL {
   const keys = ["url", "authenticator", "live", "history", "timeout", "credentials", "fetch"];
   checkKeys(options, keys, "httpSync");
   const { timeout } = options;
-  if (timeout !== undefined && !(typeof timeout === "number" && timeout > 0)) {
+  if (timeout !== undefined && !(Number(timeout) > 0)) {
     throw new TypeError("httpSync's timeout must be a number of milliseconds above 0.");
   }
   return base;

@@ -35,13 +35,15 @@ const slowCharactersPerMillisecond = 16;
 export class ServerLink {
   /** The same for links that must look alike to the server, and unique to this page or process. */
   readonly identity: string;
-  readonly #options: LinkOptions;
+  readonly #options: LinkOptions & { readonly timeout: number };
 
   constructor(
     readonly url: URL,
     options: LinkOptions,
   ) {
-    const { authenticator, fetch, credentials, timeout } = options;
+    const { authenticator, fetch, credentials } = options;
+    // JavaScript may pass the text of an environment variable, and `+` would join that, not add it.
+    const timeout = Number(options.timeout ?? 30_000);
     this.#options = { authenticator, fetch, credentials, timeout };
     this.identity = [idOf(ServerLink), idOf(authenticator), idOf(fetch), credentials, url].join();
   }
@@ -71,7 +73,7 @@ export class ServerLink {
   }
 
   async #post(route: string, request: object & { wait?: number }, trip: Trip): Promise<unknown> {
-    const { timeout = 30_000, ...options } = this.#options;
+    const { timeout, ...options } = this.#options;
     const { patience = 1, ...callbacks } = trip;
     const url = new URL(this.url);
     url.pathname = `${url.pathname.replace(/\/$/, "")}/dicts/${route}`;
