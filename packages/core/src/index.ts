@@ -63,7 +63,7 @@ export {
   type Serializer,
   type SnapshotRules,
 } from "./records/snapshot.js";
-export { errorOf, hasMessage } from "./records/error-of.js";
+export { errorOf, hasMessage, isLoggedError } from "./records/error-of.js";
 export type { ReadyMadeRecord } from "./records/ready-made.js";
 export { cutText, textStart, truncate } from "./records/text.js";
 export { sharedState } from "./platform/shared-state.js";

@@ -1,4 +1,4 @@
-import { getLogger } from "@daybook/core";
+import { boundStorage, getLogger } from "@daybook/core";
 import { ZodError } from "zod";
 import { collectorService } from "./collector/service.js";
 import { createCaller, type Caller } from "./http/caller.js";
@@ -32,7 +32,13 @@ export function createServer(options: ServerOptions): DaybookServer {
   let connections = 0;
   let closing: Promise<void> | undefined;
   let lastReport = { text: "", time: 0 };
-  const context: ServiceContext = { options, limits, report, isClosing: () => !!closing };
+  const context: ServiceContext = {
+    options,
+    storage: boundStorage(storage),
+    limits,
+    report,
+    isClosing: () => !!closing,
+  };
   const services = [syncService(context), collectorService(context)];
   const routes = services.flatMap((service) => service.routes);
 

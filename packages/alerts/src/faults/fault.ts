@@ -1,4 +1,4 @@
-import { errorOf, isObject, type Json, type LoggedError, type LogRecord } from "@daybook/core";
+import { errorOf, isLoggedError, type Json, type LoggedError, type LogRecord } from "@daybook/core";
 import { spell } from "../text.js";
 import { engineOf } from "./browser.js";
 import { parseStack, type Frame } from "./stack.js";
@@ -17,10 +17,6 @@ export interface Thrown {
 export type Fault = readonly Thrown[];
 
 const maxCauses = 4;
-
-export function isLoggedError(data: unknown): data is LoggedError {
-  return isObject(data) && typeof data.type === "string" && typeof data.message === "string";
-}
 
 /** An error's cause, or the first of an AggregateError's errors. */
 export function causeOf({ cause, errors }: LoggedError): Json | undefined {

@@ -1,4 +1,5 @@
 import {
+  isLoggedError,
   isObject,
   truncate,
   type Json,
@@ -6,7 +7,7 @@ import {
   type LoggedError,
   type LogRecord,
 } from "@daybook/core";
-import { chainOf, isLoggedError, stackOf } from "../faults/fault.js";
+import { chainOf, stackOf } from "../faults/fault.js";
 import { stackLines, spellFrame, type Frame } from "../faults/stack.js";
 import { spell } from "../text.js";
 import { joinLines } from "./markup.js";

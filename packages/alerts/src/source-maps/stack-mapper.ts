@@ -1,13 +1,14 @@
 import { findInFolder } from "#platform";
 import {
   errorOf,
+  isLoggedError,
   type Json,
   type JsonObject,
   type LoggedError,
   type LogRecord,
 } from "@daybook/core";
 import { releaseOf } from "../faults/facts.js";
-import { causeOf, isLoggedError, readFault, stackOf, type Fault } from "../faults/fault.js";
+import { causeOf, readFault, stackOf, type Fault } from "../faults/fault.js";
 import { parseFrame, parseStack, spellFrame, stackLines, type Frame } from "../faults/stack.js";
 import { createPacer } from "../pacer.js";
 import { keyOf, loadMaps, type Script } from "./batch-maps.js";

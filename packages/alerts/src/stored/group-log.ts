@@ -1,7 +1,7 @@
 // The groups, in a stored log that servers share. A line is a change to one group: its whole head,
 // and the visitors and samples that are new. The base that stands for dropped lines is a list of
 // such changes, one for each group. Applying a line twice does no harm.
-import { boundStorage, isObject, type LogStorage, type StoredLog } from "@daybook/core";
+import { isObject, type LogStorage, type StoredLog } from "@daybook/core";
 import { z } from "zod";
 import { GroupTable } from "../groups/group-table.js";
 import { Visitors } from "../groups/visitors.js";
@@ -50,7 +50,7 @@ export class GroupLog {
     storage: LogStorage,
     private readonly report: (error: unknown) => void,
   ) {
-    this.#log = boundStorage(storage).open(groupLogName);
+    this.#log = storage.open(groupLogName);
   }
 
   /** Marks a group as changed. */

@@ -1,6 +1,6 @@
-import { errorOf, truncate, type LogRecord } from "@daybook/core";
+import { errorOf, isLoggedError, truncate, type LogRecord } from "@daybook/core";
 import { otherFields, readFacts } from "../faults/facts.js";
-import { chainOf, isLoggedError, type Fault } from "../faults/fault.js";
+import { chainOf, type Fault } from "../faults/fault.js";
 import { ownFrames, type Frame } from "../faults/stack.js";
 import type { Step } from "../faults/trail.js";
 import { describeFields } from "../slack/error-text.js";

@@ -1,4 +1,5 @@
 // A record to and from JSON with nothing lost, for storing it or sending it to another Daybook.
+import { isLoggedError } from "../records/error-of.js";
 import { isObject, type JsonObject } from "../records/json.js";
 import { findLevel } from "../records/levels.js";
 import type { LogRecord, StackFrame } from "../records/record.js";
@@ -54,10 +55,6 @@ export function recordFromLine(line: string): LogRecord | undefined {
   } catch {
     return undefined;
   }
-}
-
-function isLoggedError(data: unknown): boolean {
-  return isObject(data) && typeof data.type === "string" && typeof data.message === "string";
 }
 
 function isFrame(data: unknown): data is StackFrame {

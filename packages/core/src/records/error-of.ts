@@ -1,4 +1,4 @@
-import type { JsonObject } from "./json.js";
+import { isObject, type JsonObject } from "./json.js";
 import type { LoggedError, LogRecord } from "./record.js";
 
 /**
@@ -16,6 +16,10 @@ export function errorOf({
   if (!hasMessage(found)) return undefined;
   if (typeof found.type === "string") return found as LoggedError;
   return { ...found, type: typeof found.name === "string" ? found.name : "Error" };
+}
+
+export function isLoggedError(data: unknown): data is LoggedError {
+  return isObject(data) && typeof data.type === "string" && typeof data.message === "string";
 }
 
 export function hasMessage(data: unknown): data is JsonObject & { readonly message: string } {

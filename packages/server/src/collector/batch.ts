@@ -1,6 +1,7 @@
 // What `collectorHandler` posts, and how each of its records becomes one of the server's.
 import {
   findLevel,
+  isLoggedError,
   isObject,
   textStart,
   type Json,
@@ -16,10 +17,6 @@ export interface Client {
   readonly user?: string;
   readonly origin?: string;
 }
-
-// Users' data is passed on as it was parsed: a copy made by zod would lose a `__proto__` key.
-const isLoggedError = (data: unknown) =>
-  isObject(data) && typeof data.type === "string" && typeof data.message === "string";
 
 /** A logger takes a name of any length, so a long one is cut and not refused. */
 const label = (limit: number) => z.string().overwrite((text) => textStart(text, limit));
@@ -39,6 +36,7 @@ const sentRecord = z.looseObject({
   name: label(256),
   message: z.string(),
   topic: z.string().optional(),
+  // Users' data is passed on as it was parsed: a copy made by zod would lose a `__proto__` key.
   value: z.custom<Json>().optional(),
   error: z.custom<LogRecord["error"]>(isLoggedError, "Expected a type and a message").optional(),
   tags: z.custom<JsonObject>(isObject, "Expected an object").optional(),

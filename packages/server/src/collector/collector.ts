@@ -8,6 +8,7 @@ import {
   type MappedRecord,
 } from "@daybook/alerts/server";
 import {
+  boundStorage,
   getLogger,
   nearestLogger,
   recordToJson,
@@ -56,8 +57,9 @@ export class Collector {
     const linkTo = publicUrl ? (id: string) => linkToGroup(publicUrl, id) : undefined;
     this.#logger = logger;
     this.#mapper = new StackMapper(sourceMaps, reportError);
-    this.#groups = new StoredGroups({ storage, report: reportError, linkTo });
-    this.#ledger = createLedger(storage, reportError);
+    const bounded = boundStorage(storage);
+    this.#groups = new StoredGroups({ storage: bounded, report: reportError, linkTo });
+    this.#ledger = createLedger(bounded, reportError);
     this.#turns = new Turns(this.#ledger, (batches, claim) => this.#takeAll(batches, claim));
   }
 

@@ -1,6 +1,6 @@
 // The ids that have been collected, in a stored log that servers share. Each line, and the base
 // that stands for the dropped lines, is a list of sessions and their runs of numbers.
-import { boundStorage, type LogLock, type LogStorage } from "@daybook/core";
+import type { LogLock, LogStorage } from "@daybook/core";
 import { z } from "zod";
 import { createSeenIds, type SeenList } from "./seen-ids.js";
 
@@ -17,7 +17,7 @@ export type Claim = (id: string) => boolean;
 export type Ledger = ReturnType<typeof createLedger>;
 
 export function createLedger(storage: LogStorage, report: (error: unknown) => void) {
-  const log = boundStorage(storage).open(ledgerName);
+  const log = storage.open(ledgerName);
   const seen = createSeenIds();
   let unsaved = createSeenIds();
   let logId = "";

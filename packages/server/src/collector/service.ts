@@ -1,4 +1,3 @@
-import { boundStorage } from "@daybook/core";
 import { createInspector } from "@daybook/inspector";
 import { collectorProtocol } from "@daybook/transports";
 import { rateLimit } from "../http/rate-limit.js";
@@ -8,8 +7,7 @@ import type { Call, Service, ServiceContext } from "../http/service.js";
 import { Collector } from "./collector.js";
 
 /** `/logs`, and the inspector that shows what it collects. */
-export function collectorService({ options, limits, isClosing }: ServiceContext): Service {
-  const storage = boundStorage(options.storage);
+export function collectorService({ options, storage, limits, isClosing }: ServiceContext): Service {
   const collector = new Collector(options);
   const spendRecords = rateLimit(limits.recordsPerSecond, "records");
 

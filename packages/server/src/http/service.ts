@@ -1,4 +1,5 @@
 // How the parts of a server plug into it.
+import type { LogStorage } from "@daybook/core";
 import type { ServerLimits, ServerOptions } from "../options.js";
 import type { Caller } from "./caller.js";
 
@@ -34,6 +35,8 @@ export interface Service {
 
 export interface ServiceContext {
   readonly options: ServerOptions;
+  /** The storage in `options`, with a deadline on every call. */
+  readonly storage: LogStorage;
   readonly limits: ServerLimits;
   /** Logs a fault of the server's own. */
   readonly report: (error: unknown) => void;

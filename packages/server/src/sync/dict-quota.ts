@@ -1,4 +1,4 @@
-import { boundStorage, type LogStorage, type StoredLog } from "@daybook/core";
+import type { LogStorage, StoredLog } from "@daybook/core";
 import { reservedPrefix } from "@daybook/dict";
 import { Refusal } from "../http/refusal.js";
 
@@ -13,7 +13,7 @@ export class DictQuota {
   readonly #fullUntil = new Map<string, number>();
 
   constructor(storage: LogStorage, most: number) {
-    this.#storage = boundStorage(storage);
+    this.#storage = storage;
     this.#most = most;
   }
 

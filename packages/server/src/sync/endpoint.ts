@@ -26,11 +26,11 @@ export class SyncEndpoint {
   readonly #uploads: Uploads;
   readonly #quota: DictQuota;
 
-  constructor(pool: DictPool, { options, limits }: ServiceContext) {
+  constructor(pool: DictPool, { storage, limits }: ServiceContext) {
     this.#pool = pool;
     this.#bodyBytes = limits.bodyBytes;
     this.#uploads = new Uploads(limits.bodyBytes);
-    this.#quota = new DictQuota(options.storage, limits.dictsPerUser);
+    this.#quota = new DictQuota(storage, limits.dictsPerUser);
   }
 
   async pull(request: Request, name: string, { permit, ask }: Caller): Promise<string> {

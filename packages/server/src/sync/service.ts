@@ -1,4 +1,3 @@
-import { boundStorage } from "@daybook/core";
 import type { Route, Service, ServiceContext } from "../http/service.js";
 import { checkRules } from "../options.js";
 import { DictPool } from "./dict-pool.js";
@@ -9,8 +8,7 @@ import { nameInSegment } from "./wire.js";
 
 /** The routes that `httpSync` calls. */
 export function syncService(context: ServiceContext): Service {
-  const { options, limits, report } = context;
-  const storage = boundStorage(options.storage);
+  const { options, storage, limits, report } = context;
   const pool = new DictPool((name) => {
     const given = typeof options.rules === "function" ? options.rules(name) : options.rules;
     const rules = checkRules(given);
