@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { programs, providePrograms } from "./programs.mjs";
 import { ensureInstalled, root } from "./project.mjs";
-import { ensureReleased } from "./released.mjs";
+import { ensureReleased, releases } from "./released.mjs";
 
 const stages = {
   downloads() {
@@ -15,7 +15,7 @@ const stages = {
   },
   builds() {
     ensureInstalled(join(root, "examples/next"));
-    ensureReleased();
+    for (const release of releases) ensureReleased(release);
   },
 };
 
