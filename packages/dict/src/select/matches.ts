@@ -39,7 +39,12 @@ export abstract class Matches {
   abstract catchUp(): "same" | "changed" | "lost";
 
   page(): Row[] {
-    return this.sorted.first(this.query.limit ?? Infinity);
+    const { offset = 0, limit = Infinity } = this.query;
+    return this.sorted.slice(offset, offset + limit);
+  }
+
+  get count(): number {
+    return this.sorted.size;
   }
 
   protected sort(rows: Row[]): void {
@@ -48,7 +53,7 @@ export abstract class Matches {
     this.sorted = new SortedList(
       rows,
       (left, right) =>
-        compareRanks(left.rank, right.rank, direction) ||
+        compareRanks(left.rank, right.rank, direction, this.query.collator) ||
         (left.position - right.position) * tieDirection,
     );
   }

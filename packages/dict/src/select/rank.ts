@@ -23,15 +23,22 @@ export function toRank(value: unknown): Rank {
 }
 
 /** `direction` is 1 for rising order, and -1 for falling. */
-export function compareRanks(left: Rank, right: Rank, direction: number): number {
+export function compareRanks(
+  left: Rank,
+  right: Rank,
+  direction: number,
+  collator?: Pick<Intl.Collator, "compare">,
+): number {
   if (left === right) return 0;
   if (left === undefined || right === undefined) return left === undefined ? 1 : -1;
   const kinds = kindOf(left) - kindOf(right);
   if (kinds !== 0) return kinds * direction;
+  if (collator && typeof left === "string")
+    return collator.compare(left, right as string) * direction;
   if (typeof left !== "object") return (Number(left > right) - Number(left < right)) * direction;
   const others = right as readonly Rank[];
   for (let index = 0; index < Math.min(left.length, others.length); index++) {
-    const order = compareRanks(left[index], others[index], direction);
+    const order = compareRanks(left[index], others[index], direction, collator);
     if (order !== 0) return order;
   }
   return (left.length - others.length) * direction;

@@ -73,3 +73,79 @@ it("is empty while its path is missing, and refuses a misspelt query", async () 
   expect(selection.get()).toEqual([["a", 1]]);
   expect(() => dict.select("records", { orderby() {} })).toThrow(/orderby/);
 });
+
+it.each(Object.keys(containers))(
+  "over %s pages, collates and counts as a plain filter, sort and slice do",
+  async (kind) => {
+    const random = seededRandom(11);
+    const letters = ["a", "A", "ą", "l", "ł", "Ł", "z", "ż", "2", "10"];
+    const town = () => ({
+      name: random.pick(letters) + random.pick(letters),
+      size: random.below(4),
+    });
+    // Enough for a page to cross the sorted list's chunks.
+    const towns = containers[kind](Array.from({ length: 700 }, town));
+    const dict = await openTestDict({ initial: { towns } });
+    const views = Array.from({ length: 6 }, (_, index) => {
+      const query = {
+        where: ({ size }) => size > 0,
+        orderBy: index % 2 ? ({ name }) => name : ({ name }) => [0, name],
+        collator: new Intl.Collator("pl", {
+          numeric: true,
+          sensitivity: random.pick(["base", "variant"]),
+        }),
+        descending: random.chance(0.5),
+        offset: [0, 3, 250, 256, 500, 900][index],
+        limit: random.pick([1, 20, 300, undefined]),
+      };
+      const selection = dict.select("towns", query);
+      const view = { query, page: selection.get(), count: selection.count() };
+      selection.subscribe((page) => Object.assign(view, { page, count: selection.count() }));
+      return view;
+    });
+    for (let step = 0; step < 60; step++) {
+      const [key] = random.pick(entriesOf(dict.get("towns")));
+      if (random.chance(0.3)) dict.delete(["towns", key]);
+      else if (random.chance(0.5)) dict.set(["towns", key], town());
+      else if (kind === "an array") dict.splice("towns", key, 0, town());
+      else dict.set(["towns", `new ${step}`], town());
+      for (const { query, page, count } of views) {
+        const { where, collator, descending, offset, limit = Infinity } = query;
+        const all = entriesOf(dict.get("towns"))
+          .filter(([, value]) => where(value))
+          .sort(([, a], [, b]) => collator.compare(a.name, b.name) * (descending ? -1 : 1));
+        expect(count).toBe(all.length);
+        expect(JSON.stringify(page)).toBe(JSON.stringify(all.slice(offset, offset + limit)));
+      }
+    }
+  },
+);
+
+it("tells of a match outside the page only once its count has been read", async () => {
+  const dict = await openTestDict({ initial: { numbers: [1, 2] } });
+  const where = vi.fn((number) => number > 0);
+  const selection = dict.select("numbers", { where, limit: 1 });
+  const counts = [];
+  selection.subscribe((page, previous) => counts.push([selection.count(), page === previous]));
+  dict.push("numbers", 3);
+  expect(selection.count()).toBe(3);
+  where.mockClear();
+  dict.push("numbers", 4);
+  dict.push("numbers", -1);
+  expect(where).toHaveBeenCalledTimes(2);
+  dict.delete("numbers");
+  expect(counts).toEqual([
+    [4, true],
+    [0, false],
+  ]);
+});
+
+it.each([
+  ["offset", [-1, 1.5, "2", NaN, Infinity, null]],
+  ["collator", ["pl", null, {}, new Intl.Collator("pl").compare]],
+])("refuses a bad %s by name", async (name, values) => {
+  const dict = await openTestDict();
+  for (const value of values) {
+    expect(() => dict.select("towns", { [name]: value })).toThrow(`select's ${name} must be`);
+  }
+});

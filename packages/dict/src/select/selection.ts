@@ -17,7 +17,12 @@ export type Selected<Key = unknown, Value = unknown> = readonly (readonly [Key, 
 export interface DictSelection<Key = unknown, Value = unknown> {
   /** The same array until it changes. */
   readonly get: () => Selected<Key, Value>;
-  /** Calls `listener` after each change to the page. Returns how to stop. */
+  /** How many match, whatever the `offset` and `limit`. */
+  readonly count: () => number;
+  /**
+   * Calls `listener` after each change to the page, and to the count once `count` has been called.
+   * Returns how to stop.
+   */
   readonly subscribe: (
     listener: (selected: Selected<Key, Value>, previous: Selected<Key, Value>) => void,
   ) => () => void;
@@ -48,6 +53,8 @@ export class Selection implements DictSelection {
   #matches: Matches | undefined;
   #shown: readonly Shown[] = [];
   #selected: Selected = Object.freeze([]);
+  /** A view that shows only the page must not be woken by matches outside it. */
+  #isCounted = false;
 
   constructor(source: Source, subscriptions: Subscriptions, path: Json[], query: SelectQuery = {}) {
     checkQuery(query);
@@ -57,7 +64,7 @@ export class Selection implements DictSelection {
     this.#query = { ...query };
   }
 
-  // These two are bound, so that they can be passed to useSyncExternalStore as they are.
+  // These three are bound, so that they can be passed to useSyncExternalStore as they are.
   readonly get = (): Selected => {
     const container = this.#openContainer();
     let matches = container === this.#container ? this.#matches : undefined;
@@ -71,21 +78,36 @@ export class Selection implements DictSelection {
     return this.#selected;
   };
 
+  readonly count = (): number => {
+    this.#isCounted = true;
+    this.get();
+    return this.#count;
+  };
+
   readonly subscribe = (listener: (selected: Selected, previous: Selected) => void) => {
     if (typeof listener !== "function") throw new TypeError("subscribe takes a function.");
     let selected = this.get();
+    let count = this.#count;
     let isActive = true;
     const remove = this.#subscriptions.add(this.#path, () => {
       if (!isActive) return;
-      const previous = selected;
+      const [previous, previousCount] = [selected, count];
       selected = this.get();
-      if (selected !== previous) listener(selected, previous);
+      count = this.#count;
+      if (selected !== previous || (this.#isCounted && count !== previousCount)) {
+        listener(selected, previous);
+      }
     });
     return (): void => {
       isActive = false;
       remove();
     };
   };
+
+  /** As of the last `get`. */
+  get #count(): number {
+    return this.#matches?.count ?? 0;
+  }
 
   /** Only an open container keeps a journal. Undefined if there is no container at the path. */
   #openContainer(): Branch | undefined {

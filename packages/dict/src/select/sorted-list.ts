@@ -35,11 +35,17 @@ export class SortedList<Item> {
     if (chunk.length === 0) this.#chunks.splice(chunkIndex, 1);
   }
 
-  first(count: number): Item[] {
+  get size(): number {
+    return this.#chunks.reduce((size, chunk) => size + chunk.length, 0);
+  }
+
+  slice(start: number, end: number): Item[] {
     const items: Item[] = [];
+    let passed = 0;
     for (const chunk of this.#chunks) {
-      if (items.length >= count) break;
-      items.push(...chunk.slice(0, count - items.length));
+      if (passed >= end) break;
+      items.push(...chunk.slice(Math.max(0, start - passed), end - passed));
+      passed += chunk.length;
     }
     return items;
   }

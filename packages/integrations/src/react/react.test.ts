@@ -5,7 +5,7 @@ import { createRoot, hydrateRoot } from "react-dom/client";
 import { renderToString } from "react-dom/server";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { openTestDict } from "../../../../test/support/dicts.mjs";
-import { useDict, useSelect, useSyncStatus } from "./index.js";
+import { useDict, useSelect, useSelectCount, useSyncStatus } from "./index.js";
 
 globalThis.IS_REACT_ACT_ENVIRONMENT = true;
 
@@ -201,6 +201,25 @@ describe("useSelect", () => {
     expect(seen.at(-1)).toBe(seen.at(-2));
     await render(element(Page, { dict, seen, latest: 0 }));
     expect(container.textContent).toBe("a");
+  });
+
+  it("follows its offset and collator, beside a count of all that match", async () => {
+    const dict = await openTestDict({ initial: { towns: ["Zabrze", "Łódź", "Lublin"] } });
+    const orderBy = (town) => town;
+    function Towns({ dict, ...rest }) {
+      const query = { orderBy, limit: 1, ...rest };
+      const page = useSelect(dict, "towns", query).map(([, town]) => town);
+      return `${page} of ${useSelectCount(dict, "towns", query)}`;
+    }
+    const { container, render } = await mount(element(Towns, { dict: null }));
+    expect(container.textContent).toBe(" of 0");
+    await render(element(Towns, { dict }));
+    await render(element(Towns, { dict, offset: 1 }));
+    expect(container.textContent).toBe("Zabrze of 3");
+    await render(element(Towns, { dict, offset: 1, collator: new Intl.Collator("pl") }));
+    expect(container.textContent).toBe("Łódź of 3");
+    await act(async () => dict.push("towns", "Żory"));
+    expect(container.textContent).toBe("Łódź of 4");
   });
 
   it("is empty without a dict, and hydrates with the server's value", async () => {

@@ -22,7 +22,7 @@ export function useSelect<State extends object, const At extends Path>(
   const pathText = JSON.stringify(encodePath(path));
   // A query that is written inline starts a new selection on each render, often with the same page.
   const shown = useRef<PageAt<State, At>>(emptyPage);
-  const { where, orderBy, descending, limit } = query as Record<string, unknown>;
+  const { where, orderBy, collator, descending, offset, limit } = query as Record<string, unknown>;
   const { subscribe, read } = useMemo(() => {
     const selection = dict?.select<At>(path, query);
     return {
@@ -33,7 +33,30 @@ export function useSelect<State extends object, const At extends Path>(
         return shown.current;
       },
     };
-  }, [dict, pathText, where, orderBy, descending, limit]);
+  }, [dict, pathText, where, orderBy, collator, descending, offset, limit]);
+  return useSyncExternalStore(subscribe, read, () => options?.serverValue ?? read());
+}
+
+/**
+ * How many children the query's `where` matches, or 0 while there is no dict. The component renders
+ * again only when that number changes. `serverValue` is as for `useDict`.
+ */
+export function useSelectCount<State extends object, const At extends Path>(
+  dict: LoggedDict<State> | null | undefined,
+  path: PathIn<State, At>,
+  query: SelectQuery<KeyAt<State, At>, ItemAt<State, At>> = {},
+  options?: { readonly serverValue?: number },
+): number {
+  const pathText = JSON.stringify(encodePath(path));
+  const { where } = query as Record<string, unknown>;
+  const { subscribe, read } = useMemo(() => {
+    // A count needs neither an order nor a page.
+    const selection = dict?.select<At>(path, { ...query, orderBy: undefined, limit: 0 });
+    return {
+      subscribe: (onChange: () => void) => selection?.subscribe(onChange) ?? (() => {}),
+      read: () => selection?.count() ?? 0,
+    };
+  }, [dict, pathText, where]);
   return useSyncExternalStore(subscribe, read, () => options?.serverValue ?? read());
 }
 
