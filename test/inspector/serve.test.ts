@@ -1,4 +1,4 @@
-import { httpSync } from "@daybook/dict";
+import { httpSync } from "@daybook/sync";
 import { expect, test } from "vitest";
 import { startServe } from "../support/cli.mjs";
 import { openTestDict } from "../support/dicts.mjs";

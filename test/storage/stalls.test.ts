@@ -1,6 +1,7 @@
 // Storage that stops answering, and later goes on.
 import fs from "node:fs";
-import { formatVersion, protocolVersion, startCursor } from "@daybook/dict";
+import { formatVersion } from "@daybook/replica";
+import { protocolVersion, startCursor } from "@daybook/sync/protocol";
 import { createServer } from "@daybook/server";
 import { memoryStorage, storageHandler } from "@daybook/storage";
 import { fileStorage } from "@daybook/storage/node";

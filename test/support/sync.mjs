@@ -1,4 +1,4 @@
-import { httpSync } from "@daybook/dict";
+import { httpSync } from "@daybook/sync";
 import { createServer } from "@daybook/server";
 import { memoryStorage } from "@daybook/storage";
 import { onTestFinished } from "vitest";

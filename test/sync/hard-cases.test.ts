@@ -1,5 +1,5 @@
 import { cp, rm } from "node:fs/promises";
-import { registerClass } from "@daybook/dict";
+import { registerClass } from "@daybook/replica";
 import { memoryStorage } from "@daybook/storage";
 import { fileStorage } from "@daybook/storage/node";
 import { afterEach, describe, expect, it, vi } from "vitest";

@@ -1,5 +1,5 @@
 import { gzipSync } from "node:zlib";
-import { httpSync } from "@daybook/dict";
+import { httpSync } from "@daybook/sync";
 import { createServer } from "@daybook/server";
 import { memoryStorage } from "@daybook/storage";
 import { getRequestListener } from "@hono/node-server";

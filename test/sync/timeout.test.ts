@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { httpSync } from "@daybook/dict";
+import { httpSync } from "@daybook/sync";
 import { expect, it } from "vitest";
 import { openTestDict } from "../support/dicts.mjs";
 import { startSyncServer } from "../support/sync.mjs";

@@ -9,11 +9,15 @@ const eslint = new ESLint({ cwd: root, overrideConfig: typescript.configs.disabl
 it.each([
   ["dict", "@daybook/core", undefined],
   ["core", "@daybook/dict", "core may import no sibling."],
-  ["dict", "@daybook/server", "dict may import core, transports."],
+  ["dict", "@daybook/server", "dict may import core, transports, replica."],
   ["transports", "@daybook/alerts", undefined],
   ["alerts", "@daybook/transports", "alerts may import core."],
-  ["inspector", "@daybook/server", "inspector may import core, transports, dict, alerts."],
-  ["integrations", "@daybook/server", "integrations may import core, transports, dict."],
+  [
+    "inspector",
+    "@daybook/server",
+    "inspector may import core, transports, replica, dict, sync, alerts.",
+  ],
+  ["integrations", "@daybook/server", "integrations may import core, transports, replica, dict."],
   ["storage", "daybook/node", "storage may import core."],
   ["dict", "../../core/src/index.js", "Import a sibling by its package name."],
 ])("lints an import in %s of %s", async (name, specifier, complaint) => {

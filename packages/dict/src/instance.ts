@@ -1,6 +1,15 @@
 import { boundStorage, type LogStorage } from "@daybook/core";
-import { Announcer } from "./announcer.js";
-import { SyncError } from "./errors.js";
+import {
+  entryId,
+  inversesOf,
+  Replica,
+  SyncError,
+  versionOf,
+  type App,
+  type Applied,
+  type Entry,
+} from "@daybook/replica/internal";
+import { Announcer } from "./events/announcer.js";
 import { describeFailure } from "./history/describe.js";
 import { FailureViews } from "./history/failure-views.js";
 import { Waypoints } from "./history/waypoints.js";
@@ -12,12 +21,8 @@ import { describeApp } from "./migrations/describe-app.js";
 import { VersionKeeper } from "./migrations/version-keeper.js";
 import { Mirror } from "./mirror/mirror.js";
 import type { DictOptions } from "./options.js";
-import type { App } from "./replica/app.js";
-import { inversesOf, type Applied } from "./replica/applied.js";
-import { entryId, versionOf, type Entry } from "./replica/lines.js";
-import { Replica } from "./replica/replica.js";
-import { StatusTracker } from "./status-tracker.js";
-import type { SyncConnection, SyncStatus } from "./sync/contract.js";
+import { StatusTracker } from "./events/status-tracker.js";
+import type { SyncConnection, SyncStatus } from "./sync-contract.js";
 import { Author, type WriteOptions } from "./writes/author.js";
 import { writeDefaults } from "./writes/defaults.js";
 import { UndoStack } from "./writes/undo-stack.js";
@@ -127,10 +132,10 @@ export class Instance {
 
   async #reachAppVersion(isSynced: boolean): Promise<VersionKeeper> {
     const { log } = this;
-    const detour = log.replica.showAppVersion(this.#app);
+    const overlay = log.replica.showAppVersion(this.#app);
     // A copy that is part of the way through a server's log must open, in order to get the rest.
-    if (detour.fault && !(isSynced && log.replica.link?.isBehind)) throw detour.fault;
-    const keeper = new VersionKeeper(log, detour, this.isReadOnly);
+    if (overlay.fault && !(isSynced && log.replica.link?.isBehind)) throw overlay.fault;
+    const keeper = new VersionKeeper(log, overlay, this.isReadOnly);
     this.#keeper = keeper;
     await keeper.carryOver();
     if (!isSynced) await keeper.migrate();
@@ -150,7 +155,7 @@ export class Instance {
   #versionError(): Error | undefined {
     const { link, pending } = this.log.replica;
     const isOwnToReport = !this.connection || (this.isReadOnly && !link?.isBehind);
-    return this.#keeper?.outdatedError ?? (isOwnToReport ? pending.detour?.fault : undefined);
+    return this.#keeper?.outdatedError ?? (isOwnToReport ? pending.overlay?.fault : undefined);
   }
 
   #observe(): void {

@@ -1,6 +1,18 @@
 import { checkKeys, type Json } from "@daybook/core";
-import type { DictEvents } from "./announcer.js";
-import { formatExport, parseExport, upgradeOf, type ExportOptions } from "./export-format.js";
+import {
+  absent,
+  encodePath,
+  isSameJson,
+  maximumSize,
+  missingError,
+  readSource,
+  readValue,
+  syncedSize,
+  viewOf,
+  type Path,
+} from "@daybook/replica/internal";
+import type { DictEvents } from "./events/announcer.js";
+import { formatExport, parseExport, upgradeOf, type ExportOptions } from "./export/format.js";
 import { describeFailure, type FailedEntry } from "./history/describe.js";
 import {
   checkHistoryQuery,
@@ -10,7 +22,6 @@ import {
   type HistoryQuery,
 } from "./history/history.js";
 import type { Instance } from "./instance.js";
-import { maximumSize, syncedSize } from "./limits.js";
 import type {
   Changeable,
   EntryKeyOf,
@@ -25,14 +36,9 @@ import type {
   ValueAt,
   Written,
 } from "./path-types.js";
-import { encodePath, type Path } from "./paths.js";
 import type { SelectQuery } from "./select/query.js";
 import { Selection, type DictSelection } from "./select/selection.js";
-import { missingError } from "./state/apply.js";
-import { absent, readSource, readValue } from "./state/read.js";
-import type { ResyncMode, SyncConnection, SyncStatus } from "./sync/contract.js";
-import { isSameJson } from "./values/compare.js";
-import { viewOf } from "./values/view.js";
+import type { ResyncMode, SyncConnection, SyncStatus } from "./sync-contract.js";
 import type { Author, WriteOptions } from "./writes/author.js";
 import { importState, move, pop, push, put, splice } from "./writes/compose.js";
 import type { Direction } from "./writes/undo-stack.js";

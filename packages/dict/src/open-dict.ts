@@ -1,11 +1,11 @@
 import { checkKeys, type LogStorage } from "@daybook/core";
+import { checkSuperjson } from "@daybook/replica/internal";
 import { Instance } from "./instance.js";
 import type { ExitHook } from "./log/exit-saver.js";
 import { LoggedDict } from "./logged-dict.js";
 import { checkMigrations } from "./migrations/migrate.js";
 import { isDictName, reservedPrefix } from "./names.js";
 import type { DictOptions } from "./options.js";
-import { checkSuperjson } from "./values/superjson.js";
 
 /** Opens a dict on a given storage. The public `openDict` adds the platform's defaults. */
 export async function openDictIn(

@@ -1,10 +1,10 @@
 import type { Logger, LogStorage } from "@daybook/core";
+import type { Superjson } from "@daybook/replica/internal";
 import type { Retention } from "./log/upkeep.js";
 import type { Migration } from "./migrations/migrate.js";
 import type { AnyState, DeepReadonly } from "./path-types.js";
-import type { DictSchema } from "./schema.js";
-import type { DictSync } from "./sync/contract.js";
-import type { Superjson } from "./values/superjson.js";
+import type { DictSchema } from "./schema/check.js";
+import type { DictSync } from "./sync-contract.js";
 
 export interface DictOptions<State = AnyState> {
   /** By default IndexedDB in a browser, and the folder `.daybook` on Node. */

@@ -1,5 +1,6 @@
 import { checkKeys, type Logger, type LogStorage } from "@daybook/core";
-import type { DictSchema, Path, Retention, TriedDictEntry } from "@daybook/dict";
+import type { DictSchema, Retention, TriedDictEntry } from "@daybook/dict";
+import type { Path } from "@daybook/replica";
 import {
   checkCollectorOptions,
   collectorOptionNames,

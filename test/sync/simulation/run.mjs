@@ -1,6 +1,8 @@
 // One simulated history: devices with tabs, two servers on one storage, and faults everywhere.
 import assert from "node:assert/strict";
-import { DictLog, httpSync, openDictIn, PathError, replayHistory, Upkeep } from "@daybook/dict";
+import { DictLog, openDictIn, replayHistory, Upkeep } from "@daybook/dict";
+import { httpSync } from "@daybook/sync";
+import { PathError } from "@daybook/replica";
 import { createServer } from "@daybook/server";
 import { memoryStorage } from "@daybook/storage";
 import { randomWritesInitial, writeAtRandom } from "../../support/random-writes.mjs";

@@ -1,6 +1,8 @@
 // Node loads all that a module imports. A service that only logs should start without the dict.
 import type * as Dict from "@daybook/dict";
-import { serverUrlOf } from "@daybook/dict/basics";
+import type { Superjson } from "@daybook/replica";
+import type { HttpSyncOptions } from "@daybook/sync";
+import { serverUrlOf } from "@daybook/sync/basics";
 
 const loadDict = () => import("@daybook/dict");
 
@@ -15,7 +17,7 @@ export const openDictIn: typeof Dict.openDictIn = async (...parameters) =>
 export async function replayDict<State extends object = Dict.AnyState>(
   name: string,
   lines: string | Iterable<string | object> | AsyncIterable<string | object>,
-  options?: { readonly superjson?: Dict.Superjson },
+  options?: { readonly superjson?: Superjson },
 ): Promise<State> {
   // A reader of lines may start at once, and drop those that come before anyone asks.
   const source = isStream(lines) ? held(lines[Symbol.asyncIterator]()) : lines;
@@ -31,9 +33,9 @@ function held<Item>(iterator: AsyncIterator<Item>): AsyncIterable<Item> {
 }
 
 /** Syncs a dict with a Daybook server: `openDict(name, { sync: httpSync({ url }) })`. */
-export function httpSync(options: Dict.HttpSyncOptions): Dict.DictSync {
+export function httpSync(options: HttpSyncOptions): Dict.DictSync {
   return {
     url: serverUrlOf(options).href,
-    connect: async (host) => (await loadDict()).httpSync(options).connect(host),
+    connect: async (host) => (await import("@daybook/sync")).httpSync(options).connect(host),
   };
 }

@@ -1,7 +1,6 @@
 export { httpSync, replayDict } from "#dict";
 export type {
   AnyState,
-  ClassOptions,
   DeepReadonly,
   DictChange,
   DictEntry,
@@ -16,20 +15,19 @@ export type {
   FailedEntry,
   HistoryEntry,
   HistoryQuery,
-  HttpSyncOptions,
   LoggedDict,
   Migration,
-  Path,
   PathIn,
   Retention,
-  SelectQuery,
   Selected,
+  SelectQuery,
   StateOf,
-  Superjson,
   SyncStatus,
   ValueAt,
   WriteOptions,
 } from "@daybook/dict";
+export type { ClassOptions, Path, Superjson } from "@daybook/replica";
+export type { HttpSyncOptions } from "@daybook/sync";
 export {
   DictDataError,
   HistoryError,
@@ -37,5 +35,5 @@ export {
   registerClass,
   SyncError,
   ValueError,
-} from "@daybook/dict/basics";
+} from "@daybook/replica/basics";
 export { openDict } from "../open-dict.js";

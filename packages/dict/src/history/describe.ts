@@ -1,8 +1,11 @@
-import type { Entry } from "../replica/lines.js";
-import { entryId } from "../replica/lines.js";
-import { isGuard, type OperationName } from "../state/operation.js";
-import { decodeValue } from "../values/decode.js";
-import type { Superjson } from "../values/superjson.js";
+import {
+  decodeValue,
+  entryId,
+  isGuard,
+  type Entry,
+  type OperationName,
+  type Superjson,
+} from "@daybook/replica/internal";
 
 export interface DictOperation {
   readonly op: OperationName;

@@ -1,5 +1,4 @@
-import type { Entry } from "../replica/lines.js";
-import type { Superjson } from "../values/superjson.js";
+import type { Entry, Superjson } from "@daybook/replica/internal";
 import { describeFailure, type FailedEntry } from "./describe.js";
 
 type Failed = Entry & { readonly reason?: string };

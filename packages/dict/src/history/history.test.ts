@@ -1,7 +1,7 @@
+import { HistoryError } from "@daybook/replica/internal";
 import { memoryStorage } from "@daybook/storage";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { openTestDict, readLines } from "../../../../test/support/dicts.mjs";
-import { HistoryError } from "../errors.js";
 
 afterEach(() => vi.useRealTimers());
 

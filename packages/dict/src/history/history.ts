@@ -1,11 +1,14 @@
-import { HistoryError } from "../errors.js";
+import {
+  encodePath,
+  HistoryError,
+  type Applied,
+  type Path,
+  type Replica,
+  type ReplicaObserver,
+  type Superjson,
+  type VersionedState,
+} from "@daybook/replica/internal";
 import type { DictLog } from "../log/dict-log.js";
-import type { Applied } from "../replica/applied.js";
-import type { ReplicaObserver } from "../replica/observer.js";
-import type { Replica } from "../replica/replica.js";
-import { encodePath, type Path } from "../paths.js";
-import type { VersionedState } from "../state/tree.js";
-import type { Superjson } from "../values/superjson.js";
 import { describeEntry, type DictEntry } from "./describe.js";
 import { pathFilter } from "./path-filter.js";
 import { replayHistory, type Stretch } from "./replay.js";
@@ -77,10 +80,10 @@ export async function readHistory(
 /** The first `limit` that are wanted, or with `reverse` at least the last so many. Oldest first. */
 async function collect(
   log: DictLog,
-  wish: { isWanted: (applied: Applied) => boolean; limit: number; reverse: boolean },
+  filter: { isWanted: (applied: Applied) => boolean; limit: number; reverse: boolean },
   stretch: Stretch,
 ): Promise<Found[]> {
-  const { isWanted, limit, reverse } = wish;
+  const { isWanted, limit, reverse } = filter;
   let found: Found[] = [];
   const isDone = () => !reverse && found.length >= limit;
   const observe = (replica: Replica): ReplicaObserver => ({

@@ -1,9 +1,13 @@
 import type { Json } from "@daybook/core";
-import { keyText } from "../paths.js";
-import type { Applied } from "../replica/applied.js";
-import { ListBranch, type Branch } from "../state/branch.js";
-import { isGuard, type Operation } from "../state/operation.js";
-import type { Tree } from "../state/tree.js";
+import {
+  isGuard,
+  keyText,
+  ListBranch,
+  type Applied,
+  type Branch,
+  type Operation,
+  type Tree,
+} from "@daybook/replica/internal";
 
 /**
  * Tells the entries that wrote at, above or below a path. An array index in it means the item that

@@ -1,7 +1,6 @@
 // Replays a stretch of a dict's history into a scratch replica.
+import type { Replica, ReplicaObserver } from "@daybook/replica/internal";
 import { DictLog } from "../log/dict-log.js";
-import type { ReplicaObserver } from "../replica/observer.js";
-import type { Replica } from "../replica/replica.js";
 import { eraOf, waypointSpacing, type Reach, type Waypoint, type Waypoints } from "./waypoints.js";
 
 export interface Stretch {

@@ -1,9 +1,16 @@
 import type { Checkpoint, LogPage, StoredLog } from "@daybook/core";
-import { DictDataError, messageOf } from "../errors.js";
-import { formatOfLine, headerFor, NewerFormatError } from "../replica/format.js";
-import type { Entry, NoteLine, Summary } from "../replica/lines.js";
-import { Replica } from "../replica/replica.js";
-import { toBatch } from "../replica/runs.js";
+import {
+  DictDataError,
+  formatOfLine,
+  headerFor,
+  messageOf,
+  NewerFormatError,
+  Replica,
+  toBatch,
+  type Entry,
+  type NoteLine,
+  type Summary,
+} from "@daybook/replica/internal";
 
 /** Characters in one append, so that a long burst of writes is not held twice in memory. */
 const batchSize = 2 ** 23;

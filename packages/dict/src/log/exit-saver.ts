@@ -1,5 +1,4 @@
-import type { Entry } from "../replica/lines.js";
-import { toBatch } from "../replica/runs.js";
+import { toBatch, type Entry } from "@daybook/replica/internal";
 import type { DictLog } from "./dict-log.js";
 
 /** Registers a callback for when the process or page may end, and returns how to take it back. */

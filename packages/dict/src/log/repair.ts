@@ -1,10 +1,16 @@
 // Finds the damaged lines of a stored dict, and rebuilds its log from the rest.
 import type { Checkpoint, LogExtent, LogStorage, StoredLog } from "@daybook/core";
-import { DictDataError, messageOf } from "../errors.js";
+import {
+  DictDataError,
+  formatOf,
+  headerFor,
+  isEntry,
+  messageOf,
+  NewerFormatError,
+  Replica,
+  type Summary,
+} from "@daybook/replica/internal";
 import { reservedPrefix } from "../names.js";
-import { formatOf, headerFor, NewerFormatError } from "../replica/format.js";
-import { isEntry, type Summary } from "../replica/lines.js";
-import { Replica } from "../replica/replica.js";
 
 export interface Damage {
   readonly position: number;

@@ -1,10 +1,10 @@
 // Several instances on one storage, and bursts of writes, whose older entries are packed.
+import { PathError } from "@daybook/replica/internal";
 import { memoryStorage } from "@daybook/storage";
 import { describe, expect, it, vi } from "vitest";
 import { collect, openTestDict, readLines } from "../../../../test/support/dicts.mjs";
 import { randomWritesInitial, writeAtRandom } from "../../../../test/support/random-writes.mjs";
 import { seededRandom } from "../../../../test/support/random.mjs";
-import { PathError } from "../errors.js";
 
 const repeat = (times, action) => Array.from({ length: times }, (_, index) => action(index));
 

@@ -1,6 +1,5 @@
+import { Tree, Writers } from "@daybook/replica/internal";
 import { expect, it } from "vitest";
-import { Writers } from "../replica/writers.js";
-import { Tree } from "../state/tree.js";
 import { carry } from "./carry.js";
 
 it("carries a write over from a state that migrates only with the rest of its defaults", () => {

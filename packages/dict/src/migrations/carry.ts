@@ -1,15 +1,19 @@
 // Writes in the next version's shape are the difference between migrating a state with them and
 // without them.
 import type { Json } from "@daybook/core";
-import { messageOf } from "../errors.js";
-import type { CarryTask } from "../replica/app.js";
-import type { Applied } from "../replica/applied.js";
-import { HeldReplay } from "../replica/held-replay.js";
-import { entryId, type CarriedLine, type Entry } from "../replica/lines.js";
-import { revert } from "../state/changes.js";
-import type { Operation } from "../state/operation.js";
-import { Tree } from "../state/tree.js";
-import { weigh } from "../state/weigh.js";
+import {
+  entryId,
+  HeldReplay,
+  messageOf,
+  revert,
+  Tree,
+  weigh,
+  type Applied,
+  type CarriedLine,
+  type CarryTask,
+  type Entry,
+  type Operation,
+} from "@daybook/replica/internal";
 import { Shadow } from "./shadow.js";
 import { groupEntries, withDefaultsMarked, withoutUndone, type Unit } from "./units.js";
 

@@ -1,8 +1,7 @@
 import type { Json, JsonObject } from "@daybook/core";
+import { escapeKey, type App } from "@daybook/replica/internal";
 import type { DictOptions } from "../options.js";
-import type { App } from "../replica/app.js";
-import { checkState } from "../schema.js";
-import { escapeKey } from "../values/encoded.js";
+import { checkState } from "../schema/check.js";
 import { encodeDefaults } from "../writes/defaults.js";
 import { carry } from "./carry.js";
 import { hasKeys, migrate, migrationError } from "./migrate.js";

@@ -1,11 +1,14 @@
 import type { Json } from "@daybook/core";
-import type { Entry } from "../replica/lines.js";
-import { decodeNumber } from "../state/apply.js";
-import type { Change } from "../state/changes.js";
-import { guarded } from "../state/guarded.js";
-import type { Operation } from "../state/operation.js";
-import { fingerprint, isSameJson } from "../values/compare.js";
-import { encodeValue } from "../values/encode.js";
+import {
+  decodeNumber,
+  encodeValue,
+  fingerprint,
+  guarded,
+  isSameJson,
+  type Change,
+  type Entry,
+  type Operation,
+} from "@daybook/replica/internal";
 import { TextEdits } from "./text-edits.js";
 
 /**

@@ -1,11 +1,15 @@
 // Runs an app's migrations on an encoded state.
 import type { Json, JsonObject } from "@daybook/core";
-import { DictDataError, messageOf } from "../errors.js";
+import {
+  decodeValue,
+  DictDataError,
+  Encoder,
+  escapeKey,
+  isPlainObject,
+  messageOf,
+  type Superjson,
+} from "@daybook/replica/internal";
 import type { AnyState } from "../path-types.js";
-import { decodeValue } from "../values/decode.js";
-import { Encoder } from "../values/encode.js";
-import { escapeKey, isPlainObject } from "../values/encoded.js";
-import type { Superjson } from "../values/superjson.js";
 
 /**
  * Gets a copy of the state in the version before its own, and returns the new state or changes the

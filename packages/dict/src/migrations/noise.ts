@@ -1,7 +1,6 @@
 // Noise is what differs between two runs of a migration on one state, such as a time that it adds.
 // It shows up in a difference though nobody wrote it.
-import { isGuard, type Operation } from "../state/operation.js";
-import { fingerprint } from "../values/compare.js";
+import { fingerprint, isGuard, type Operation } from "@daybook/replica/internal";
 
 /**
  * The paths at which `operations` hold only noise. `unwritten` is the same difference without the

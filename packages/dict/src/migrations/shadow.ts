@@ -1,14 +1,24 @@
 import type { Json, JsonObject } from "@daybook/core";
-import type { Applied } from "../replica/applied.js";
-import type { Entry } from "../replica/lines.js";
-import { applyOperation } from "../state/apply.js";
-import { Branch, ListBranch, toJson, type KeyedBranch, type TreeNode } from "../state/branch.js";
-import { revert } from "../state/changes.js";
-import { freeIdByContent, idsByContent } from "../state/item-ids.js";
-import type { Operation } from "../state/operation.js";
-import type { Snapshot } from "../state/snapshot.js";
-import { Tree } from "../state/tree.js";
-import { isList, isObject, tagOf, unescapeKey } from "../values/encoded.js";
+import {
+  applyOperation,
+  Branch,
+  freeIdByContent,
+  idsByContent,
+  isList,
+  isObject,
+  ListBranch,
+  revert,
+  tagOf,
+  toJson,
+  Tree,
+  unescapeKey,
+  type Applied,
+  type Entry,
+  type KeyedBranch,
+  type Operation,
+  type Snapshot,
+  type TreeNode,
+} from "@daybook/replica/internal";
 import { Author } from "../writes/author.js";
 import { writeDifference } from "../writes/update-difference.js";
 import { Intent } from "./intent.js";

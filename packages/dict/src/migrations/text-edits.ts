@@ -1,4 +1,4 @@
-import type { Operation } from "../state/operation.js";
+import type { Operation } from "@daybook/replica/internal";
 import { compareText } from "../writes/update/difference.js";
 
 type Edit = ReturnType<typeof compareText>;

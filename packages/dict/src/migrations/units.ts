@@ -1,9 +1,12 @@
 // Which held entries are carried over together.
-import type { CarryTask } from "../replica/app.js";
-import { HeldReplay } from "../replica/held-replay.js";
-import { entryId, type Entry } from "../replica/lines.js";
-import { Tree } from "../state/tree.js";
-import { fingerprint } from "../values/compare.js";
+import {
+  entryId,
+  fingerprint,
+  HeldReplay,
+  Tree,
+  type CarryTask,
+  type Entry,
+} from "@daybook/replica/internal";
 import { hasKeys } from "./migrate.js";
 
 /** Entries that are never carried over apart. */

@@ -1,36 +1,35 @@
-import { SyncError } from "../errors.js";
+import { SyncError, type VersionOverlay } from "@daybook/replica/internal";
 import type { DictLog } from "../log/dict-log.js";
-import type { Detour } from "../replica/detour.js";
 
 /**
- * Stores what an app's detour has worked out, so that it counts once for every tab. Each line is
+ * Stores what an app's overlay has worked out, so that it counts once for every tab. Each line is
  * appended only while the log ends where it was computed, and is otherwise computed again.
  */
 export class VersionKeeper {
   readonly #log: DictLog;
-  readonly #detour: Detour;
+  readonly #overlay: VersionOverlay;
   readonly #isReadOnly: boolean;
   #outdatedError: SyncError | undefined;
 
-  constructor(log: DictLog, detour: Detour, isReadOnly: boolean) {
+  constructor(log: DictLog, overlay: VersionOverlay, isReadOnly: boolean) {
     this.#log = log;
-    this.#detour = detour;
+    this.#overlay = overlay;
     this.#isReadOnly = isReadOnly;
   }
 
   /** Whether there are entries of an older version for this instance to carry over. */
   get hasHeldEntries(): boolean {
-    return !this.#isReadOnly && this.#detour.carriedLines.length > 0;
+    return !this.#isReadOnly && this.#overlay.carriedLines.length > 0;
   }
 
   /** Set while the dict is at a version that the app does not know. */
   get outdatedError(): SyncError | undefined {
     const { name, replica } = this.#log;
-    if (!this.#detour.isOutdated) return undefined;
+    if (!this.#overlay.isOutdated) return undefined;
     const fate = replica.isServed ? "go to dict.conflicts" : "are held";
     this.#outdatedError ??= new SyncError(
       "outdated",
-      `Dict "${name}" has been migrated past this app's version ${this.#detour.appVersion}. Its writes ${fate} until the app is upgraded.`,
+      `Dict "${name}" has been migrated past this app's version ${this.#overlay.appVersion}. Its writes ${fate} until the app is upgraded.`,
     );
     return this.#outdatedError;
   }
@@ -39,7 +38,7 @@ export class VersionKeeper {
     const log = this.#log;
     return log.run(async () => {
       while (this.hasHeldEntries) {
-        if (!(await log.appendLines(this.#detour.carriedLines, true))) await log.catchUp();
+        if (!(await log.appendLines(this.#overlay.carriedLines, true))) await log.catchUp();
       }
     });
   }
@@ -47,11 +46,11 @@ export class VersionKeeper {
   /** For a dict without a server, whose own log decides which migration comes first. */
   async migrate(): Promise<void> {
     const log = this.#log;
-    while (this.#detour.isAhead && !log.replica.link && !this.#isReadOnly) {
+    while (this.#overlay.isAhead && !log.replica.link && !this.#isReadOnly) {
       await this.carryOver();
       await log.run(async () => {
-        if (this.hasHeldEntries || !this.#detour.isAhead || log.replica.link) return;
-        if (!(await log.appendLines([this.#detour.nextMigration()], true))) await log.catchUp();
+        if (this.hasHeldEntries || !this.#overlay.isAhead || log.replica.link) return;
+        if (!(await log.appendLines([this.#overlay.nextMigration()], true))) await log.catchUp();
       });
     }
   }

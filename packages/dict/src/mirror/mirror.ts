@@ -1,12 +1,17 @@
 // Tells a logger all that happens to a dict's state, as a stream of numbered steps: a base state,
 // then each entry as it is applied or taken back. replay-dict.ts reads the stream again.
 import type { Json, JsonObject, Logger } from "@daybook/core";
-import type { Applied } from "../replica/applied.js";
-import { formatOf } from "../replica/format.js";
-import type { Replica } from "../replica/replica.js";
-import { ListSplice } from "../state/changes.js";
-import { fingerprint } from "../values/compare.js";
-import { isList, isObject, tagOf, unescapeKey } from "../values/encoded.js";
+import {
+  fingerprint,
+  formatOf,
+  isList,
+  isObject,
+  ListSplice,
+  tagOf,
+  unescapeKey,
+  type Applied,
+  type Replica,
+} from "@daybook/replica/internal";
 
 export class Mirror {
   readonly #logger: Logger;

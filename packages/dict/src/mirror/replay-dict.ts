@@ -1,16 +1,20 @@
 import type { Json } from "@daybook/core";
-import { DictDataError } from "../errors.js";
-import { formatVersion } from "../replica/format.js";
-import type { Entry } from "../replica/lines.js";
-import { applyEntry, unapplied, type Applied } from "../replica/applied.js";
+import {
+  applyEntry,
+  decodeValue,
+  DictDataError,
+  fingerprint,
+  formatVersion,
+  isObject,
+  revert,
+  Tree,
+  unapplied,
+  type Applied,
+  type Entry,
+  type Snapshot,
+  type Superjson,
+} from "@daybook/replica/internal";
 import type { AnyState } from "../path-types.js";
-import { revert } from "../state/changes.js";
-import type { Snapshot } from "../state/snapshot.js";
-import { Tree } from "../state/tree.js";
-import { fingerprint } from "../values/compare.js";
-import { decodeValue } from "../values/decode.js";
-import { isObject } from "../values/encoded.js";
-import type { Superjson } from "../values/superjson.js";
 
 interface Step {
   readonly stream: string;

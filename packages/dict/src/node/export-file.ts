@@ -3,8 +3,8 @@ import { open, readFile, realpath, rename, rm, stat } from "node:fs/promises";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { decodeText } from "@daybook/core";
-import { DictDataError, messageOf } from "../errors.js";
-import { parseExport, type ExportSettings, type ParsedExport } from "../export-format.js";
+import { DictDataError, messageOf } from "@daybook/replica/internal";
+import { parseExport, type ExportSettings, type ParsedExport } from "../export/format.js";
 
 interface DecodedExport extends ParsedExport {
   readonly text: string;

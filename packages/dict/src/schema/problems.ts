@@ -1,6 +1,6 @@
 // What is wrong with a value, in a form that can be compared with what was wrong before a write.
 import type { Json } from "@daybook/core";
-import { ValueError } from "../errors.js";
+import { ValueError } from "@daybook/replica/internal";
 import { rulesOf, type Issue, type StandardSchema, type ZodPart } from "./parts.js";
 
 export interface Problem {

@@ -1,16 +1,16 @@
 // The children of one container that a query matches, in its order.
 import type { Json } from "@daybook/core";
 import {
+  splice,
   toIndex,
   toJson,
+  unescapeKey,
+  viewOf,
   type KeyedBranch,
   type ListBranch,
+  type Superjson,
   type TreeNode,
-} from "../state/branch.js";
-import { splice } from "../state/splice.js";
-import { unescapeKey } from "../values/encoded.js";
-import type { Superjson } from "../values/superjson.js";
-import { viewOf } from "../values/view.js";
+} from "@daybook/replica/internal";
 import type { SelectQuery } from "./query.js";
 import { compareRanks, toRank, type Rank } from "./rank.js";
 import { SortedList } from "./sorted-list.js";

@@ -1,12 +1,16 @@
 import type { Json } from "@daybook/core";
-import { PathError } from "../errors.js";
-import { Branch, ListBranch, type KeyedBranch } from "../state/branch.js";
-import { cycleDepth } from "../state/read.js";
-import type { Tree } from "../state/tree.js";
-import type { Subscriptions } from "../subscriptions.js";
-import { isSameJson } from "../values/compare.js";
-import type { Superjson } from "../values/superjson.js";
-import { viewOf } from "../values/view.js";
+import {
+  Branch,
+  cycleDepth,
+  isSameJson,
+  ListBranch,
+  PathError,
+  viewOf,
+  type KeyedBranch,
+  type Superjson,
+  type Tree,
+} from "@daybook/replica/internal";
+import type { Subscriptions } from "../events/subscriptions.js";
 import { KeyedMatches, ListMatches, type Matches, type Row } from "./matches.js";
 import { checkQuery, type SelectQuery } from "./query.js";
 

@@ -1,14 +1,20 @@
 import type { Json } from "@daybook/core";
-import type { Applied } from "../replica/applied.js";
-import { randomId, versionField, type Entry } from "../replica/lines.js";
-import { checkChanges, type DictSchema } from "../schema.js";
-import { applyAt, applyOperation } from "../state/apply.js";
-import { revert, type Change } from "../state/changes.js";
-import type { Operation } from "../state/operation.js";
-import type { Tree } from "../state/tree.js";
-import { hashText } from "../values/compare.js";
-import { Encoder } from "../values/encode.js";
-import type { Superjson } from "../values/superjson.js";
+import {
+  applyAt,
+  applyOperation,
+  Encoder,
+  hashText,
+  randomId,
+  revert,
+  versionField,
+  type Applied,
+  type Change,
+  type Entry,
+  type Operation,
+  type Superjson,
+  type Tree,
+} from "@daybook/replica/internal";
+import { checkChanges, type DictSchema } from "../schema/check.js";
 
 export interface WriteOptions {
   /** `false` leaves the write out of undo. With `merge`, it is one step while the key repeats. */
@@ -23,7 +29,7 @@ export interface Desk {
 }
 
 /** An entry that has yet to be numbered. Its operations name their array items. */
-export type Draft = Omit<Entry, "writer" | "number" | "time">;
+export type UnnumberedEntry = Omit<Entry, "writer" | "number" | "time">;
 
 interface AuthorOptions {
   readonly schema?: DictSchema;
@@ -107,7 +113,7 @@ export class Author {
   }
 
   /** Writes several entries. Here they all apply or none does; elsewhere each stands alone. */
-  writeDrafts(drafts: readonly Draft[], options?: WriteOptions): void {
+  writeEntries(drafts: readonly UnnumberedEntry[], options?: WriteOptions): void {
     const changes: (Change | undefined)[] = [];
     try {
       for (const { ops } of drafts) {

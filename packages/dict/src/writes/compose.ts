@@ -1,15 +1,27 @@
 // Turns the calls that users make into operations.
 import type { Json, JsonObject } from "@daybook/core";
-import { PathError, ValueError } from "../errors.js";
-import { missingError, nest } from "../state/apply.js";
-import { KeyedBranch, ListBranch, toJson, type Branch } from "../state/branch.js";
-import { divide } from "../state/divide.js";
-import { anyValue, type Operation } from "../state/operation.js";
-import { encodeKey } from "../paths.js";
-import { canonicalText, fingerprint } from "../values/compare.js";
-import { decodeValue } from "../values/decode.js";
-import { encodeValue } from "../values/encode.js";
-import { escapeKey, isObject, tagOf, unescapeKey } from "../values/encoded.js";
+import {
+  anyValue,
+  canonicalText,
+  decodeValue,
+  divide,
+  encodeKey,
+  encodeValue,
+  escapeKey,
+  fingerprint,
+  isObject,
+  KeyedBranch,
+  ListBranch,
+  missingError,
+  nest,
+  PathError,
+  tagOf,
+  toJson,
+  unescapeKey,
+  ValueError,
+  type Branch,
+  type Operation,
+} from "@daybook/replica/internal";
 import type { Author } from "./author.js";
 
 export function put(author: Author, op: "set" | "ensure", path: Json[], value: unknown): void {
@@ -46,7 +58,7 @@ export function importState(
   const json = upgrade(Object.fromEntries(fields) as Json) as JsonObject;
   if (author.isInTransaction) return replaceAll(author, json);
   const parts = divide(replacements(author, json), most, author.tree.root);
-  author.writeDrafts(parts.filter((ops) => ops.length > 0).map((ops) => ({ ops })));
+  author.writeEntries(parts.filter((ops) => ops.length > 0).map((ops) => ({ ops })));
 }
 
 function replacements({ tree }: Author, json: JsonObject): Operation[] {

@@ -1,10 +1,12 @@
 import type { Json } from "@daybook/core";
-import type { App } from "../replica/app.js";
-import type { Replica } from "../replica/replica.js";
-import { isSameJson } from "../values/compare.js";
-import { encodeValue } from "../values/encode.js";
-import type { Superjson } from "../values/superjson.js";
-import type { Author, Draft } from "./author.js";
+import {
+  encodeValue,
+  isSameJson,
+  type App,
+  type Replica,
+  type Superjson,
+} from "@daybook/replica/internal";
+import type { Author, UnnumberedEntry } from "./author.js";
 
 export type Defaults = App["defaults"];
 
@@ -15,7 +17,7 @@ export function encodeDefaults(initial: object, superjson: Superjson | undefined
   return new Map(encoded);
 }
 
-export function defaultDraft(key: string, value: Json): Draft {
+export function defaultEntry(key: string, value: Json): UnnumberedEntry {
   return { ops: [{ op: "ensure", path: [key], value }], isDefault: true };
 }
 
@@ -34,9 +36,9 @@ export function writeDefaults(author: Author, replica: Replica, hasSchema: boole
   const missing = [...(app?.defaults ?? [])].filter(
     ([key, value]) => tree.find([key]) === undefined && !wasRefused(key, value),
   );
-  const drafts = missing.map(([key, value]) => defaultDraft(key, value));
+  const drafts = missing.map(([key, value]) => defaultEntry(key, value));
   const together = { ops: drafts.flatMap(({ ops }) => ops), isDefault: true };
   // A state in the history then never has only some of the keys that the schema demands.
   const isOneEntry = hasSchema && !link && drafts.length > 0;
-  author.writeDrafts(isOneEntry ? [together] : drafts, { undo: false });
+  author.writeEntries(isOneEntry ? [together] : drafts, { undo: false });
 }

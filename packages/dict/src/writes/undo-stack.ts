@@ -1,12 +1,18 @@
 import { countWhile } from "@daybook/core";
-import { PathError } from "../errors.js";
-import { maximumSize, syncedSize } from "../limits.js";
-import { hasEffect, inversesOf, type Applied } from "../replica/applied.js";
-import type { Entry } from "../replica/lines.js";
-import type { Replica } from "../replica/replica.js";
-import { divide } from "../state/divide.js";
-import { toOperation, type Inverse } from "../state/inverse.js";
-import type { Author, Draft, WriteOptions } from "./author.js";
+import {
+  divide,
+  hasEffect,
+  inversesOf,
+  maximumSize,
+  PathError,
+  syncedSize,
+  toOperation,
+  type Applied,
+  type Entry,
+  type Inverse,
+  type Replica,
+} from "@daybook/replica/internal";
+import type { Author, UnnumberedEntry, WriteOptions } from "./author.js";
 
 export type Direction = "undo" | "redo";
 
@@ -91,7 +97,7 @@ export class UndoStack {
     this.#target = this.#steps[direction === "undo" ? "redo" : "undo"];
     try {
       if (last.some(({ inverses }) => inverses === null)) throw unknownEffectError();
-      author.writeDrafts(drafts);
+      author.writeEntries(drafts);
       return true;
     } catch (error) {
       this.#target = undefined;
@@ -104,8 +110,8 @@ export class UndoStack {
   }
 
   /** The settled writes are undone together. Each pending one gets an undo that names it. */
-  #draft(step: Step): Draft[] {
-    const drafts: Draft[] = [];
+  #draft(step: Step): UnnumberedEntry[] {
+    const drafts: UnnumberedEntry[] = [];
     const settled: (readonly Inverse[])[] = [];
     for (const write of [...step].reverse()) {
       const pending = this.#findPending(write);

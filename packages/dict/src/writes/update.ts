@@ -1,11 +1,13 @@
 import type { Json } from "@daybook/core";
-import { PathError } from "../errors.js";
-import { overlaps } from "../paths.js";
-import { missingError } from "../state/apply.js";
-import type { TreeNode } from "../state/branch.js";
-import type { Changes } from "../state/changes.js";
-import { cycleDepth } from "../state/read.js";
-import { isPlainObject } from "../values/encoded.js";
+import {
+  cycleDepth,
+  isPlainObject,
+  missingError,
+  overlaps,
+  PathError,
+  type Changes,
+  type TreeNode,
+} from "@daybook/replica/internal";
 import type { Author } from "./author.js";
 import type { Draft } from "./update/draft.js";
 import { Plan } from "./update/plan.js";

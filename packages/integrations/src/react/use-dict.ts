@@ -1,5 +1,5 @@
-import { encodePath } from "@daybook/dict";
-import type { DeepReadonly, LoggedDict, Path, PathIn, ValueAt } from "@daybook/dict";
+import { encodePath, type Path } from "@daybook/replica";
+import type { DeepReadonly, LoggedDict, PathIn, ValueAt } from "@daybook/dict";
 import { useMemo, useSyncExternalStore } from "react";
 
 /**

@@ -1,5 +1,5 @@
-import { encodePath } from "@daybook/dict";
-import type { DeepReadonly, EntryKeyOf, EntryValueOf, LoggedDict, Path } from "@daybook/dict";
+import { encodePath, type Path } from "@daybook/replica";
+import type { DeepReadonly, EntryKeyOf, EntryValueOf, LoggedDict } from "@daybook/dict";
 import type { PathIn, Selected, SelectQuery, ValueAt } from "@daybook/dict";
 import { useMemo, useRef, useSyncExternalStore } from "react";
 

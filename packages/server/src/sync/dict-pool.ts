@@ -1,5 +1,5 @@
 import { longestTimer } from "@daybook/core";
-import { DictDataError } from "@daybook/dict";
+import { DictDataError } from "@daybook/replica";
 import { Refusal, shuttingDown } from "../http/refusal.js";
 import type { HostedDict } from "./hosted-dict.js";
 

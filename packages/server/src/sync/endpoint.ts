@@ -1,4 +1,4 @@
-import { protocolVersion } from "@daybook/dict";
+import { protocolVersion } from "@daybook/sync/protocol";
 import type { Caller } from "../http/caller.js";
 import { readBody } from "../http/read-body.js";
 import { readJson, withJson } from "../http/read-json.js";

@@ -1,5 +1,7 @@
 import type { StoredLog } from "@daybook/core";
-import { DictLog, isSameCursor, Upkeep, type Cursor } from "@daybook/dict";
+import { DictLog, Upkeep } from "@daybook/dict";
+import { isSameCursor } from "@daybook/sync/protocol";
+import type { Cursor } from "@daybook/replica";
 import { Refusal } from "../http/refusal.js";
 import type { DictRules, ServerLimits } from "../options.js";
 import type { Pull, Push } from "./messages.js";

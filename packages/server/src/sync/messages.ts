@@ -1,5 +1,5 @@
 // What a client may send, as docs/protocol.md describes it.
-import { mostWatchedDicts, protocolVersion } from "@daybook/dict";
+import { mostWatchedDicts, protocolVersion } from "@daybook/sync/protocol";
 import { z } from "zod";
 import { Refusal } from "../http/refusal.js";
 

@@ -1,4 +1,4 @@
-import { isSameCursor } from "@daybook/dict";
+import { isSameCursor } from "@daybook/sync/protocol";
 import type { Caller } from "../http/caller.js";
 import { readJson } from "../http/read-json.js";
 import { Refusal } from "../http/refusal.js";

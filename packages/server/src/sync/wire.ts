@@ -1,6 +1,7 @@
 // Names and replies, as they are written in requests and responses.
-import { formatVersion, isDictName, protocolVersion, reservedPrefix } from "@daybook/dict";
-import { segmentToName } from "@daybook/dict";
+import { formatVersion } from "@daybook/replica";
+import { isDictName, reservedPrefix } from "@daybook/dict";
+import { protocolVersion, segmentToName } from "@daybook/sync/protocol";
 import { Refusal } from "../http/refusal.js";
 import type { Page } from "./reading/log-reader.js";
 

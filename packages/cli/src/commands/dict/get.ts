@@ -1,4 +1,4 @@
-import { absent, encodeValue, StateReader } from "@daybook/dict";
+import { absent, encodeValue, StateReader } from "@daybook/replica";
 import { CommandError } from "../../command-error.js";
 import { print, printJson } from "../../terminal/output.js";
 import type { DictCommandOptions } from "./options.js";

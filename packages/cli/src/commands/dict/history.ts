@@ -1,4 +1,5 @@
-import { encodeValue, readHistory, type DictOperation, type HistoryEntry } from "@daybook/dict";
+import { encodeValue } from "@daybook/replica";
+import { readHistory, type DictOperation, type HistoryEntry } from "@daybook/dict";
 import { checkTimeRange } from "../../time-argument.js";
 import { localTime } from "../../terminal/local-time.js";
 import { print, printProblem } from "../../terminal/output.js";

@@ -1,12 +1,6 @@
 import type { Json } from "@daybook/core";
-import {
-  decodeValue,
-  encodeValue,
-  readStateAt,
-  type DictLog,
-  type StateReader,
-  type VersionedState,
-} from "@daybook/dict";
+import { decodeValue, encodeValue, type StateReader, type VersionedState } from "@daybook/replica";
+import { readStateAt, type DictLog } from "@daybook/dict";
 
 /** The state now, with the writes that are pending, or as it was at a moment. */
 export async function readState(log: DictLog, moment?: Date | number): Promise<VersionedState> {

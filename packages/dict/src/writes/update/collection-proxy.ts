@@ -1,6 +1,5 @@
 import type { Json } from "@daybook/core";
-import { encodeValue } from "../../values/encode.js";
-import type { Superjson } from "../../values/superjson.js";
+import { encodeValue, type Superjson } from "@daybook/replica/internal";
 import { fixedTraps, inspect } from "./draft.js";
 
 /** Passes for a Map or a Set, with the members that `memberOf` gives. */

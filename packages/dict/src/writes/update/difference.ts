@@ -1,7 +1,14 @@
 // The smallest operations that turn one encoded value into another.
 import type { Json, JsonObject } from "@daybook/core";
-import { canonicalText, isSameJson } from "../../values/compare.js";
-import { isList, isObject, tagOf, unescapeKey, type Tagged } from "../../values/encoded.js";
+import {
+  canonicalText,
+  isList,
+  isObject,
+  isSameJson,
+  tagOf,
+  unescapeKey,
+  type Tagged,
+} from "@daybook/replica/internal";
 import { matchItems, type Comparison, type Sources } from "./match-items.js";
 import type { Plan } from "./plan.js";
 import { planRearrangement } from "./rearrange.js";

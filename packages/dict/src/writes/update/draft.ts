@@ -1,8 +1,14 @@
 // A draft is the changeable copy of one value. It reads through to the tree, and holds only what
 // was changed in it and the drafts of the children that were looked at.
 import type { Json } from "@daybook/core";
-import { Branch, KeyedBranch, ListBranch, toJson, type TreeNode } from "../../state/branch.js";
-import type { Superjson } from "../../values/superjson.js";
+import {
+  Branch,
+  KeyedBranch,
+  ListBranch,
+  toJson,
+  type Superjson,
+  type TreeNode,
+} from "@daybook/replica/internal";
 import { planDifference } from "./difference.js";
 import type { Plan } from "./plan.js";
 

@@ -1,5 +1,5 @@
 import type { Json } from "@daybook/core";
-import { toJson, type TreeNode } from "../../state/branch.js";
+import { toJson, type TreeNode } from "@daybook/replica/internal";
 import { planDifference } from "./difference.js";
 import { Draft } from "./draft.js";
 import type { Plan } from "./plan.js";

@@ -1,8 +1,11 @@
 import type { Json } from "@daybook/core";
-import { toJson, type TreeNode } from "../../state/branch.js";
-import { isSameJson } from "../../values/compare.js";
-import { decodeValue } from "../../values/decode.js";
-import { encodeValue } from "../../values/encode.js";
+import {
+  decodeValue,
+  encodeValue,
+  isSameJson,
+  toJson,
+  type TreeNode,
+} from "@daybook/replica/internal";
 import { Draft, type Session } from "./draft.js";
 import type { Plan } from "./plan.js";
 

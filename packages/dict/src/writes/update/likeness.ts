@@ -1,7 +1,6 @@
 // How an array's item is recognised once it has been copied and changed.
 import type { Json, JsonObject } from "@daybook/core";
-import { canonicalText } from "../../values/compare.js";
-import { isObject, tagOf } from "../../values/encoded.js";
+import { canonicalText, isObject, tagOf } from "@daybook/replica/internal";
 
 const idFields = ["id", "_id", "uuid"];
 

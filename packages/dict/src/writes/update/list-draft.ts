@@ -1,7 +1,12 @@
 import type { Json } from "@daybook/core";
-import { ValueError } from "../../errors.js";
-import { maximumSize } from "../../limits.js";
-import { ListBranch, toIndex, toJson, type TreeNode } from "../../state/branch.js";
+import {
+  ListBranch,
+  maximumSize,
+  toIndex,
+  toJson,
+  ValueError,
+  type TreeNode,
+} from "@daybook/replica/internal";
 import { planDifference, planItems } from "./difference.js";
 import { Draft, fieldDescriptor, fixedTraps, inspect, type Session } from "./draft.js";
 import { ListWindow, type Item, type Placed } from "./list-window.js";

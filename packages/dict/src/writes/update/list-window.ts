@@ -1,4 +1,4 @@
-import { splice } from "../../state/splice.js";
+import { splice } from "@daybook/replica/internal";
 
 /** A value that was put into an array, perhaps by assignment over the source's item at `replaces`. */
 export interface Placed {

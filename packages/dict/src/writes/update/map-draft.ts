@@ -1,8 +1,11 @@
 import type { Json } from "@daybook/core";
-import { PathError } from "../../errors.js";
-import { indexOf, type TreeNode } from "../../state/branch.js";
-import { canonicalText } from "../../values/compare.js";
-import { viewOf } from "../../values/view.js";
+import {
+  canonicalText,
+  indexOf,
+  PathError,
+  viewOf,
+  type TreeNode,
+} from "@daybook/replica/internal";
 import { keysThatStay } from "./difference.js";
 import { collectionProxy, encodeMember } from "./collection-proxy.js";
 import type { Session } from "./draft.js";

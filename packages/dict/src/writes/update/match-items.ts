@@ -1,7 +1,7 @@
 // Which item of an array as it was has become which item of the array as it is. An item that is
 // matched keeps its identity, so that another device's edit of it still finds it.
 import { countWhile, type Json } from "@daybook/core";
-import { canonicalText } from "../../values/compare.js";
+import { canonicalText } from "@daybook/replica/internal";
 import { idOf, pairAlike } from "./likeness.js";
 
 /** For each item now, the index that it had, or undefined if it is new. */

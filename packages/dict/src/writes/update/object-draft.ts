@@ -1,7 +1,11 @@
 import type { Json, JsonObject } from "@daybook/core";
-import { ValueError } from "../../errors.js";
-import { KeyedBranch, type TreeNode } from "../../state/branch.js";
-import { escapeKey, unescapeKey } from "../../values/encoded.js";
+import {
+  escapeKey,
+  KeyedBranch,
+  unescapeKey,
+  ValueError,
+  type TreeNode,
+} from "@daybook/replica/internal";
 import { fieldDescriptor, fixedTraps, inspect, type Session } from "./draft.js";
 import { KeyedDraft } from "./keyed-draft.js";
 

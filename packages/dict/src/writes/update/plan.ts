@@ -1,7 +1,5 @@
 import type { Json } from "@daybook/core";
-import { ListBranch } from "../../state/branch.js";
-import { fingerprint } from "../../values/compare.js";
-import { isList } from "../../values/encoded.js";
+import { fingerprint, isList, ListBranch } from "@daybook/replica/internal";
 import type { Author } from "../author.js";
 import { move, requirePath } from "../compose.js";
 

@@ -1,7 +1,12 @@
 import type { Json } from "@daybook/core";
-import { KeyedBranch, ListBranch, type TreeNode } from "../../state/branch.js";
-import { isList, tagOf } from "../../values/encoded.js";
-import type { Superjson } from "../../values/superjson.js";
+import {
+  isList,
+  KeyedBranch,
+  ListBranch,
+  tagOf,
+  type Superjson,
+  type TreeNode,
+} from "@daybook/replica/internal";
 import type { Author } from "../author.js";
 import type { Draft, Session } from "./draft.js";
 import { LeafDraft } from "./leaf-draft.js";

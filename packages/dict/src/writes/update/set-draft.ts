@@ -1,7 +1,11 @@
 import type { Json } from "@daybook/core";
-import { indexOf, toJson, type TreeNode } from "../../state/branch.js";
-import { canonicalText } from "../../values/compare.js";
-import { decodeValue } from "../../values/decode.js";
+import {
+  canonicalText,
+  decodeValue,
+  indexOf,
+  toJson,
+  type TreeNode,
+} from "@daybook/replica/internal";
 import { collectionProxy, encodeMember } from "./collection-proxy.js";
 import { Draft, type Session } from "./draft.js";
 import type { Plan } from "./plan.js";

@@ -1,4 +1,4 @@
-import { entryId, isMigration } from "@daybook/dict";
+import { entryId, isMigration } from "@daybook/replica";
 import { element } from "../dom.js";
 import { listDifferences, mostDifferences, type Difference } from "../state/differences.js";
 import { spellPath } from "../state/preview.js";

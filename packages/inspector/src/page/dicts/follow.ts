@@ -1,5 +1,11 @@
-import { formatVersion, nameToSegment, protocolVersion, startCursor } from "@daybook/dict";
-import type { Entry, PullRequest, Summary, SyncReply } from "@daybook/dict";
+import { formatVersion, type Entry, type Summary } from "@daybook/replica";
+import {
+  nameToSegment,
+  protocolVersion,
+  startCursor,
+  type PullRequest,
+  type SyncReply,
+} from "@daybook/sync/protocol";
 import { Refusal, untilVisible, type Connection } from "../connection.js";
 
 export interface Follower {

@@ -1,5 +1,5 @@
 import type { Json } from "@daybook/core";
-import type { Applied } from "@daybook/dict/state";
+import type { Applied } from "@daybook/replica/tree";
 import { button, element, fill, searchBox, setText } from "../dom.js";
 import { Sieve } from "../sieve.js";
 import { compileEntryFilter } from "../state/entry-filter.js";

@@ -1,5 +1,5 @@
 import type { Json } from "@daybook/core";
-import { toJson } from "@daybook/dict/state";
+import { toJson } from "@daybook/replica/tree";
 import { button, copyButton, element, setText } from "../dom.js";
 import type { Row } from "../state/outline.js";
 import { labelOf, preview, spellPath } from "../state/preview.js";

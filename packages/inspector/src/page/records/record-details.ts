@@ -5,7 +5,7 @@ import {
   type LoggedError,
   type LogRecord,
 } from "@daybook/core";
-import { isObject } from "@daybook/dict/state";
+import { isObject } from "@daybook/replica/tree";
 import { button, copyButton, element } from "../dom.js";
 import { manyLines, oneLine, spellMoment } from "../text.js";
 import { termFor } from "./filter.js";

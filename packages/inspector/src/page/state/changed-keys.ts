@@ -1,4 +1,4 @@
-import { ListMove, ListSplice } from "@daybook/dict/state";
+import { ListMove, ListSplice } from "@daybook/replica/tree";
 import type { Timeline } from "./timeline.js";
 import { descend } from "./values.js";
 

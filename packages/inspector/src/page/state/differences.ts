@@ -1,7 +1,7 @@
 // What the timeline's current entry changed, as values before and after.
 import type { Json } from "@daybook/core";
-import type { Operation } from "@daybook/dict";
-import { isList, ListMove, ListSplice, type Change } from "@daybook/dict/state";
+import type { Operation } from "@daybook/replica";
+import { isList, ListMove, ListSplice, type Change } from "@daybook/replica/tree";
 import { preview } from "./preview.js";
 import type { Timeline } from "./timeline.js";
 import { childAt, childrenOf, descend, resolve, type Value } from "./values.js";

@@ -1,5 +1,5 @@
 import type { Json } from "@daybook/core";
-import { overlaps, type Applied } from "@daybook/dict/state";
+import { overlaps, type Applied } from "@daybook/replica/tree";
 import { spellPath } from "./preview.js";
 
 /** Entries that wrote at, above or below `path`, and that have each of the words in their row. */

@@ -1,7 +1,7 @@
 // Values and paths as short lines of text, spelled as JavaScript would spell them.
 import type { Json, JsonObject } from "@daybook/core";
-import { decodeValue } from "@daybook/dict";
-import { Branch, isList, isObject, KeyedBranch, tagOf } from "@daybook/dict/state";
+import { decodeValue } from "@daybook/replica";
+import { Branch, isList, isObject, KeyedBranch, tagOf } from "@daybook/replica/tree";
 import { counted, oneLine } from "../text.js";
 import { childAt, childrenOf, resolve, type Child, type Children, type Value } from "./values.js";
 

@@ -1,4 +1,5 @@
-import { openDictIn, registerClass, type Entry } from "@daybook/dict";
+import { openDictIn } from "@daybook/dict";
+import { registerClass, type Entry } from "@daybook/replica";
 import { memoryStorage } from "@daybook/storage";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";

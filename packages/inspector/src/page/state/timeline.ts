@@ -1,6 +1,6 @@
-import type { Entry, Summary } from "@daybook/dict";
-import { applyEntry, Membership, Tree, unapplied } from "@daybook/dict/state";
-import type { Applied, Change } from "@daybook/dict/state";
+import type { Entry, Summary } from "@daybook/replica";
+import { applyEntry, Membership, Tree, unapplied } from "@daybook/replica/tree";
+import type { Applied, Change } from "@daybook/replica/tree";
 import { forgetKeys, type Value } from "./values.js";
 
 /**

@@ -13,7 +13,7 @@ import {
   toObjectKey,
   unescapeKey,
   type TreeNode,
-} from "@daybook/dict/state";
+} from "@daybook/replica/tree";
 
 export interface Value {
   readonly node: TreeNode;

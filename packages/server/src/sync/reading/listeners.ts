@@ -1,4 +1,4 @@
-import type { Cursor } from "@daybook/dict";
+import type { Cursor } from "@daybook/replica";
 
 /** One client's copy of a dict, as its requests to this server show it. */
 export interface Listener {

@@ -1,5 +1,6 @@
-import { entriesOf, hashText, isSameCursor } from "@daybook/dict";
-import type { Cursor, DictLog, Part, Run } from "@daybook/dict";
+import { entriesOf, hashText, type Cursor, type Run } from "@daybook/replica";
+import { isSameCursor, type Part } from "@daybook/sync/protocol";
+import type { DictLog } from "@daybook/dict";
 import type { Pull } from "../messages.js";
 import { Shelf } from "./shelf.js";
 import { Snapshots, type Snapshot } from "./snapshots.js";

@@ -1,5 +1,6 @@
 import type { Checkpoint } from "@daybook/core";
-import { hashText, isRestoredWriter, type Cursor, type DictLog, type Summary } from "@daybook/dict";
+import { hashText, isRestoredWriter, type Cursor, type Summary } from "@daybook/replica";
+import type { DictLog } from "@daybook/dict";
 import type { Pull } from "../messages.js";
 import { Shelf } from "./shelf.js";
 

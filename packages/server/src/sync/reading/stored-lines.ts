@@ -1,4 +1,5 @@
-import { hashText, isEntry, type Cursor, type DictLog } from "@daybook/dict";
+import { hashText, isEntry, type Cursor } from "@daybook/replica";
+import type { DictLog } from "@daybook/dict";
 import { Refusal } from "../../http/refusal.js";
 import type { Snapshots } from "./snapshots.js";
 

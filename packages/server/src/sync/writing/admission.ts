@@ -3,11 +3,12 @@ import {
   formatOf,
   headerFor,
   isMigration,
-  tryEntries,
   versionOf,
-  wouldDoubleItem,
-} from "@daybook/dict";
-import type { Attempt, Entry, Operation, Replica, TriedEntry } from "@daybook/dict";
+  type Entry,
+  type Operation,
+  type Replica,
+} from "@daybook/replica";
+import { tryEntries, wouldDoubleItem, type Attempt, type TriedEntry } from "@daybook/dict";
 import { Refusal } from "../../http/refusal.js";
 import type { DictRules, ServerLimits } from "../../options.js";
 import { allowanceFor, meter, OverdrawnError } from "./allowance.js";

@@ -1,4 +1,5 @@
-import { headerFor, randomId, type DictLog } from "@daybook/dict";
+import { headerFor, randomId } from "@daybook/replica";
+import type { DictLog } from "@daybook/dict";
 import type { DictRules, ServerLimits } from "../../options.js";
 import { admit, type Admitted } from "./admission.js";
 import { DictSize } from "./dict-size.js";

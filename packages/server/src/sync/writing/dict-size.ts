@@ -1,5 +1,6 @@
 import type { Json } from "@daybook/core";
-import type { DictLog, Operation } from "@daybook/dict";
+import type { DictLog } from "@daybook/dict";
+import type { Operation } from "@daybook/replica";
 import { containerWeight, measureJson } from "../../http/json-weight.js";
 import { Refusal } from "../../http/refusal.js";
 

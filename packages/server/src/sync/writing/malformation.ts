@@ -6,7 +6,7 @@ import {
   operationNames,
   versionOf,
   type Entry,
-} from "@daybook/dict";
+} from "@daybook/replica";
 import { z } from "zod";
 import { describeIssue } from "../messages.js";
 

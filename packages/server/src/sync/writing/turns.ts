@@ -1,4 +1,5 @@
-import { headerFor, type DictLog } from "@daybook/dict";
+import { headerFor } from "@daybook/replica";
+import type { DictLog } from "@daybook/dict";
 
 interface Claim {
   /** The token of the commit that is waiting. */

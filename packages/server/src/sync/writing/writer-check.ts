@@ -4,7 +4,7 @@ import {
   restoredWriter,
   type Entry,
   type Replica,
-} from "@daybook/dict";
+} from "@daybook/replica";
 import { Refusal } from "../../http/refusal.js";
 import type { SentEntry } from "../messages.js";
 

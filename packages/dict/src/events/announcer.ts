@@ -1,0 +1,79 @@
+import type { Json } from "@daybook/core";
+import { decodeValue, type Applied, type Superjson } from "@daybook/replica/internal";
+import { EventEmitter } from "eventemitter3";
+import type { FailedEntry } from "../history/describe.js";
+import { Subscriptions } from "./subscriptions.js";
+import type { SyncStatus } from "../sync-contract.js";
+
+export interface DictChange {
+  /** `local` for this instance's write; `remote` for another's, and for a rollback. */
+  readonly origin: "local" | "remote";
+  /** Where the state may have changed. An empty path means anywhere. */
+  readonly paths: readonly (readonly unknown[])[];
+}
+
+export interface DictEvents {
+  change: DictChange;
+  conflict: FailedEntry;
+  status: SyncStatus;
+  error: Error;
+}
+
+/** Tells listeners and subscribers what happened, once the state is whole. */
+export class Announcer {
+  readonly emitter = new EventEmitter();
+  readonly subscriptions = new Subscriptions();
+  #touched: (readonly Json[])[] = [];
+  #lastPrinted = "";
+  readonly #superjson: Superjson | undefined;
+
+  constructor(superjson: Superjson | undefined) {
+    this.#superjson = superjson;
+  }
+
+  get #isHeard(): boolean {
+    return !this.subscriptions.isEmpty || this.emitter.listenerCount("change") > 0;
+  }
+
+  touch({ changes }: Applied): void {
+    if (this.#isHeard) for (const change of changes) if (change) this.#touched.push(change.path);
+  }
+
+  touchAll(): void {
+    this.#touched = [[]];
+  }
+
+  /** Announces all that was touched as one change. */
+  announce(origin: DictChange["origin"]): void {
+    if (this.#touched.length === 0) return;
+    const paths = [...new Map(this.#touched.map((path) => [JSON.stringify(path), path])).values()];
+    this.#touched = [];
+    const callbacks = new Set<() => void>();
+    for (const path of paths) this.subscriptions.collect(path, callbacks);
+    for (const callback of callbacks) this.#guard(callback);
+    this.emit("change", { origin, paths: decodeValue(paths, this.#superjson) as unknown[][] });
+  }
+
+  emit<Name extends keyof DictEvents>(name: Name, payload: DictEvents[Name]): void {
+    for (const listener of this.emitter.listeners(name)) {
+      this.#guard(() => listener(payload), name === "error");
+    }
+  }
+
+  /** Fires `error`. If nobody listens it goes to the console, but not twice in a row. */
+  report(error: unknown): void {
+    if (this.emitter.listenerCount("error") > 0) return this.emit("error", error as Error);
+    if (this.#lastPrinted !== String(error)) console.error("Daybook:", error);
+    this.#lastPrinted = String(error);
+  }
+
+  /** A listener's fault must not reach the write that woke it, which has happened all the same. */
+  #guard(callback: () => void, isErrorListener = false): void {
+    try {
+      callback();
+    } catch (error) {
+      if (isErrorListener) console.error("Daybook:", error);
+      else this.report(error);
+    }
+  }
+}

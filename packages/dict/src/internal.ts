@@ -1,0 +1,14 @@
+// The workings of a dict, for the sync client alone.
+export { replayHistory } from "./history/replay.js";
+export { DictLog } from "./log/dict-log.js";
+export type { VersionKeeper } from "./migrations/version-keeper.js";
+export type {
+  DictSync,
+  Receiver,
+  ResyncMode,
+  SyncConnection,
+  SyncHost,
+  SyncStatus,
+} from "./sync-contract.js";
+export type { UnnumberedEntry } from "./writes/author.js";
+export { defaultEntry, type Defaults } from "./writes/defaults.js";

@@ -1,0 +1,152 @@
+// How a server asks what entries would do, without holding the tree or its changes.
+import type { Json } from "@daybook/core";
+import {
+  absent,
+  applyEntry,
+  decodeValue,
+  encodePath,
+  findDoubling,
+  isGuard,
+  ListMove,
+  pathAfter,
+  pathBefore,
+  readValue,
+  reapply,
+  revert,
+  shiftsItems,
+  unapplied,
+  type Applied,
+  type Changes,
+  type Entry,
+  type Path,
+  type Replica,
+  type Tree,
+} from "@daybook/replica/internal";
+import { describeEntry, type DictEntry, type DictOperation } from "../history/describe.js";
+import { checkChanges, type DictSchema } from "../schema/check.js";
+
+export interface TriedOperation extends DictOperation {
+  /** `path` is where it leads after the entry, and this before it. Absent for a new array item. */
+  readonly previousPath?: readonly unknown[];
+}
+
+export interface TriedDictEntry extends DictEntry {
+  readonly operations: readonly TriedOperation[];
+}
+
+/** An entry on trial. It can be asked only while the judge runs. */
+export interface TriedEntry {
+  /** Why it does not apply, in which case it would be stored and skipped. */
+  readonly failure: string | undefined;
+  /** The app's version of the state, with the entry applied. */
+  readonly version: number;
+  /** With each array index as it was applied. That of a removed item is the one that it had. */
+  describe(): TriedDictEntry;
+  /** The value at a path with the entry applied, and without it. Undefined if there is none. */
+  readonly get: (path: Path) => unknown;
+  readonly before: (path: Path) => unknown;
+  /** Throws a `ValueError` if the entry adds a problem by this schema. */
+  check(schema: DictSchema): void;
+}
+
+/** Tries an entry. It stays for the next ones to build on, unless `judge` gives a reason against it. */
+export type Attempt = (
+  entry: Entry,
+  judge: (tried: TriedEntry) => string | undefined,
+  /** If it throws, the entry is taken back and the error goes on to the caller. */
+  beforeOperation?: () => void,
+) => string | undefined;
+
+/** Runs `work`, which may try entries one on top of another, and leaves the replica as it was. */
+export function tryEntries<Result>({ tree }: Replica, work: (attempt: Attempt) => Result): Result {
+  const standing: Applied[] = [];
+  try {
+    return work((entry, judge, beforeOperation) => {
+      const applied = unapplied(entry);
+      applyUnlessStopped(tree, applied, beforeOperation);
+      standing.push(applied);
+      const reason = judge(present(tree, applied));
+      if (reason !== undefined) revert(standing.pop()!.changes);
+      return reason;
+    });
+  } finally {
+    for (const { changes } of standing.reverse()) revert(changes);
+  }
+}
+
+/** Whether an entry would put back an item that its array has already. */
+export function wouldDoubleItem({ tree }: Replica, { ops }: Entry): boolean {
+  return findDoubling(ops, tree) !== -1;
+}
+
+function applyUnlessStopped(tree: Tree, applied: Applied, beforeOperation?: () => void): void {
+  const stops: unknown[] = [];
+  applyEntry(tree, applied, () => {
+    try {
+      beforeOperation?.();
+    } catch (error) {
+      stops.push(error);
+      throw error;
+    }
+  });
+  if (stops.length > 0) throw stops[0];
+}
+
+function present(tree: Tree, { entry, changes, failure }: Applied): TriedEntry {
+  const get = (path: Path) => {
+    const value = readValue(tree, encodePath(path));
+    return value === absent ? undefined : value;
+  };
+  return {
+    failure,
+    version: tree.version,
+    get,
+    before(path) {
+      revert(changes);
+      try {
+        return get(path);
+      } finally {
+        reapply(changes);
+      }
+    },
+    check: (schema) => checkChanges(schema, tree, changes),
+    describe: () => describeAsApplied(tree, entry, changes),
+  };
+}
+
+function describeAsApplied(tree: Tree, entry: Entry, changes: Changes): TriedDictEntry {
+  const described = describeEntry(entry);
+  if (changes.length === 0) return described;
+  // The changes are made again one by one, to see where each operation found its items.
+  revert(changes);
+  const applied = entry.ops.map((operation, index): readonly Json[] => {
+    const reached = operation.items ? tree.locate(operation).path : [];
+    changes[index]?.apply();
+    return [...reached, ...operation.path.slice(reached.length)];
+  });
+  const shifts = changes.flatMap((change, index) => (shiftsItems(change) ? [index] : []));
+  const paths = entry.ops.flatMap((operation, index) => {
+    if (isGuard(operation)) return [];
+    const path = applied[index]!;
+    const near = operation.items ? shifts : [];
+    const before = pathBefore(
+      path,
+      near.filter((at) => at < index).map((at) => changes[at]),
+    );
+    const after = pathAfter(
+      path,
+      near.filter((at) => at >= index).map((at) => changes[at]),
+    );
+    return [{ path: after ?? before ?? path, before, change: changes[index] }];
+  });
+  const operations = described.operations.map((operation, index) => {
+    const { path, before, change } = paths[index]!;
+    return {
+      ...operation,
+      path: decodeValue(path) as unknown[],
+      ...(change instanceof ListMove && { from: change.from, to: change.to }),
+      ...(before && { previousPath: decodeValue(before) as unknown[] }),
+    };
+  });
+  return { ...described, operations };
+}

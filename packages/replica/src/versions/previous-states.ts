@@ -1,0 +1,45 @@
+import type { Snapshot } from "../state/snapshot.js";
+import { versionOf, type PreviousState } from "../entries/lines.js";
+
+/** Milliseconds of the log's own time for which an older app may still come back to this copy. */
+const keptTime = 30 * 86_400_000;
+
+/**
+ * The last state of each version that the dict has left. An older app goes on from it, and its
+ * writes are carried over by comparing it with and without them.
+ *
+ * Invariant: each holds the entries of its version that were settled here or have been carried over.
+ */
+export class PreviousStates {
+  readonly #byVersion: Map<number, PreviousState>;
+
+  constructor(previousStates: readonly PreviousState[] = []) {
+    this.#byVersion = new Map(
+      previousStates.map((previous) => [versionOf(previous.state), previous]),
+    );
+  }
+
+  get(version: number): Snapshot | undefined {
+    return this.#byVersion.get(version)?.state;
+  }
+
+  /** That of this version, or else of the latest before it that has one. */
+  nearest(version: number): Snapshot | undefined {
+    const earlier = [...this.#byVersion.keys()].filter((kept) => kept <= version);
+    return this.get(Math.max(...earlier));
+  }
+
+  keep(state: Snapshot, time: number): void {
+    this.#byVersion.set(versionOf(state), { time, state });
+  }
+
+  /** Those that are recent, or that the oldest version still in use may need. */
+  summarize(now: number, oldestInUse = Infinity): PreviousState[] | undefined {
+    const needed = oldestInUse < Infinity && this.nearest(oldestInUse);
+    const kept = [...this.#byVersion.values()].filter(
+      ({ time, state }) =>
+        now - time < keptTime || state === needed || versionOf(state) >= oldestInUse,
+    );
+    return kept.length > 0 ? kept : undefined;
+  }
+}

@@ -1,0 +1,2 @@
+export type { HttpSyncOptions } from "./http-options.js";
+export { httpSync } from "./http-sync.js";

@@ -1,0 +1,139 @@
+import { SyncError, type Cursor } from "@daybook/replica/internal";
+import { pause, type HttpError } from "@daybook/transports";
+import { startCursor, type WatchedDict } from "../protocol.js";
+import type { PlannedConnection } from "./plan.js";
+import type { Follower, Notice, Wish } from "./wish.js";
+
+/** The rest of the tab, as a connection sees it. */
+export interface Switchboard {
+  /** The dict behind a wish, if it is in this tab. */
+  readonly follower: (key: string) => Follower | undefined;
+  readonly deliver: (notices: readonly Notice[]) => void;
+}
+
+/** Under the idle time-outs of common proxies. */
+const longestWait = 25_000;
+/** A server that will not wait, as while it shuts down, must not be asked in a tight loop. */
+const shortestEmptyTurn = 500;
+const longestBackoff = 15_000;
+/** The server asks `authorize` about every dict in every watch, so long lists are sent less often. */
+const dictsPerMillisecond = 5;
+const unpacedDicts = 20;
+
+/** One request after another that waits for news, on behalf of the dicts that the plan gives it. */
+export class LiveConnection {
+  readonly #switchboard: Switchboard;
+  #plan: PlannedConnection;
+  /** For each wish, the end of its dict's log as last heard. */
+  #known = new Map<string, Cursor>();
+  /** Aborting it ends the request or the pause under way. */
+  #turn = new AbortController();
+  #failures = 0;
+  #isClosed = false;
+
+  constructor(plan: PlannedConnection, switchboard: Switchboard) {
+    this.#plan = plan;
+    this.#switchboard = switchboard;
+    void this.#run();
+  }
+
+  update(plan: PlannedConnection): void {
+    const before = this.#plan;
+    const keys = new Set(before.wishes.map(({ key }) => key));
+    this.#plan = plan;
+    this.#known = new Map(plan.wishes.map((wish) => [wish.key, this.#cursorOf(wish)]));
+    const isCovered =
+      plan.wishes.every(({ key }) => keys.has(key)) &&
+      plan.wishes[0]!.key === before.wishes[0]!.key &&
+      (plan.interval === 0) === (before.interval === 0);
+    if (!isCovered) this.#turn.abort();
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    this.#turn.abort();
+  }
+
+  async #run(): Promise<void> {
+    while (!this.#isClosed) {
+      this.#turn = new AbortController();
+      const { signal } = this.#turn;
+      const began = Date.now();
+      const shortestTurn = await this.#ask(signal);
+      // The jitter spreads out the requests of connections that began together.
+      const length = Math.max(shortestTurn, this.#plan.interval * (0.5 + Math.random()));
+      await pause(Math.min(length, began + length - Date.now()), signal);
+    }
+  }
+
+  /** Makes one request, and resolves with the least time from its start to that of the next. */
+  async #ask(signal: AbortSignal): Promise<number> {
+    const { wishes, interval } = this.#plan;
+    const sender = this.#switchboard.follower(wishes[0]!.key);
+    // It has just left, and a new plan is on its way.
+    if (!sender) return shortestEmptyTurn;
+    const wait = interval === 0 ? longestWait : 0;
+    if (sender.wish.sharing === "poll") {
+      return (await sender.poll(wait, signal)) ? 0 : shortestEmptyTurn;
+    }
+    try {
+      const hasNews = await this.#watch(sender, wishes, wait, signal);
+      this.#failures = 0;
+      if (!hasNews) return shortestEmptyTurn;
+      return wishes.length > unpacedDicts ? wishes.length / dictsPerMillisecond : 0;
+    } catch (error) {
+      for (const { key } of wishes) this.#switchboard.follower(key)?.onInterrupted();
+      return signal.aborted ? 0 : this.#failed(error, sender, wishes);
+    }
+  }
+
+  async #watch(
+    sender: Follower,
+    wishes: readonly Wish[],
+    wait: number,
+    signal: AbortSignal,
+  ): Promise<boolean> {
+    // Entries come only for dicts with the sender's very credentials. The others fetch their own.
+    const dicts = wishes.map((wish): WatchedDict => ({
+      name: wish.name,
+      cursor: this.#cursorOf(wish),
+      listener: isOwn(wish, sender) ? this.#switchboard.follower(wish.key)?.listener() : undefined,
+    }));
+    const { news } = await sender.link.watch({ wait, dicts }, { signal });
+    const notices: Notice[] = [];
+    for (const { index, cursor, reply } of news) {
+      const key = wishes[index]?.key;
+      if (key === undefined) continue;
+      if (cursor) this.#known.set(key, cursor);
+      notices.push({ key, news: { cursor, reply: dicts[index]!.listener ? reply : undefined } });
+    }
+    this.#switchboard.deliver(notices);
+    // A restored server answers at once for as long as a dict is ahead of it.
+    return news.some(
+      ({ index, cursor }) =>
+        cursor && cursor.position > (dicts[index]?.cursor.position ?? Infinity),
+    );
+  }
+
+  #failed(error: unknown, sender: Follower, wishes: readonly Wish[]): number {
+    // No log ends at this cursor, so each dict pulls for itself, and learns whether it is offline.
+    const news = error instanceof SyncError ? {} : { cursor: { ...startCursor, position: -1 } };
+    const affected = news.cursor ? wishes : wishes.filter((wish) => isOwn(wish, sender));
+    this.#switchboard.deliver(affected.map(({ key }) => ({ key, news })));
+    const backoff = shortestEmptyTurn * 2 ** this.#failures;
+    this.#failures++;
+    return Math.min(Math.max(backoff, (error as HttpError).retryAfter ?? 0), longestBackoff);
+  }
+
+  #cursorOf(wish: Wish): Cursor {
+    const known = this.#known.get(wish.key) ?? wish.cursor;
+    // The replies to its own pushes may have taken it further. At the same position it may be on
+    // another history, which the entries after `known` would not continue.
+    const own = this.#switchboard.follower(wish.key)?.cursor();
+    return own && own.position >= known.position ? own : known;
+  }
+}
+
+function isOwn(wish: Wish, sender: Follower): boolean {
+  return wish.credentials === sender.wish.credentials;
+}

@@ -1,0 +1,45 @@
+// What a live dict asks of the connection that it shares.
+import type { Cursor } from "@daybook/replica/internal";
+import type { WatchNews } from "../protocol.js";
+import type { ServerLink } from "../server-link.js";
+
+/**
+ * Whose credentials may ask about a dict, and how.
+ * - `user`: those of any dict that the server knows under the same user.
+ * - `own`: only its own, in a watch with the dicts that have the very same.
+ * - `poll`: only its own, in a pull of its own, which is all that a released server offers.
+ */
+export type Sharing = "user" | "own" | "poll";
+
+/** A dict's wish to hear of news. Tabs show these to each other, so it holds no data or secret. */
+export interface Wish {
+  readonly key: string;
+  readonly url: string;
+  readonly name: string;
+  readonly user: string | undefined;
+  readonly sharing: Sharing;
+  /** Its link's identity. */
+  readonly credentials: string;
+  /** Where the dict stood when it made the wish. */
+  readonly cursor: Cursor;
+}
+
+/** The dict behind a wish, as its own tab knows it. */
+export interface Follower {
+  readonly wish: Wish;
+  readonly link: ServerLink;
+  readonly cursor: () => Cursor;
+  readonly listener: () => string | undefined;
+  /** News without a cursor means that the dict was refused. */
+  readonly hear: (news: WatchNews) => void;
+  /** A watch ended without a reply, and so may have lost one. */
+  readonly onInterrupted: () => void;
+  /** Makes one pull of its own. It resolves with whether that brought anything, and never rejects. */
+  readonly poll: (wait: number, signal: AbortSignal) => Promise<boolean>;
+}
+
+/** What the holder of a connection tells the dicts on it. */
+export interface Notice {
+  readonly key: string;
+  readonly news: WatchNews;
+}
