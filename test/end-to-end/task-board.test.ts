@@ -127,7 +127,7 @@ describeWith("chromium", "the task board", () => {
   it("migrates the board that the released example stored", async () => {
     const folder = scratchFolder();
     const task = { id: "a", title: "From before", column: "doing", added: new Date(2020, 4, 5) };
-    const released = await openIn(builds.released, folder, {}, "task-board");
+    const released = await openIn(builds["465c936"], folder, {}, "task-board");
     released.set("tasks", [task]);
     await released.close();
     const board = await openBoard((await startBoard({ TASK_BOARD_DIR: folder })).url);

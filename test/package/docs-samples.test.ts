@@ -2,18 +2,14 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { root } from "../../scripts/project.mjs";
-import { parseSamples, readSamples } from "../support/samples.mjs";
+import { isRecipe, parseSamples, readSamples } from "../support/samples.mjs";
 import { findTypeErrors, isTypeScript } from "../support/type-errors.mjs";
-
-/** Its samples import real frameworks, beside which test/integrations compiles and runs them. */
-const recipes = "docs/recipes.md";
-const isRecipe = ({ page, code }) => page === "README.md" && code.includes('from "fastify"');
 
 function listPages() {
   const inFolder = (folder) => readdirSync(join(root, folder)).map((name) => `${folder}/${name}`);
   const examples = inFolder("examples").map((folder) => `${folder}/README.md`);
   return [...readdirSync(root), ...inFolder("docs"), ...examples].filter(
-    (page) => page.endsWith(".md") && page !== recipes && existsSync(join(root, page)),
+    (page) => page.endsWith(".md") && existsSync(join(root, page)),
   );
 }
 

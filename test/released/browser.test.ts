@@ -1,6 +1,6 @@
 // One origin in Chromium, on which a released page is followed by today's, or is open beside it.
 import { expect, it, onTestFinished } from "vitest";
-import { releasedEntry } from "../../scripts/released.mjs";
+import { releasedEntry, releases } from "../../scripts/released.mjs";
 import { bundleForBrowser } from "../support/chromium.mjs";
 import { listenWithFetch } from "../support/http.mjs";
 import { describeWith } from "../support/requirements.mjs";
@@ -13,9 +13,9 @@ const bundle = (entry) =>
   );
 
 /** Serves each build's page, today's server below /sync, and a webhook at /hook. */
-async function startSite() {
+async function startSite(release) {
   const scripts = {
-    released: await bundle(releasedEntry("index", "web")),
+    released: await bundle(releasedEntry("index", "web", release)),
     today: await bundle("daybook"),
   };
   const server = builds.today.createServer({ storage: builds.today.memoryStorage() });
@@ -48,10 +48,12 @@ async function startSite() {
 describeWith("chromium", "in Chromium", () => {
   const { openTab } = shareBrowser();
 
-  it.each(["indexedDbStorage", "webStorage"])(
-    "opens the dict, the pending writes, the outbox and the records that were left in %s",
-    async (driver) => {
-      const site = await startSite();
+  const drivers = ["indexedDbStorage", "webStorage"];
+
+  it.each(releases.flatMap((release) => drivers.map((driver) => [release, driver])))(
+    "opens the dict, the pending writes, the outbox and the records that %s left in %s",
+    async (release, driver) => {
+      const site = await startSite(release);
       const start = async (driver) => {
         const { daybook } = globalThis;
         const storage = daybook[driver]();
@@ -103,30 +105,33 @@ describeWith("chromium", "in Chromium", () => {
     },
   );
 
-  it("keeps a released tab and a new one in step on one copy, and goes on when the first is closed", async () => {
-    const site = await startSite();
-    const tabs = [await openTab(`${site.url}/released/`), await openTab(`${site.url}/today/`)];
-    for (const tab of tabs) {
-      await tab.evaluate(async () => {
-        const { openDict, httpSync } = globalThis.daybook;
-        globalThis.board = await openDict("board", {
-          initial: { count: 0 },
-          sync: httpSync({ url: "/sync" }),
+  it.each(releases)(
+    "keeps a tab of %s in step with a new one, which outlasts it",
+    async (release) => {
+      const site = await startSite(release);
+      const tabs = [await openTab(`${site.url}/released/`), await openTab(`${site.url}/today/`)];
+      for (const tab of tabs) {
+        await tab.evaluate(async () => {
+          const { openDict, httpSync } = globalThis.daybook;
+          globalThis.board = await openDict("board", {
+            initial: { count: 0 },
+            sync: httpSync({ url: "/sync" }),
+          });
         });
-      });
-    }
-    const count = (tab) => tab.evaluate(() => globalThis.board.get("count"));
-    const addTwenty = (tab) =>
-      tab.evaluate(async () => {
-        for (let round = 0; round < 20; round++) {
-          globalThis.board.increment("count");
-          await globalThis.board.flush();
-        }
-      });
-    await Promise.all(tabs.map(addTwenty));
-    await expect.poll(() => Promise.all(tabs.map(count))).toEqual([40, 40]);
-    await tabs[0].close();
-    await addTwenty(tabs[1]);
-    await expect.poll(site.readServer).toEqual({ count: 60 });
-  });
+      }
+      const count = (tab) => tab.evaluate(() => globalThis.board.get("count"));
+      const addTwenty = (tab) =>
+        tab.evaluate(async () => {
+          for (let round = 0; round < 20; round++) {
+            globalThis.board.increment("count");
+            await globalThis.board.flush();
+          }
+        });
+      await Promise.all(tabs.map(addTwenty));
+      await expect.poll(() => Promise.all(tabs.map(count))).toEqual([40, 40]);
+      await tabs[0].close();
+      await addTwenty(tabs[1]);
+      await expect.poll(site.readServer).toEqual({ count: 60 });
+    },
+  );
 });

@@ -1,20 +1,36 @@
-// The released build and today's behind one interface, and what the tests here do with either.
+// The released builds and today's behind one interface, and what the tests here do with any of them.
 import { onTestFinished } from "vitest";
-import { importReleased } from "../../scripts/released.mjs";
+import { importReleased, releases } from "../../scripts/released.mjs";
 import { listenWithFetch } from "../support/http.mjs";
 
-export const builds = {
-  released: {
-    ...(await importReleased("index")),
-    ...(await importReleased("node")),
-    ...(await importReleased("server")),
-  },
-  today: {
-    ...(await import("daybook")),
-    ...(await import("daybook/node")),
-    ...(await import("daybook/server")),
-  },
+/** By name, oldest first. */
+export const builds = {};
+for (const release of releases) {
+  const entries = ["index", "node", "server"].map((entry) => importReleased(entry, release));
+  builds[release] = Object.assign({}, ...(await Promise.all(entries)));
+}
+builds.today = {
+  ...(await import("daybook")),
+  ...(await import("daybook/node")),
+  ...(await import("daybook/server")),
 };
+
+/** The builds that have `update`, moves and migrations. */
+export const format2Builds = Object.keys(builds).filter((name) => name !== "465c936");
+
+/** Every way to give each role one of its builds, in which today's has a part. */
+export function mixesOf(roles) {
+  let mixes = [{}];
+  for (const [role, names] of Object.entries(roles)) {
+    mixes = mixes.flatMap((mix) => names.map((name) => ({ ...mix, [role]: name })));
+  }
+  return mixes.filter((mix) => Object.values(mix).includes("today"));
+}
+
+/** Twice round, so that each has what all the others sent. */
+export async function syncAll(...dicts) {
+  for (const dict of [...dicts, ...dicts]) await dict.sync();
+}
 
 /** A server on loopback over a folder. `replace` puts another build at the same address. */
 export async function startServer(build, folder, options = {}) {

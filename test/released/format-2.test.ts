@@ -1,10 +1,10 @@
-// A released build would skip a move or a migration, so it must never get past one.
+// A build of format 1 would skip a move or a migration, so it must never get past one.
 import { describe, expect, it } from "vitest";
 import { first, second } from "../support/reports-app.mjs";
 import { scratchFolder } from "../support/scratch.mjs";
 import { builds, openIn, startServer } from "./builds.mjs";
 
-const { released, today } = builds;
+const { "465c936": released, today } = builds;
 const reports = ["a", "b"].map((id) => ({ id, title: id, tags: [] }));
 
 const novelties = {

@@ -1,30 +1,25 @@
 // While a dict uses only released calls, released and new clients and servers work in any mix.
 import { describe, expect, it } from "vitest";
+import { releases } from "../../scripts/released.mjs";
 import { scratchFolder } from "../support/scratch.mjs";
-import { builds, openIn, startServer, writeEveryKind } from "./builds.mjs";
+import { builds, mixesOf, openIn, startServer, syncAll, writeEveryKind } from "./builds.mjs";
 
 const names = Object.keys(builds);
-const mixes = names
-  .flatMap((server) => names.flatMap((one) => names.map((other) => ({ server, one, other }))))
-  .filter((mix) => Object.values(mix).includes("today"));
+const mixes = mixesOf({ server: names, one: names, other: names });
+
+async function start(mix, { rules, ...options } = {}) {
+  const folder = scratchFolder();
+  const { url, replace } = await startServer(builds[mix.server], folder, {
+    rules,
+    authorize: () => "ada",
+  });
+  const open = (name) => openIn(builds[name], scratchFolder(), { url, ...options });
+  return { one: await open(mix.one), other: await open(mix.other), open, folder, replace };
+}
 
 describe.each(mixes)("clients $one and $other, with the server $server", (mix) => {
-  async function start({ rules, ...options } = {}) {
-    const folder = scratchFolder();
-    const { url, replace } = await startServer(builds[mix.server], folder, {
-      rules,
-      authorize: () => "ada",
-    });
-    const open = (name) => openIn(builds[name], scratchFolder(), { url, ...options });
-    return { one: await open(mix.one), other: await open(mix.other), open, folder, replace };
-  }
-
-  async function syncAll(...dicts) {
-    for (const dict of [...dicts, ...dicts]) await dict.sync();
-  }
-
   it("exchange every kind of write and value, live", async () => {
-    const { one, other } = await start({ live: true });
+    const { one, other } = await start(mix, { live: true });
     const expected = { one: writeEveryKind(one, "one"), other: writeEveryKind(other, "other") };
     await expect.poll(() => [one.get([]), other.get([])]).toEqual([expected, expected]);
     await syncAll(one, other);
@@ -34,7 +29,7 @@ describe.each(mixes)("clients $one and $other, with the server $server", (mix) =
   });
 
   it("settle concurrent writes, defaults and a conflict alike", async () => {
-    const { one, other } = await start({ initial: { tasks: [], count: 0 } });
+    const { one, other } = await start(mix, { initial: { tasks: [], count: 0 } });
     for (const title of ["a", "b", "c"]) one.push("tasks", { title });
     await syncAll(one, other);
     const conflicts = [];
@@ -55,7 +50,7 @@ describe.each(mixes)("clients $one and $other, with the server $server", (mix) =
   });
 
   it("agree on an undo that meets the other's writes", async () => {
-    const { one, other, open } = await start();
+    const { one, other, open } = await start(mix);
     one.set("project", { notes: ["first"] });
     await syncAll(one, other);
     other.link.isOnline = false;
@@ -64,7 +59,7 @@ describe.each(mixes)("clients $one and $other, with the server $server", (mix) =
     one.push(["project", "notes"], "second");
     await one.sync();
     other.link.isOnline = true;
-    const fresh = await open("released");
+    const fresh = await open("465c936");
     await syncAll(other, one, fresh);
 
     expect([other.get([]), fresh.get([])]).toEqual([one.get([]), one.get([])]);
@@ -73,7 +68,7 @@ describe.each(mixes)("clients $one and $other, with the server $server", (mix) =
 
   it("hear of a rejection, and go on", async () => {
     const rules = { validate: (_entry, { get }) => get("secret") === undefined || "no secrets" };
-    const { one, other } = await start({ rules });
+    const { one, other } = await start(mix, { rules });
     one.set("secret", 1);
     one.set("public", 2);
     await syncAll(one, other);
@@ -81,8 +76,23 @@ describe.each(mixes)("clients $one and $other, with the server $server", (mix) =
     expect([one.get([]), other.get([])]).toEqual([{ public: 2 }, { public: 2 }]);
   });
 
-  it("catch up from a snapshot of several parts, with a write pending", async () => {
-    const { one, other, folder } = await start();
+  it("go on when the server is swapped for each other build, and back", async () => {
+    const { one, other, replace } = await start(mix, { initial: { count: 0 } });
+    for (const name of [...names.filter((name) => name !== mix.server), mix.server]) {
+      one.increment("count");
+      await syncAll(one, other);
+      other.increment("count");
+      await replace(builds[name]);
+      await syncAll(other, one);
+    }
+    expect([one.get("count"), other.get("count")]).toEqual([2 * names.length, 2 * names.length]);
+  });
+});
+
+it.each(mixesOf({ server: names, other: names }))(
+  "a client $other catches up from a long snapshot of the server $server, with a write pending",
+  async (mix) => {
+    const { one, other, folder } = await start({ ...mix, one: mix.server });
     other.link.isOnline = false;
     other.set("pending", true);
     const expected = {
@@ -96,29 +106,19 @@ describe.each(mixes)("clients $one and $other, with the server $server", (mix) =
     other.link.isOnline = true;
     await syncAll(other, one);
     expect([one.get([]), other.get([])]).toEqual([expected, expected]);
-  });
+  },
+);
 
-  it("go on when the server is swapped for the other build, and back", async () => {
-    const { one, other, replace } = await start({ initial: { count: 0 } });
-    for (const name of [names.find((name) => name !== mix.server), mix.server]) {
-      one.increment("count");
-      await syncAll(one, other);
-      other.increment("count");
-      await replace(builds[name]);
-      await syncAll(other, one);
-    }
-    expect([one.get("count"), other.get("count")]).toEqual([4, 4]);
-  });
-});
+const sharings = releases.flatMap((release) => names.map((server) => [release, server]));
 
-it.each(names)("lets both builds share one local copy, with the server %s", async (server) => {
+it.each(sharings)("shares one local copy with %s, and the server %s", async (release, server) => {
   const { url } = await startServer(builds[server], scratchFolder());
   const folder = scratchFolder();
-  const old = await openIn(builds.released, folder, { url, live: true });
+  const old = await openIn(builds[release], folder, { url, live: true });
   const current = await openIn(builds.today, folder, { url, live: true });
   const expected = { old: writeEveryKind(old, "old"), current: writeEveryKind(current, "current") };
   await Promise.all([old.sync(), current.sync()]);
   await current.compact();
   await expect.poll(() => [old.get([]), current.get([])]).toEqual([expected, expected]);
-  expect((await openIn(builds.released, folder, { url })).get([])).toEqual(expected);
+  expect((await openIn(builds[release], folder, { url })).get([])).toEqual(expected);
 });

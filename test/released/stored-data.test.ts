@@ -1,16 +1,19 @@
-// The released build writes, and today's opens what it left.
+// A released build writes, and today's opens what it left.
+import { readdirSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { releasedEntry } from "../../scripts/released.mjs";
+import { releasedEntry, releases } from "../../scripts/released.mjs";
 import { freePort, listenWithFetch } from "../support/http.mjs";
 import { startScript } from "../support/processes.mjs";
 import { scratchFolder } from "../support/scratch.mjs";
 import { builds, openIn, startServer, writeEveryKind } from "./builds.mjs";
 
-const { released, today } = builds;
+const { today } = builds;
 
-describe("a released dict", () => {
+describe.each(releases)("a dict of %s", (release) => {
+  const released = builds[release];
+
   it.each(["whole", "compacted"])("opens %s, with its history, and takes more", async (kind) => {
     const folder = scratchFolder();
     const old = await openIn(released, folder, { initial: { count: 0 } });
@@ -39,53 +42,53 @@ describe("a released dict", () => {
     await released.writeDict(file, old);
     expect((await today.readDict(file)).get([])).toEqual({ values });
   });
+
+  it.each(["whole", "compacted"])(
+    "opens a synced copy and its server's folder, both %s, and delivers what was pending once",
+    async (kind) => {
+      const [serverFolder, folder] = [scratchFolder(), scratchFolder()];
+      const rules = { validate: (_entry, { get }) => get("secret") === undefined || "no secrets" };
+      const { url, replace } = await startServer(released, serverFolder, {
+        rules,
+        authorize: () => "ada",
+      });
+      const old = await openIn(released, folder, { url, initial: { count: 0 } });
+      const confirmed = writeEveryKind(old, "confirmed");
+      old.set("secret", 1);
+      await old.sync();
+      old.link.isOnline = false;
+      const pending = writeEveryKind(old, "pending");
+      old.increment("count");
+      if (kind === "compacted") {
+        await old.compact();
+        await (await openIn(released, serverFolder)).compact();
+      }
+      const pendingCount = old.status.pending;
+      await old.close();
+
+      await replace(today);
+      const dict = await openIn(today, folder, { url, isOnline: false });
+      const expected = { confirmed, pending, count: 1 };
+      expect(dict.get([])).toEqual(expected);
+      expect(dict.status.pending).toBe(pendingCount);
+      expect(dict.rejected).toMatchObject([{ reason: "no secrets", operations: [{ value: 1 }] }]);
+      dict.link.isOnline = true;
+      await dict.sync();
+      const fresh = await openIn(today, scratchFolder(), { url });
+      await fresh.sync();
+      expect([dict.get([]), fresh.get([])]).toEqual([expected, expected]);
+    },
+  );
 });
 
-it.each(["whole", "compacted"])(
-  "opens a synced copy and its server's folder, both %s, and delivers what was pending once",
-  async (kind) => {
-    const [serverFolder, folder] = [scratchFolder(), scratchFolder()];
-    const rules = { validate: (_entry, { get }) => get("secret") === undefined || "no secrets" };
-    const { url, replace } = await startServer(released, serverFolder, {
-      rules,
-      authorize: () => "ada",
-    });
-    const old = await openIn(released, folder, { url, initial: { count: 0 } });
-    const confirmed = writeEveryKind(old, "confirmed");
-    old.set("secret", 1);
-    await old.sync();
-    old.link.isOnline = false;
-    const pending = writeEveryKind(old, "pending");
-    old.increment("count");
-    if (kind === "compacted") {
-      await old.compact();
-      await (await openIn(released, serverFolder)).compact();
-    }
-    const pendingCount = old.status.pending;
-    await old.close();
-
-    await replace(today);
-    const dict = await openIn(today, folder, { url, isOnline: false });
-    const expected = { confirmed, pending, count: 1 };
-    expect(dict.get([])).toEqual(expected);
-    expect(dict.status.pending).toBe(pendingCount);
-    expect(dict.rejected).toMatchObject([{ reason: "no secrets", operations: [{ value: 1 }] }]);
-    dict.link.isOnline = true;
-    await dict.sync();
-    const fresh = await openIn(today, scratchFolder(), { url });
-    await fresh.sync();
-    expect([dict.get([]), fresh.get([])]).toEqual([expected, expected]);
-  },
-);
-
-describe("released records", () => {
+describe.each(releases)("records of %s", (release) => {
   /** Loggers belong to the whole process, so each build logs in a process of its own. */
   function startLogging(build, handler, body) {
     const entry = (name, today) =>
-      build === "released" ? pathToFileURL(releasedEntry(name)) : today;
+      build === "today" ? today : pathToFileURL(releasedEntry(name, "node", build));
     return startScript(`
       import * as daybook from "${entry("index", "daybook")}";
-      import { fileStorage } from "${entry("node", "daybook/node")}";
+      import { fileStorage, rollingFileHandler } from "${entry("node", "daybook/node")}";
       daybook.configure({ handlers: [${handler}] });
       const log = daybook.getLogger("app");
       ${body}
@@ -107,7 +110,7 @@ describe("released records", () => {
       // A Slack message would otherwise quote the records before its own.
       const options = name === "slackHandler" ? "context: 0" : "";
       const handler = `daybook.${name}({ url: "http://127.0.0.1:${port}/in", outbox: ${outbox}, ${options} })`;
-      await logWith("released", handler, logTwo);
+      await logWith(release, handler, logTwo);
 
       const received = [];
       await listenWithFetch(async (request) => {
@@ -123,7 +126,7 @@ describe("released records", () => {
   it("are read back from a storage", async () => {
     const folder = scratchFolder();
     await logWith(
-      "released",
+      release,
       `daybook.storageHandler(fileStorage(${JSON.stringify(folder)}))`,
       logTwo,
     );
@@ -135,12 +138,34 @@ describe("released records", () => {
     ]);
   });
 
+  it("are read back from rolled files, which today's build rolls on", async () => {
+    const folder = scratchFolder();
+    const file = join(folder, "app.log");
+    const compress = release === "465c936" ? "" : "compress: true";
+    const handler = `rollingFileHandler(${JSON.stringify(file)}, { maxSize: 2000, ${compress} })`;
+    const logFrom = (first) => `
+      for (let id = ${first}; id < ${first} + 60; id++) {
+        log.info("é", { id });
+        if (id % 5 === 0) await daybook.flush();
+      }`;
+    await logWith(release, handler, logFrom(0));
+    const rolled = readdirSync(folder);
+    expect(rolled.length).toBeGreaterThan(2);
+    expect(rolled.some((name) => name.endsWith(".gz"))).toBe(compress !== "");
+    await logWith("today", handler, logFrom(60));
+
+    const reader = today.rollingFileHandler(file);
+    onTestFinished(() => reader.close());
+    const found = (await reader.read()).map(({ message, tags }) => [message, tags.id]);
+    expect(found).toEqual(Array.from({ length: 120 }, (_, id) => ["é", id]));
+  });
+
   it.each([
-    ["released", "today"],
-    ["today", "released"],
+    [release, "today"],
+    ["today", release],
   ])("go from the client %s to the collector %s", async (client, server) => {
     const handler = builds[server].memoryHandler();
-    const namespace = builds[server].getNamespace(`collector-${server}`);
+    const namespace = builds[server].getNamespace(`collector-${client}-${server}`);
     const logger = namespace.getLogger("collected", { handlers: [handler], propagate: false });
     const { url } = await startServer(builds[server], scratchFolder(), { logger });
     await logWith(client, `daybook.collectorHandler({ url: "${url}" })`, logTwo);

@@ -18,3 +18,8 @@ export function parseSamples(markdown) {
 export function readSamples(file) {
   return parseSamples(readFileSync(join(root, file), "utf8"));
 }
+
+/** These import real frameworks, beside which test/integrations compiles and runs them. */
+export function isRecipe({ page, code }) {
+  return page === "docs/recipes.md" || (page === "README.md" && code.includes('from "fastify"'));
+}

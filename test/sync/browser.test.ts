@@ -31,7 +31,7 @@ describeWith("chromium", "in Chromium", () => {
 
   it.each([
     ["today's server, on one connection", builds.today, 1],
-    ["a released server, on two", builds.released, 2],
+    ["a server that has no watch, on two", builds["465c936"], 2],
   ])("50 live dicts over 10 tabs follow %s", async (_name, build, connections) => {
     const site = await startSite(build.createServer({ storage: memoryStorage() }));
     const tabs = [];
