@@ -24,7 +24,7 @@ import { createFeed } from "./feed.js";
 import { createLedger, type Claim } from "./ledger.js";
 import { secureRecords } from "./secure-records.js";
 import type { CollectorSettings } from "./settings.js";
-import { Turns } from "./turns.js";
+import { LockQueue } from "./lock-queue.js";
 
 export interface CollectorOptions extends Omit<CollectorSettings, "inspector"> {
   /** Keeps the ids that have been seen and the groups of errors, but not the records. */
@@ -48,7 +48,7 @@ export class Collector {
   readonly #mapper: StackMapper;
   readonly #groups: StoredGroups;
   readonly #ledger;
-  readonly #turns: Turns<Batch>;
+  readonly #lockQueue: LockQueue<Batch>;
   readonly #feed = createFeed();
   readonly #countAlarm = new Alarm(() => void this.#tellCounts(0));
   readonly #accepting = new Set<Promise<void>>();
@@ -60,7 +60,9 @@ export class Collector {
     const bounded = boundStorage(storage);
     this.#groups = new StoredGroups({ storage: bounded, report: reportError, linkTo });
     this.#ledger = createLedger(bounded, reportError);
-    this.#turns = new Turns(this.#ledger, (batches, claim) => this.#takeAll(batches, claim));
+    this.#lockQueue = new LockQueue(this.#ledger, (batches, claim) =>
+      this.#takeAll(batches, claim),
+    );
   }
 
   /**
@@ -92,7 +94,7 @@ export class Collector {
     this.#countAlarm.stop();
     // Only this server knows which handlers wait for its counts, and no later event may bring them.
     if (this.#groups.nextCountAt() < Infinity) await this.#tellCounts(Infinity);
-    await this.#turns.idle();
+    await this.#lockQueue.idle();
     await Promise.all([this.#ledger.close(), this.#groups.close()]);
   };
 
@@ -104,7 +106,7 @@ export class Collector {
     const received = sent.map((one) => toClientRecord(one, parent, client));
     // Before the turn, so that a large map keeps only its own records waiting.
     const records = await this.#mapper.mapAll(received);
-    await this.#turns.share({ top, ids: sent.map(({ id }) => id), records });
+    await this.#lockQueue.share({ top, ids: sent.map(({ id }) => id), records });
   }
 
   /** An alert is safe in its outbox before its group says that it went: a crash cannot lose it. */
@@ -137,7 +139,7 @@ export class Collector {
   }
 
   #withGroups<Result>(work: (groups: StoredGroups) => Result): Promise<Result> {
-    return this.#turns.alone(async () => {
+    return this.#lockQueue.alone(async () => {
       await this.#groups.catchUp();
       const result = work(this.#groups);
       await this.#groups.save();

@@ -15,10 +15,10 @@ export async function requirePermission(
     throw new TypeError("authorize must return a user's name, { user }, true or false.");
   }
   const { action, dict } = access;
-  const wish =
+  const attempt =
     dict === undefined ? action.replace("-", " ") : `${action} dict ${JSON.stringify(dict)}`;
   // 401 has a client refresh its token. One that was allowed to read has a good token already.
   throw action === "write"
-    ? new Refusal(403, "forbidden", `This user may not ${wish}.`)
-    : new Refusal(401, "unauthorized", `These credentials may not ${wish}.`);
+    ? new Refusal(403, "forbidden", `This user may not ${attempt}.`)
+    : new Refusal(401, "unauthorized", `These credentials may not ${attempt}.`);
 }

@@ -8,7 +8,7 @@ import type { DictPool } from "./dict-pool.js";
 import { DictQuota } from "./dict-quota.js";
 import { parsePull, parsePush, parseUpload, type Push } from "./messages.js";
 import { Uploads } from "./uploads.js";
-import { Vigil } from "./vigil.js";
+import { LongPoll } from "./long-poll.js";
 import { envelope, formatReply } from "./wire.js";
 
 /** Whom `authorize` names for reading, which the client is told, and for writing, which is logged. */
@@ -44,8 +44,8 @@ export class SyncEndpoint {
       const page = await dict.pull(pull);
       const hasNews = page.cursor.position > pull.cursor.position || page.snapshot;
       if (!pull.wait || hasNews) return formatReply(page, user, author);
-      const vigil = new Vigil([{ ...pull, dict }], pull.wait, () => request.signal);
-      await vigil.next().finally(() => vigil.end());
+      const poll = new LongPoll([{ ...pull, dict }], pull.wait, () => request.signal);
+      await poll.next().finally(() => poll.end());
       const later = await dict.pull(pull);
       if (later.cursor.position === page.cursor.position) return formatReply(later, user);
       // Access may have been revoked during the wait. This comes last, so nothing newer slips in.

@@ -6,7 +6,7 @@ import type { ServiceContext } from "../http/service.js";
 import type { DictPool } from "./dict-pool.js";
 import type { News } from "./hosted-dict.js";
 import { parseWatch } from "./messages.js";
-import { Vigil, type Watched } from "./vigil.js";
+import { LongPoll, type Watched } from "./long-poll.js";
 import { checkName, envelope, formatReply, withField } from "./wire.js";
 
 interface Item extends Watched {
@@ -65,15 +65,15 @@ export class WatchRoute {
   }
 
   async #wait(items: Item[], wait: number, request: Request, caller: Caller): Promise<string> {
-    const vigil = new Vigil(items, wait, () => request.signal);
+    const poll = new LongPoll(items, wait, () => request.signal);
     try {
       while (true) {
-        const found = await vigil.next();
+        const found = await poll.next();
         const news = await this.#tell(found.length > 0 ? found : items, found.length === 0, caller);
         if (!news || news.length > 0 || found.length === 0) return formatNews(news ?? []);
       }
     } finally {
-      vigil.end();
+      poll.end();
     }
   }
 

@@ -1,7 +1,7 @@
-// A line waits in the waiting room, the courier takes it from there to the sender, and the sender
+// A line waits in the waiting room, the send loop takes it from there to the sender, and the sender
 // makes the request. The queue joins the three, and knows when a flush is done.
 import { watchEnd } from "#platform";
-import { Courier } from "./courier.js";
+import { SendLoop } from "./send-loop.js";
 import type { EndWatch } from "./ending.js";
 import type { DeliveryOptions } from "./options.js";
 import { nameOutbox } from "./outbox.js";
@@ -20,7 +20,7 @@ export class Queue {
   readonly #sender: Sender;
   readonly #release: (() => void) | undefined;
   readonly #room: WaitingRoom;
-  readonly #courier: Courier;
+  readonly #loop: SendLoop;
   readonly #ending: EndWatch;
 
   /** `release` is asked to add what its handler still holds back, before the end. */
@@ -32,25 +32,25 @@ export class Queue {
       maxRecords: options.maxRecords ?? fittingRecords(storage?.capacity),
       notice: (dropped) => sender.notice(dropped),
       onStorageFailure: (error) => sender.report(`the outbox failed: ${String(error)}`, error),
-      onReady: () => this.#courier?.wake(),
+      onReady: () => this.#loop?.wake(),
     });
-    const courier = new Courier(room, sender, options.maxBackoff);
+    const loop = new SendLoop(room, sender, options.maxBackoff);
     this.#options = options;
     this.#sender = sender;
     this.#release = release;
     this.#room = room;
-    this.#courier = courier;
+    this.#loop = loop;
     this.#ending = watchEnd({
       backlog: room.backlog,
       log: storage?.persistent ? room.log : undefined,
       sender,
       release,
       drain: (patience) => this.#waitForDelivery(patience, false),
-      isEmpty: () => courier.isIdle && room.backlog.length === 0,
-      nudge: () => courier.nudge(),
-      failure: () => courier.failure,
+      isEmpty: () => loop.isIdle && room.backlog.length === 0,
+      nudge: () => loop.nudge(),
+      failure: () => loop.failure,
       // Lines on their way into the outbox may not get there before the page goes.
-      waiting: () => (storage && courier.carrying) ?? room.backlog.peek(),
+      waiting: () => (storage && loop.inFlight) ?? room.backlog.peek(),
       hasOutbox: !!storage,
     });
   }
@@ -72,28 +72,28 @@ export class Queue {
   }
 
   async #waitForDelivery(patience: number, isOutboxEnough: boolean): Promise<void> {
-    const courier = this.#courier;
+    const loop = this.#loop;
     const { backlog } = this.#room;
     const { end } = backlog;
     await this.#room.save();
 
-    const earlierFailure = courier.failure;
-    if (earlierFailure) courier.nudge();
+    const earlierFailure = loop.failure;
+    if (earlierFailure) loop.nudge();
     const hasLeftOutbox = this.#room.mark();
     const hasLeftMemory = () => backlog.start >= end;
-    const isDelivered = () => hasLeftMemory() && (courier.isIdle || hasLeftOutbox());
+    const isDelivered = () => hasLeftMemory() && (loop.isIdle || hasLeftOutbox());
     const isSafe = () => hasLeftMemory() && isOutboxEnough;
 
     while (!isDelivered() && !isSafe()) {
-      const sent = courier.batchesSent;
-      const hasMoved = () => isDelivered() || isSafe() || courier.batchesSent > sent;
-      if (!(await courier.waitFor(hasMoved, patience))) {
-        const reason = courier.failure?.message ?? "no reply";
+      const sent = loop.batchesSent;
+      const hasMoved = () => isDelivered() || isSafe() || loop.batchesSent > sent;
+      if (!(await loop.waitFor(hasMoved, patience))) {
+        const reason = loop.failure?.message ?? "no reply";
         throw this.#sender.error(`not delivered in ${patience} ms: ${reason}`);
       }
     }
-    const hasFailedAnew = () => !!courier.failure && courier.failure !== earlierFailure;
-    await courier.waitFor(() => isDelivered() || hasFailedAnew(), courtesyWait);
+    const hasFailedAnew = () => !!loop.failure && loop.failure !== earlierFailure;
+    await loop.waitFor(() => isDelivered() || hasFailedAnew(), courtesyWait);
   }
 
   async close(): Promise<void> {
@@ -101,7 +101,7 @@ export class Queue {
       this.#release?.();
       await this.flush();
     } finally {
-      this.#courier.stop();
+      this.#loop.stop();
       this.#ending.stop();
       await this.#room.close();
     }

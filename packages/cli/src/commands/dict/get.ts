@@ -2,13 +2,13 @@ import { absent, encodeValue, StateReader } from "@daybook/replica";
 import { CommandError } from "../../command-error.js";
 import { print, printJson } from "../../terminal/output.js";
 import type { DictCommandOptions } from "./options.js";
-import { withShelf } from "./shelf.js";
+import { withCatalog } from "./catalog.js";
 import { showValue } from "./show-value.js";
 import { readState, resolveKeys } from "./state.js";
 
 export function runGet(name: string, keys: string[], options: DictCommandOptions): Promise<void> {
-  return withShelf(options, async (shelf) => {
-    const { state: json } = await shelf.useLog(name, (log) => readState(log, options.at));
+  return withCatalog(options, async (catalog) => {
+    const { state: json } = await catalog.useLog(name, (log) => readState(log, options.at));
     const state = new StateReader(json);
     const path = resolveKeys(state, keys);
     const stored = state.stored(path);

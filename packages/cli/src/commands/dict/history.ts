@@ -6,7 +6,7 @@ import { print, printProblem } from "../../terminal/output.js";
 import { printable } from "../../terminal/printable.js";
 import { createPaint, type Paint } from "../../terminal/style.js";
 import type { DictCommandOptions } from "./options.js";
-import { withShelf } from "./shelf.js";
+import { withCatalog } from "./catalog.js";
 import { glanceAt } from "./show-value.js";
 
 const entriesPerWrite = 500;
@@ -14,9 +14,9 @@ const entriesPerWrite = 500;
 export function runHistory(name: string, keys: string[], options: DictCommandOptions) {
   const { since: start, until: finish, limit, json } = options;
   checkTimeRange(options);
-  return withShelf(options, async (shelf) => {
+  return withCatalog(options, async (catalog) => {
     const query = { path: keys, start, finish, limit, reverse: true };
-    const entries = await shelf.useLog(name, async (log) => {
+    const entries = await catalog.useLog(name, async (log) => {
       // An index in the path means the item that is there at the log's end.
       if (keys.length > 0) await log.load();
       return (await readHistory(log, query)).reverse();

@@ -5,14 +5,14 @@ import { print, printJson, printProblem } from "../../terminal/output.js";
 import { printable } from "../../terminal/printable.js";
 import { alignColumns } from "../../terminal/table.js";
 import type { DictCommandOptions } from "./options.js";
-import { withShelf } from "./shelf.js";
+import { withCatalog } from "./catalog.js";
 import { lastPosition } from "./state.js";
 
 export function runList(options: DictCommandOptions): Promise<void> {
-  return withShelf(options, async (shelf) => {
+  return withCatalog(options, async (catalog) => {
     const rows = [];
-    for (const name of await shelf.names()) {
-      const found = await shelf.useLog(name, summarize).catch((error: Error) => error);
+    for (const name of await catalog.names()) {
+      const found = await catalog.useLog(name, summarize).catch((error: Error) => error);
       if (found instanceof Error) {
         process.exitCode = exitCodes.failure;
         printProblem(printable(found.message));
@@ -24,11 +24,11 @@ export function runList(options: DictCommandOptions): Promise<void> {
         rows.push([name, kind, `${entries}`, `${pending}`, updated ? localTime(updated) : ""]);
       }
     }
-    for (const path of await shelf.unreadableFiles()) {
+    for (const path of await catalog.unreadableFiles()) {
       printProblem(printable(`Left out ${path}, whose first line is not a Daybook log's.`));
     }
     if (options.json) return;
-    if (rows.length === 0) return printProblem(`There are no dicts in ${shelf.description}.`);
+    if (rows.length === 0) return printProblem(`There are no dicts in ${catalog.description}.`);
     const heading = ["NAME", "KIND", "ENTRIES", "PENDING", "UPDATED"];
     await print(alignColumns([heading, ...rows]).join("\n"));
   });

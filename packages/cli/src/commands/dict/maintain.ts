@@ -3,15 +3,15 @@ import { mendHeader } from "@daybook/storage/node";
 import { exitCodes } from "../../command-error.js";
 import { printProblem, printResult } from "../../terminal/output.js";
 import type { DictCommandOptions } from "./options.js";
-import { withShelf, type Shelf } from "./shelf.js";
+import { withCatalog, type Catalog } from "./catalog.js";
 import { showCount, showEntries } from "./show-value.js";
 import { lastPosition } from "./state.js";
 
 const maxShownDamage = 20;
 
 export function runCompact(name: string, options: DictCommandOptions): Promise<void> {
-  return withShelf(options, async (shelf) => {
-    const result = await shelf.useLog(name, async (log, storage) => {
+  return withCatalog(options, async (catalog) => {
+    const result = await catalog.useLog(name, async (log, storage) => {
       await log.load();
       await new Upkeep(log, undefined, { waypoints: new Waypoints(storage, log) }).compact();
       const position = log.replica.settled.count;
@@ -23,23 +23,27 @@ export function runCompact(name: string, options: DictCommandOptions): Promise<v
 }
 
 export function runVerify(names: readonly string[], options: DictCommandOptions): Promise<void> {
-  return withShelf(options, async (shelf) => {
-    const chosen = names.length > 0 ? names : await shelf.names();
+  return withCatalog(options, async (catalog) => {
+    const chosen = names.length > 0 ? names : await catalog.names();
     const results = [];
-    for (const name of chosen) results.push(await verify(shelf, name, options));
-    for (const file of names.length > 0 ? [] : await shelf.unreadableFiles()) {
+    for (const name of chosen) results.push(await verify(catalog, name, options));
+    for (const file of names.length > 0 ? [] : await catalog.unreadableFiles()) {
       const error = "its first line is damaged, or it is not a Daybook log.";
       await printResult(options, { file, ok: false, error }, `${file}: ${error}`);
       results.push(false);
     }
-    if (results.length === 0) printProblem(`There are no dicts in ${shelf.description}.`);
+    if (results.length === 0) printProblem(`There are no dicts in ${catalog.description}.`);
     if (results.includes(false)) process.exitCode = exitCodes.failure;
   });
 }
 
 /** Resolves with whether the dict is sound. One that cannot be read does not stop the others. */
-async function verify(shelf: Shelf, name: string, options: DictCommandOptions): Promise<boolean> {
-  const verdict = await shelf
+async function verify(
+  catalog: Catalog,
+  name: string,
+  options: DictCommandOptions,
+): Promise<boolean> {
+  const verdict = await catalog
     .use(name, (storage) => verifyDict(storage, name))
     .catch((error: Error) => error);
   if (verdict instanceof Error) {
@@ -56,8 +60,8 @@ async function verify(shelf: Shelf, name: string, options: DictCommandOptions): 
 }
 
 export function runRepair(name: string, options: DictCommandOptions): Promise<void> {
-  return withShelf(options, async (shelf) => {
-    const result = await repair(shelf, name);
+  return withCatalog(options, async (catalog) => {
+    const result = await repair(catalog, name);
     const { entries, damage, backup } = result;
     const lines =
       damage.length === 0
@@ -71,10 +75,11 @@ export function runRepair(name: string, options: DictCommandOptions): Promise<vo
   });
 }
 
-async function repair(shelf: Shelf, name: string) {
+async function repair(catalog: Catalog, name: string) {
   const isDict = (text: string) => /daybook-dict|"writer":.*"ops":/.test(text);
-  const mended = shelf.folder === undefined ? undefined : mendHeader(shelf.folder, name, isDict);
-  const result = await shelf.use(name, (storage) => repairDict(storage, name));
+  const mended =
+    catalog.folder === undefined ? undefined : mendHeader(catalog.folder, name, isDict);
+  const result = await catalog.use(name, (storage) => repairDict(storage, name));
   if (!mended) return result;
   const header = { position: 0, place: `${mended.file}:1`, reason: "the header was written anew" };
   return { ...result, damage: [header, ...result.damage], backup: mended.backup };

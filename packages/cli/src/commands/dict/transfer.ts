@@ -9,16 +9,16 @@ import { CommandError, exitCodes } from "../../command-error.js";
 import { print, printResult } from "../../terminal/output.js";
 import { printable } from "../../terminal/printable.js";
 import type { DictCommandOptions } from "./options.js";
-import { withShelf } from "./shelf.js";
+import { withCatalog } from "./catalog.js";
 import { showCount } from "./show-value.js";
 import { readState } from "./state.js";
 
 export function runExport(name: string, file = "-", options: DictCommandOptions): Promise<void> {
-  return withShelf(options, async (shelf) => {
-    const state = await shelf.useLog(name, (log) => readState(log, options.at));
+  return withCatalog(options, async (catalog) => {
+    const state = await catalog.useLog(name, (log) => readState(log, options.at));
     const text = formatExport(name, state);
     if (file === "-") return print(printable(text));
-    if (shelf.folder && isLogIn(shelf.folder, file)) {
+    if (catalog.folder && isLogIn(catalog.folder, file)) {
       throw new CommandError(
         `${file} is where a log is kept. Choose another name.`,
         exitCodes.usage,
@@ -43,8 +43,8 @@ export async function runImport(name: string, file: string, options: DictCommand
   const trial = await openDictIn(memoryStorage(), name, { version: appVersion });
   trial.import(text);
   await trial.destroy();
-  await withShelf(options, async (shelf) => {
-    await shelf.withProgress(name, async (storage) => {
+  await withCatalog(options, async (catalog) => {
+    await catalog.withProgress(name, async (storage) => {
       const version = (await versionIn(storage, name)) ?? appVersion;
       if (appVersion !== undefined && appVersion !== version) {
         throw new CommandError(

@@ -2,7 +2,7 @@ import { entriesOf, hashText, type Cursor, type Run } from "@daybook/replica";
 import { isSameCursor, type Part } from "@daybook/sync/protocol";
 import type { DictLog } from "@daybook/dict";
 import type { Pull } from "../messages.js";
-import { Shelf } from "./shelf.js";
+import { DownloadCache } from "./download-cache.js";
 import { Snapshots, type Snapshot } from "./snapshots.js";
 import { StoredLines } from "./stored-lines.js";
 
@@ -32,7 +32,7 @@ export class LogReader {
   readonly #log: DictLog;
   readonly #snapshots: Snapshots;
   readonly #lines: StoredLines;
-  readonly #longLines = new Shelf<LongLine>(2);
+  readonly #longLines = new DownloadCache<LongLine>(2);
 
   constructor(log: DictLog, report: (error: unknown) => void) {
     this.#log = log;

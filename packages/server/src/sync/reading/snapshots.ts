@@ -2,7 +2,7 @@ import type { Checkpoint } from "@daybook/core";
 import { hashText, isRestoredWriter, type Cursor, type Summary } from "@daybook/replica";
 import type { DictLog } from "@daybook/dict";
 import type { Pull } from "../messages.js";
-import { Shelf } from "./shelf.js";
+import { DownloadCache } from "./download-cache.js";
 
 /** A summary of the log up to a cursor, as a client gets it. */
 export interface Snapshot {
@@ -24,7 +24,7 @@ const staleShare = 1 / 8;
 /** Makes snapshots, and keeps those that are being downloaded, however the log moves on meanwhile. */
 export class Snapshots {
   readonly #log: DictLog;
-  readonly #shelf = new Shelf<Snapshot>(3);
+  readonly #cache = new DownloadCache<Snapshot>(3);
   #baseCursor: Cursor | undefined;
   #takenSize = 0;
 
@@ -53,7 +53,7 @@ export class Snapshots {
       if (kept) return kept;
       const checkpoint = await log.stored.readCheckpoint("base");
       if (checkpoint?.id !== log.id) throw new Error(`Dict "${log.name}" has lost its checkpoint.`);
-      const snapshot = this.#shelve(checkpoint, false);
+      const snapshot = this.#cacheCheckpoint(checkpoint, false);
       this.#baseCursor = snapshot.cursor;
       return snapshot;
     });
@@ -68,13 +68,13 @@ export class Snapshots {
         (text.length > sharedSize &&
           cursor.position >= Math.max(log.start, after + 1) &&
           this.#takenSize - takenSize < text.length * staleShare);
-      const kept = this.#shelf.find((snapshot) => snapshot.isLean === isLean && isFresh(snapshot));
+      const kept = this.#cache.find((snapshot) => snapshot.isLean === isLean && isFresh(snapshot));
       if (kept) return kept;
       const summary = log.replica.summarize();
       const snapshot = { ...this.#make(summary, log.position, isLean), takenSize: this.#takenSize };
       // Another server, asked for the next part, finds it there.
       if (snapshot.text.length > sharedSize) await log.stored.saveCheckpoint(log.summarize());
-      return this.#shelf.put(snapshot);
+      return this.#cache.put(snapshot);
     });
   }
 
@@ -88,11 +88,11 @@ export class Snapshots {
   }
 
   clear(): void {
-    this.#shelf.clear();
+    this.#cache.clear();
   }
 
   #kept(position: number, isLean: boolean): Snapshot | undefined {
-    return this.#shelf.find((kept) => kept.cursor.position === position && kept.isLean === isLean);
+    return this.#cache.find((kept) => kept.cursor.position === position && kept.isLean === isLean);
   }
 
   #stored(position: number, isLean: boolean): Promise<Snapshot | undefined> {
@@ -100,12 +100,12 @@ export class Snapshots {
     return log.run(async () => {
       const checkpoint = await log.stored.readCheckpoint(position > log.start ? "latest" : "base");
       const isWanted = checkpoint?.id === log.id && checkpoint.position === position;
-      return isWanted ? this.#shelve(checkpoint, isLean) : undefined;
+      return isWanted ? this.#cacheCheckpoint(checkpoint, isLean) : undefined;
     });
   }
 
-  #shelve({ position, text }: Checkpoint, isLean: boolean): Snapshot {
-    return this.#shelf.put(this.#make(JSON.parse(text) as Summary, position, isLean));
+  #cacheCheckpoint({ position, text }: Checkpoint, isLean: boolean): Snapshot {
+    return this.#cache.put(this.#make(JSON.parse(text) as Summary, position, isLean));
   }
 
   #make(summary: Summary, position: number, isLean: boolean): Snapshot {

@@ -4,7 +4,7 @@ import type { DictRules, ServerLimits } from "../../options.js";
 import { admit, type Admitted } from "./admission.js";
 import { DictSize } from "./dict-size.js";
 import { advance, type Submission } from "./submission.js";
-import { Turns } from "./turns.js";
+import { AppendClaims } from "./append-claims.js";
 
 export interface CommitterOptions {
   readonly rules: DictRules;
@@ -28,7 +28,7 @@ const lossesBeforeClaim = 2;
 export class Committer {
   readonly #log: DictLog;
   readonly #options: CommitterOptions;
-  readonly #turns: Turns;
+  readonly #claims: AppendClaims;
   readonly #size: DictSize;
   #queue: Waiting[] = [];
   #isRunning = false;
@@ -36,13 +36,13 @@ export class Committer {
   constructor(log: DictLog, options: CommitterOptions) {
     this.#log = log;
     this.#options = options;
-    this.#turns = new Turns(log);
+    this.#claims = new AppendClaims(log);
     this.#size = new DictSize(log, options.limits.dictBytes);
   }
 
   /** Call with each line that the log takes once it is loaded. */
   note(line: string): void {
-    this.#turns.note(line);
+    this.#claims.note(line);
     this.#size.note(line);
   }
 
@@ -71,20 +71,20 @@ export class Committer {
   /** Appends only while the log ends where this server thinks, so two servers need no lock. */
   async #commit(): Promise<Admitted> {
     const log = this.#log;
-    const turns = this.#turns;
+    const claims = this.#claims;
     const commit = randomId().slice(0, 6);
-    let claims = 0;
+    let claimsMade = 0;
     for (let losses = 0; ; losses++) {
       const admitted = await log.run(async () => {
-        if (losses >= lossesBeforeClaim && log.position > 0 && !turns.hasClaimed(commit)) {
-          await turns.claim(commit, claims++);
+        if (losses >= lossesBeforeClaim && log.position > 0 && !claims.hasClaimed(commit)) {
+          await claims.claim(commit, claimsMade++);
         } else if (losses > 0) {
           await this.#options.catchUp();
         }
-        return turns.mayAppend(commit) ? this.#tryCommit(commit, losses > 0) : undefined;
+        return claims.mayAppend(commit) ? this.#tryCommit(commit, losses > 0) : undefined;
       });
       if (admitted) return admitted;
-      if (losses + 1 !== lossesBeforeClaim) await turns.wait(commit);
+      if (losses + 1 !== lossesBeforeClaim) await claims.wait(commit);
     }
   }
 

@@ -7,9 +7,9 @@ export interface Watched extends Place {
 }
 
 /** One request's wait for news of its dicts. Call `end` when it is answered. */
-export class Vigil<Item extends Watched> {
-  /** Those that have not been looked at since they last stirred. */
-  readonly #stirred: Set<Item>;
+export class LongPoll<Item extends Watched> {
+  /** Those that have not been looked at since their last notice of news. */
+  readonly #notified: Set<Item>;
   readonly #cleanUps: (() => void)[];
   readonly #deadline: number;
   readonly #signal: () => AbortSignal;
@@ -19,13 +19,13 @@ export class Vigil<Item extends Watched> {
 
   /** The signal is asked for late, since Node's adapter builds it on demand and at some cost. */
   constructor(items: readonly Item[], wait: number, signal: () => AbortSignal) {
-    this.#stirred = new Set(items);
+    this.#notified = new Set(items);
     this.#deadline = Date.now() + Math.min(wait, longestWait);
     this.#signal = signal;
     this.#isOver = wait === 0;
     this.#cleanUps = items.map((item) =>
       item.dict.onNews(() => {
-        this.#stirred.add(item);
+        this.#notified.add(item);
         this.#wake?.();
       }),
     );
@@ -34,15 +34,15 @@ export class Vigil<Item extends Watched> {
   /** Resolves with those that have news or have met a fault, or with none once the wait is over. */
   async next(): Promise<Item[]> {
     while (true) {
-      const stirred = [...this.#stirred];
-      this.#stirred.clear();
+      const notified = [...this.#notified];
+      this.#notified.clear();
       const answers = await Promise.all(
-        stirred.map((item) => item.dict.hasNews(item).catch(() => true)),
+        notified.map((item) => item.dict.hasNews(item).catch(() => true)),
       );
-      const found = stirred.filter((_item, index) => answers[index]);
+      const found = notified.filter((_item, index) => answers[index]);
       if (found.length > 0) return found;
-      if (this.#isOver || stirred.some(({ dict }) => dict.isRetired)) return [];
-      if (this.#stirred.size === 0) await this.#sleep();
+      if (this.#isOver || notified.some(({ dict }) => dict.isRetired)) return [];
+      if (this.#notified.size === 0) await this.#sleep();
     }
   }
 

@@ -8,15 +8,15 @@ interface Claim {
   readonly milliseconds: number;
 }
 
-const shortestTurn = 250;
-const longestTurn = 2000;
+const shortestClaim = 250;
+const longestClaim = 2000;
 
 /**
  * Servers append only while the log ends where they think, so the one nearest to the storage would
  * win every race. One that keeps losing appends a claim, and the others hold back until its commit
  * follows. Claims are served in the log's order. They only bring fairness: safety needs none.
  */
-export class Turns {
+export class AppendClaims {
   readonly #log: DictLog;
   #claims: Claim[] = [];
   #expiry: ReturnType<typeof setTimeout> | undefined;
@@ -46,14 +46,14 @@ export class Turns {
 
   /** Call inside `log.run`. Each further claim for one commit asks for twice the time. */
   async claim(commit: string, earlierClaims: number): Promise<void> {
-    const milliseconds = Math.min(shortestTurn * 2 ** earlierClaims, longestTurn);
+    const milliseconds = Math.min(shortestClaim * 2 ** earlierClaims, longestClaim);
     const claim: Claim = { commit, milliseconds };
     // As a header, which every build passes over.
     const header = headerFor(this.#log.replica.format, true);
     await this.#log.append([JSON.stringify({ ...header, claim })]);
   }
 
-  /** Waits for the end of another commit's turn. Call it outside `log.run`, since lines must arrive. */
+  /** Waits for the end of another commit's claim. Call it outside `log.run`, since lines must arrive. */
   async wait(commit: string): Promise<void> {
     if (this.mayAppend(commit)) return;
     await new Promise<void>((resolve) => {
@@ -70,6 +70,6 @@ export class Turns {
     this.#onChange?.();
     if (!first) return;
     const expire = () => this.#replace(this.#claims.slice(1));
-    this.#expiry = setTimeout(expire, Math.min(first.milliseconds, longestTurn));
+    this.#expiry = setTimeout(expire, Math.min(first.milliseconds, longestClaim));
   }
 }

@@ -2,7 +2,7 @@
 const keptTime = 60_000;
 
 /** A few large things that clients are fetching in parts. Each goes once nobody asks for it. */
-export class Shelf<Item> {
+export class DownloadCache<Item> {
   /** From the least recently used to the most. */
   readonly #timers = new Map<Item, ReturnType<typeof setTimeout>>();
   readonly #capacity: number;

@@ -16,12 +16,12 @@ const quietFailures = 4;
 type Activity = "idle" | "sending" | "recalled";
 
 /** Takes lines from the waiting room to the sender, one batch at a time, until each is settled. */
-export class Courier {
+export class SendLoop {
   /** Why the last attempt failed, if it did. */
   failure: HttpError | undefined;
   batchesSent = 0;
   /** The lines that are being sent, or will be tried again. */
-  carrying: Waiting | undefined;
+  inFlight: Waiting | undefined;
   readonly #room: WaitingRoom;
   readonly #sender: Sender;
   readonly #maxBackoff: number | undefined;
@@ -113,10 +113,10 @@ export class Courier {
     await this.#sender.ready();
     signal.throwIfAborted();
     const waiting = await this.#room.next(this.#sender.maxBatch);
-    this.carrying = waiting;
+    this.inFlight = waiting;
     if (waiting?.lines.length) {
       const count = await this.#sender.send(waiting, signal);
-      this.carrying = undefined;
+      this.inFlight = undefined;
       if (count !== undefined) await waiting.settle(count);
       this.batchesSent++;
     }

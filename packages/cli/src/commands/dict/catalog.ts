@@ -11,9 +11,9 @@ import type { DictCommandOptions } from "./options.js";
 
 const serverFolder = ".daybook-server";
 
-export async function withShelf(
+export async function withCatalog(
   { dir, redis }: DictCommandOptions,
-  work: (shelf: Shelf) => Promise<void>,
+  work: (catalog: Catalog) => Promise<void>,
 ): Promise<void> {
   const folder = redis ? undefined : resolve(dir);
   if (folder && existsSync(folder) && !statSync(folder).isDirectory()) {
@@ -23,14 +23,14 @@ export async function withShelf(
     ? await openRedis(redis)
     : { storage: fileStorage(dir), description: folder! };
   try {
-    await work(new Shelf(backend, folder));
+    await work(new Catalog(backend, folder));
   } finally {
     backend.close?.();
   }
 }
 
 /** The dicts in one storage. Looking at them creates and changes nothing. */
-export class Shelf {
+export class Catalog {
   readonly #storage: LogStorage;
   readonly description: string;
 

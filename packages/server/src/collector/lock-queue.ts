@@ -1,7 +1,7 @@
 import type { Claim, Ledger } from "./ledger.js";
 
 /** Lines up the work that needs the ledger's lock, which keeps other servers out meanwhile. */
-export class Turns<Item> {
+export class LockQueue<Item> {
   #last: Promise<unknown> = Promise.resolve();
   #next: { readonly items: Item[]; readonly done: Promise<void> } | undefined;
 
@@ -10,7 +10,7 @@ export class Turns<Item> {
     private readonly handleAll: (items: readonly Item[], claim: Claim) => Promise<void>,
   ) {}
 
-  /** Items that arrive during one turn share the next, and so one lock and one write. */
+  /** Items that arrive while the lock is in use form one batch, with one lock and one write. */
   share(item: Item): Promise<void> {
     if (!this.#next) {
       const items: Item[] = [];
@@ -28,7 +28,7 @@ export class Turns<Item> {
     return this.#after(() => this.ledger.withLock(work));
   }
 
-  /** Resolves once the turns that have been asked for have ended. */
+  /** Resolves once the work that has been queued has ended. */
   idle(): Promise<unknown> {
     return this.#last;
   }
