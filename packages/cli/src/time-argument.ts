@@ -1,21 +1,14 @@
+import { parseDuration } from "@daybook/core";
 import { InvalidArgumentError } from "commander";
 import { CommandError, exitCodes } from "./command-error.js";
 
-const unitMilliseconds: Record<string, number> = {
-  ms: 1,
-  s: 1000,
-  m: 60_000,
-  h: 3_600_000,
-  d: 86_400_000,
-  w: 604_800_000,
-};
-const durationPart = /(\d+(?:\.\d+)?) ?(ms|[smhdw]) ?/g;
 const isoTime = /^(\d{4}-\d\d-\d\d)(?:[t ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(z|[+-]\d\d:?\d\d)?)?$/;
 
 /** Parses an option's time: how long ago, such as `1h30m`, or ISO 8601, local if it has no zone. */
 export function parseTime(argument: string): Date {
   const text = argument.trim().toLowerCase();
-  const time = new Date(text === "now" ? Date.now() : (parseAgo(text) ?? parseIsoTime(text)));
+  const ago = text === "now" ? 0 : parseDuration(text);
+  const time = new Date(ago === undefined ? parseIsoTime(text) : Date.now() - ago);
   if (!Number.isNaN(time.getTime())) return time;
   throw new InvalidArgumentError(
     "Give how long ago, such as 90s, 15m, 1h or 2d, or a time such as 2025-03-01T12:00.",
@@ -26,15 +19,6 @@ export function checkTimeRange({ since, until }: { since?: Date; until?: Date })
   if (since && until && since > until) {
     throw new CommandError("--since is later than --until, so nothing matches.", exitCodes.usage);
   }
-}
-
-function parseAgo(text: string): number | undefined {
-  let ago = 0;
-  const rest = text.replace(durationPart, (_part, amount: string, unit: string) => {
-    ago += Number(amount) * (unitMilliseconds[unit] ?? NaN);
-    return "";
-  });
-  return text !== "" && rest === "" ? Date.now() - ago : undefined;
 }
 
 function parseIsoTime(text: string): number {

@@ -1,6 +1,13 @@
 // The kinds of value that settings have. An environment variable is always text, so each kind is
 // also read from text. No message quotes a value that might be a secret.
-import { findLevel, levels, silent, type JsonObject, type Level } from "@daybook/core";
+import {
+  findLevel,
+  levels,
+  parseDuration,
+  silent,
+  type JsonObject,
+  type Level,
+} from "@daybook/core";
 import type { ZodMiniType } from "zod/mini";
 import { zod } from "#libraries";
 import { describeUnknown, findSpelling } from "./nearest-name.js";
@@ -34,27 +41,29 @@ export function flag() {
   return fromText(convert, zod().boolean({ error: "Expected true or false." }));
 }
 
-function quantity(units: Record<string, number>, least: number, error: string) {
-  function convert(given: string): number {
-    const [, amount, unit = ""] = /^(\d+(?:\.\d+)?) ?([a-z]*)$/.exec(given) ?? [];
-    return unit ? Math.round(Number(amount) * (units[unit] ?? NaN)) : Number(amount);
-  }
+/** A whole number. Text may also have a unit, which `withUnit` reads. */
+function quantity(least: number, error: string, withUnit?: (text: string) => number | undefined) {
+  const convert = (given: string) =>
+    /^\d+(\.\d+)?$/.test(given) ? Number(given) : Math.round(withUnit?.(given) ?? NaN);
   return fromText(convert, zod().int({ error }).check(zod().minimum(least, { error })));
 }
 
 export function count(least = 1) {
-  return quantity({}, least, `Expected a whole number, ${least} or more.`);
+  return quantity(least, `Expected a whole number, ${least} or more.`);
 }
 
 export function duration() {
-  const units = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
-  return quantity(units, 1, "Expected milliseconds, or a time such as 500ms, 5s or 2m.");
+  return quantity(1, "Expected milliseconds, or a time such as 500ms, 5s or 2m.", parseDuration);
 }
 
 export function size() {
-  const [kb, mb, gb] = [2 ** 10, 2 ** 20, 2 ** 30];
-  const units = { b: 1, k: kb, kb, kib: kb, m: mb, mb, mib: mb, g: gb, gb, gib: gb };
-  return quantity(units, 1, "Expected bytes, or a size such as 500KB or 5MB.");
+  return quantity(1, "Expected bytes, or a size such as 500KB or 5MB.", parseSize);
+}
+
+function parseSize(text: string): number | undefined {
+  const [, amount, prefix] = /^(\d+(?:\.\d+)?) ?(?:b|([kmg])(?:i?b)?)$/.exec(text) ?? [];
+  const power = prefix ? "kmg".indexOf(prefix) + 1 : 0;
+  return amount === undefined ? undefined : Number(amount) * 1024 ** power;
 }
 
 export function data() {

@@ -77,6 +77,7 @@ export { getPlan } from "./loggers/routing.js";
 export { assignSettings } from "./loggers/settings.js";
 export { getNode, levelsOf, type LoggerTree } from "./loggers/tree.js";
 export * from "./storage-deadlines.js";
+export { parseDuration } from "./duration.js";
 export { countWhile } from "./search.js";
 export { longestTimer, waitAtMost } from "./timers.js";
 export { alreadyPrinted, isHandling } from "./loggers/activity.js";

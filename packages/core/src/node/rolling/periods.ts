@@ -1,17 +1,10 @@
 // Periods are in UTC, so that all processes agree on them and no hour comes twice.
+import { parseDuration } from "../../duration.js";
 
 export type RollingInterval = "day" | "hour";
 
 const hour = 3_600_000;
 const day = 24 * hour;
-const units: Readonly<Record<string, number>> = {
-  ms: 1,
-  s: 1000,
-  m: 60_000,
-  h: hour,
-  d: day,
-  w: 7 * day,
-};
 
 /** An hour of the clock, during which a log stays in one period. */
 export interface ClockHour {
@@ -38,19 +31,9 @@ export function endOfPeriod(period: string): number {
 
 /** The milliseconds in an age such as `"14d"` or `"1h 30m"`. Throws if it is not one. */
 export function parseAge(age: string | number): number {
-  const milliseconds = typeof age === "string" ? sumParts(age) : age;
+  const milliseconds = typeof age === "string" ? parseDuration(age) : age;
   if (typeof milliseconds === "number" && milliseconds > 0) return milliseconds;
   throw new RangeError(
     `maxAge must be an age such as "30m", "12h", "14d" or "2w", or a number of milliseconds, not ${JSON.stringify(age)}.`,
   );
-}
-
-/** `3M` is refused: it could mean months, and minutes would delete too much. */
-function sumParts(text: string): number {
-  const part = /(\d+(?:\.\d+)?) ?(ms|[smhdwSHDW])/g;
-  if (text.replace(part, "").trim() !== "") return NaN;
-  let sum = 0;
-  for (const [, amount, unit] of text.matchAll(part))
-    sum += Number(amount) * units[unit!.toLowerCase()]!;
-  return sum;
 }
