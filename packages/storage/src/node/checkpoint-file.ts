@@ -5,7 +5,7 @@ import type { FileHeader } from "./file-header.js";
 import { LineFile } from "./line-file.js";
 import type { LineIndex, Mark } from "./line-index.js";
 import { ifPossible } from "./system-errors.js";
-import { decode, encodeLine } from "./utf8.js";
+import { encodeLine } from "./utf8.js";
 
 /** A checkpoint file's first line is a checksum, a space and this; its second is the text. */
 interface Label {
@@ -77,6 +77,6 @@ export function readSavedCheckpoint(path: string, log: LineFile, identity: LogId
   return ifValid(path, log, identity, (label, readText): Checkpoint | undefined => {
     const text = readText();
     if (zlib.crc32(text) !== label.textChecksum) return undefined;
-    return { id: label.id, position: label.marks.at(-1)!.position, text: decode(text) };
+    return { id: label.id, position: label.marks.at(-1)!.position, text: text.toString() };
   });
 }

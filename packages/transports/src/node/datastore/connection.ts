@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { decodeText } from "@daybook/core";
 import { googleAuth, type GoogleCredentials } from "../../auth/google.js";
 import type { Authenticator } from "../../authenticator.js";
 import type { DeliveryOptions } from "../../queue/options.js";
@@ -82,9 +83,8 @@ function readKey(path: string | URL): GoogleCredentials {
   // Reading it as a path would put the key into the error.
   const isContent = typeof path === "string" && path.trimStart().startsWith("{");
   const bytes = isContent ? Buffer.from(path) : readFileSync(path);
-  const encoding = { 0xff: "utf-16le", 0xfe: "utf-16be" }[bytes[0] ?? 0] ?? "utf-8";
   try {
-    return JSON.parse(new TextDecoder(encoding).decode(bytes)) as GoogleCredentials;
+    return JSON.parse(decodeText(bytes)) as GoogleCredentials;
   } catch {
     // The parser's own message quotes the text, which holds a private key.
     throw new SyntaxError(`${isContent ? "`credentials`" : String(path)} is not a JSON key file.`);
