@@ -1,3 +1,4 @@
+import { LRUCache } from "lru-cache";
 import type { FoundMap, MapFinder } from "./finder.js";
 import { SourceMap } from "./source-map.js";
 
@@ -5,9 +6,8 @@ type Pending = Promise<SourceMap | undefined>;
 
 interface Loaded {
   readonly map: Pending;
-  size: number;
   /** When to read it again, if it was missing or broken. */
-  expiresAt: number;
+  readonly expiresAt: number;
 }
 
 export interface CacheLimits {
@@ -26,15 +26,24 @@ const maxReports = 100;
 /** Keeps the maps that were used last. Requests that want the same one share one reading. */
 export class MapCache {
   readonly #lookups = new Map<string, { readonly map: Pending; readonly expiresAt: number }>();
-  /** By version, the least recently used first. */
-  readonly #loaded = new Map<string, Loaded>();
+  /** By version. */
+  readonly #loaded: LRUCache<string, Loaded>;
   readonly #reported = new Set<string>();
 
   constructor(
     private readonly find: MapFinder,
     private readonly report: (error: Error) => void,
     private readonly limits: CacheLimits = { size: 96 * 2 ** 20, patience: 30_000 },
-  ) {}
+  ) {
+    this.#loaded = new LRUCache({
+      max: maxEntries,
+      maxSize: limits.size,
+      dispose: (_entry, _version, reason) => {
+        // They would keep the map in memory.
+        if (reason === "evict") this.#lookups.clear();
+      },
+    });
+  }
 
   /** Never rejects: a map that cannot be used is reported, and counts as missing. */
   get(path: string, release: string | undefined): Pending {
@@ -52,21 +61,19 @@ export class MapCache {
 
   #load(found: FoundMap): Pending {
     const known = this.#loaded.get(found.version);
-    const entry = known && known.expiresAt > Date.now() ? known : this.#startReading(found);
-    this.#loaded.delete(found.version);
-    this.#loaded.set(found.version, entry);
-    return entry.map;
-  }
-
-  #startReading(found: FoundMap): Loaded {
-    const map = this.#read(found).then((read) => {
-      if (read) entry.size = read.size;
-      else entry.expiresAt = Date.now() + missingTime;
-      this.#trim(entry);
+    if (known && known.expiresAt > Date.now()) return known.map;
+    const map: Pending = this.#read(found).then((read) => {
+      const expiresAt = read ? Infinity : Date.now() + missingTime;
+      this.#keep(found.version, { map, expiresAt }, read?.size);
       return read;
     });
-    const entry: Loaded = { map, size: 0, expiresAt: Infinity };
-    return entry;
+    this.#keep(found.version, { map, expiresAt: Infinity });
+    return map;
+  }
+
+  /** A map that is larger than the whole cache counts as just filling it, and so is kept. */
+  #keep(version: string, entry: Loaded, size = 0): void {
+    this.#loaded.set(version, entry, { size: Math.min(size || 1, this.limits.size) });
   }
 
   async #read({ name, read }: FoundMap): Pending {
@@ -85,20 +92,6 @@ export class MapCache {
       );
     } finally {
       clearTimeout(timer);
-    }
-  }
-
-  #trim(latest: Loaded): void {
-    let size = 0;
-    for (const entry of this.#loaded.values()) size += entry.size;
-    for (const [version, entry] of this.#loaded) {
-      const isOverSize = size > this.limits.size;
-      if (!isOverSize && this.#loaded.size <= maxEntries) return;
-      if (entry === latest) continue;
-      size -= entry.size;
-      this.#loaded.delete(version);
-      // They would keep the map in memory.
-      if (entry.size > 0) this.#lookups.clear();
     }
   }
 

@@ -1,5 +1,7 @@
 // A sender numbers its records, so all that it has sent is usually one run of numbers. That makes
 // it cheap to remember a sender for weeks, as long as a closed tab may take to send its repeats.
+import { LRUCache } from "lru-cache";
+import { atMost } from "../cache-options.js";
 
 /** The first and last numbers of a run. */
 type Run = [number, number];
@@ -19,9 +21,7 @@ export function splitId(id: string): { session: string; number: number } {
 export type SeenIds = ReturnType<typeof createSeenIds>;
 
 export function createSeenIds(maxSessions = defaultMaxSessions) {
-  const sessions = new Map<string, Run[]>();
-  // One iterator for all evictions: a new one would pass over every deleted key again.
-  let oldest: Iterator<string, undefined> | undefined;
+  const sessions = new LRUCache<string, Run[]>(atMost(maxSessions));
 
   function addRuns(session: string, added: readonly Run[]): void {
     const all = [...(sessions.get(session) ?? []), ...added].sort(([a], [b]) => a - b);
@@ -31,17 +31,13 @@ export function createSeenIds(maxSessions = defaultMaxSessions) {
       if (previous && first <= previous[1] + 1) previous[1] = Math.max(previous[1], last);
       else runs.push([first, last]);
     }
-    sessions.delete(session);
     sessions.set(session, runs.slice(-maxRuns));
-    if (sessions.size <= maxSessions) return;
-    oldest ??= sessions.keys();
-    sessions.delete(oldest.next().value!);
   }
 
   return {
     has(id: string): boolean {
       const { session, number } = splitId(id);
-      return !!sessions.get(session)?.some(([first, last]) => number >= first && number <= last);
+      return !!sessions.peek(session)?.some(([first, last]) => number >= first && number <= last);
     },
     add(id: string): void {
       const { session, number } = splitId(id);
@@ -50,6 +46,6 @@ export function createSeenIds(maxSessions = defaultMaxSessions) {
     merge(list: SeenList): void {
       for (const [session, runs] of list) addRuns(session, runs);
     },
-    list: (): SeenList => [...sessions],
+    list: (): SeenList => [...sessions].reverse(),
   };
 }

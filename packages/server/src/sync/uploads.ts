@@ -1,11 +1,8 @@
+import { LRUCache } from "lru-cache";
+import { expiringAfter } from "../cache-options.js";
 import { tooLarge } from "../http/read-body.js";
 import { Refusal } from "../http/refusal.js";
 import type { Upload } from "./messages.js";
-
-interface Unfinished {
-  readonly text: string;
-  readonly expiry: ReturnType<typeof setTimeout>;
-}
 
 /** Longer than one part takes on the slowest link, with the client's longest backoff. */
 const keptTime = 120_000;
@@ -15,13 +12,18 @@ const bodiesHeld = 4;
 
 /** Pushes that are arriving in parts. One that is forgotten is sent again, so memory will do. */
 export class Uploads {
-  /** From the one that has been silent the longest to the latest. */
-  readonly #unfinished = new Map<string, Unfinished>();
+  readonly #unfinished: LRUCache<string, string>;
   readonly #bodyBytes: number;
-  #size = 0;
 
   constructor(bodyBytes: number) {
     this.#bodyBytes = bodyBytes;
+    this.#unfinished = new LRUCache({
+      max: mostUploads,
+      // Sizes must be whole, finite and above 0, which the limit and a first part need not be.
+      maxSize: Math.min(Math.ceil(bodyBytes * bodiesHeld), Number.MAX_SAFE_INTEGER),
+      sizeCalculation: (text) => text.length || 1,
+      ...expiringAfter(keptTime),
+    });
   }
 
   /** Returns the whole text once it is there, or else how many of its characters are. */
@@ -31,36 +33,20 @@ export class Uploads {
       throw new Refusal(400, "invalid", "upload: This part ends past the length of the whole.");
     }
     const key = `${id} ${owner}`;
-    const earlier = this.#unfinished.get(key)?.text ?? "";
+    const earlier = this.#unfinished.peek(key) ?? "";
     if (offset > earlier.length) return earlier.length;
     // A part whose reply was lost comes again.
     const text = (offset === earlier.length ? earlier : earlier.slice(0, offset)) + part;
-    this.#forget(key);
-    if (text.length < length) return this.#keep(key, text);
+    if (text.length < length) {
+      this.#unfinished.set(key, text);
+      return text.length;
+    }
+    this.#unfinished.delete(key);
     if (new TextEncoder().encode(text).length > this.#bodyBytes) throw tooLarge(this.#bodyBytes);
     return text;
   }
 
   clear(): void {
-    for (const key of this.#unfinished.keys()) this.#forget(key);
-  }
-
-  #keep(key: string, text: string): number {
-    const expiry = setTimeout(() => this.#forget(key), keptTime);
-    expiry.unref?.();
-    this.#unfinished.set(key, { text, expiry });
-    this.#size += text.length;
-    while (this.#size > this.#bodyBytes * bodiesHeld || this.#unfinished.size > mostUploads) {
-      this.#forget(this.#unfinished.keys().next().value!);
-    }
-    return text.length;
-  }
-
-  #forget(key: string): void {
-    const upload = this.#unfinished.get(key);
-    if (!upload) return;
-    clearTimeout(upload.expiry);
-    this.#size -= upload.text.length;
-    this.#unfinished.delete(key);
+    this.#unfinished.clear();
   }
 }

@@ -1,36 +1,28 @@
+import { LRUCache } from "lru-cache";
+import { expiringAfter } from "../../cache-options.js";
+
 /** Longer than a client's longest backoff, so that a download outlasts an outage. */
 const keptTime = 60_000;
 
 /** A few large things that clients are fetching in parts. Each goes once nobody asks for it. */
-export class DownloadCache<Item> {
-  /** From the least recently used to the most. */
-  readonly #timers = new Map<Item, ReturnType<typeof setTimeout>>();
-  readonly #capacity: number;
+export class DownloadCache<Item extends object> {
+  readonly #items: LRUCache<Item, Item>;
 
   constructor(capacity: number) {
-    this.#capacity = capacity;
+    this.#items = new LRUCache({ max: capacity, updateAgeOnGet: true, ...expiringAfter(keptTime) });
   }
 
+  /** The most recently used of those that are wanted. */
   find(isWanted: (item: Item) => boolean): Item | undefined {
-    const item = [...this.#timers.keys()].findLast(isWanted);
-    return item && this.put(item);
+    return this.#items.find(isWanted);
   }
 
   put(item: Item): Item {
-    this.#remove(item);
-    const timer = setTimeout(() => this.#remove(item), keptTime);
-    timer.unref?.();
-    this.#timers.set(item, timer);
-    if (this.#timers.size > this.#capacity) this.#remove(this.#timers.keys().next().value as Item);
+    this.#items.set(item, item);
     return item;
   }
 
   clear(): void {
-    for (const item of this.#timers.keys()) this.#remove(item);
-  }
-
-  #remove(item: Item): void {
-    clearTimeout(this.#timers.get(item));
-    this.#timers.delete(item);
+    this.#items.clear();
   }
 }

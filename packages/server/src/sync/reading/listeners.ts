@@ -1,4 +1,6 @@
 import type { Cursor } from "@daybook/replica";
+import { LRUCache } from "lru-cache";
+import { atMost } from "../../cache-options.js";
 
 /** One client's copy of a dict, as its requests to this server show it. */
 export interface Listener {
@@ -12,18 +14,14 @@ const mostListeners = 4096;
 
 /** Lets a copy's watch and its other requests share the news, so that no entry is sent twice. */
 export class Listeners {
-  /** From the least recently used to the most. Forgetting one costs only a repeated entry. */
-  readonly #listeners = new Map<string, Listener>();
+  /** Forgetting one costs only a repeated entry. */
+  readonly #listeners = new LRUCache<string, Listener>(atMost(mostListeners));
 
   /** A request without an id gets a listener of its own. */
   get(id: string | undefined): Listener {
     if (id === undefined) return { sent: undefined, trips: 0 };
     const listener = this.#listeners.get(id) ?? { sent: undefined, trips: 0 };
-    this.#listeners.delete(id);
     this.#listeners.set(id, listener);
-    if (this.#listeners.size > mostListeners) {
-      this.#listeners.delete(this.#listeners.keys().next().value!);
-    }
     return listener;
   }
 }
