@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { startEndpoint } from "../support/endpoint.mjs";
 import { freePort } from "../support/http.mjs";
 import { startScript } from "../support/processes.mjs";
@@ -30,6 +30,49 @@ test("a script waits for Slack's pace, and for its counts", async () => {
     expect.stringMatching(/^\*ERROR/),
     expect.stringMatching(/^Repeated 2 more times/),
   ]);
+});
+
+describe("Slack's counts, with flush() and then process.exit()", () => {
+  const flushedErrors = (rounds, errors) => `
+    const { flush } = await import("daybook");
+    for (let round = 0; round < ${rounds}; round++) {
+      for (let count = 0; count < ${errors}; count++) log.error("x");
+      await flush();
+    }
+    process.exit(3);`;
+  const totals = (endpoint) => endpoint.messages().map((text) => /(\d+) in all/.exec(text)?.[1]);
+
+  test("are all posted, and few, though every error is flushed", async () => {
+    const endpoint = await startEndpoint();
+    const options = { headers: { "X-Team": "shop" } };
+    const setUp = { handler: "slackHandler", url: endpoint.url, options };
+    expect(await run(setUp, flushedErrors(200, 1))).toMatchObject({ code: 3, stderr: "" });
+    expect(totals(endpoint).at(-1)).toBe("200");
+    expect(endpoint.requests.length).toBeLessThanOrEqual(5);
+    expect(endpoint.requests.at(-1).headers).toMatchObject({
+      "content-type": "application/json",
+      "x-team": "shop",
+    });
+  });
+
+  test("are posted once if the flush took them", async () => {
+    const endpoint = await startEndpoint();
+    const ended = await run({ handler: "slackHandler", url: endpoint.url }, flushedErrors(1, 50));
+    expect(ended).toMatchObject({ code: 3, stderr: "" });
+    expect(totals(endpoint)).toEqual([undefined, "50"]);
+  });
+
+  test.each([500, "hang"])("are reported as lost if the last reply is %s", async (reply) => {
+    const endpoint = await startEndpoint((_, number) => (number > 2 ? reply : 200));
+    const body = `
+      log.error("x");
+      log.error("x");
+      await (await import("daybook")).flush();
+      log.error("x");
+      process.exit(3);`;
+    const { code, stderr } = await run({ handler: "slackHandler", url: endpoint.url }, body);
+    expect([code, stderr]).toEqual([3, expect.stringContaining("ended with 1 undelivered")]);
+  });
 });
 
 test("a crash sends the counts that are not yet due", async () => {

@@ -156,9 +156,22 @@ describe("a handler that is flushed after each error", () => {
 
   test("keeps its counts rare, and sends the last when it closes", async () => {
     const { pass, handler, totals } = await logAndFlush(20, 36);
-    expect(totals()).toEqual([undefined, "2", "9"]);
+    expect(totals()).toEqual([undefined, "2", "3", "9"]);
     await Promise.all([handler.close(), pass(2)]);
-    expect(totals()).toEqual([undefined, "2", "9", "20"]);
+    expect(totals()).toEqual([undefined, "2", "3", "9", "20"]);
+  });
+
+  test("sends a count that is far from due", async () => {
+    const pass = stopTheClock();
+    const { posts, handler } = keptSlack();
+    const { log } = attach(handler);
+    for (const seconds of [0, 60, 60, 0]) {
+      log.error("No cart");
+      await pass(seconds);
+    }
+    await Promise.all([handler.flush(), pass(2)]);
+    expect(posts.at(-1).text).toContain("4 in all");
+    await Promise.all([handler.close(), pass(2)]);
   });
 
   test("sends a burst's first count without waiting, and only the first", async () => {

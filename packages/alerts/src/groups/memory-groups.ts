@@ -3,15 +3,7 @@ import { visitorOf } from "../faults/facts.js";
 import { readFault, titleOf } from "../faults/fault.js";
 import { fingerprint } from "../faults/fingerprint.js";
 import { GroupTable } from "./group-table.js";
-import {
-  afterCount,
-  afterEvent,
-  countDueAt,
-  firstWait,
-  needsAlert,
-  type Tally,
-  type Told,
-} from "./tally.js";
+import { afterCount, afterEvent, countDueAt, needsAlert, type Tally, type Told } from "./tally.js";
 import type { Count, CountListener, Verdict } from "./verdict.js";
 import { Visitors } from "./visitors.js";
 
@@ -68,11 +60,14 @@ export class MemoryGroups {
   }
 
   /**
-   * Tells the counts that are due or nearly so, a group's first among them. They are noted as going
-   * at the end of that wait, so that asking often does not make counts more frequent.
+   * Tells each group's next count ahead of its time. It is noted as going when it was due, and the
+   * one after it cannot go before then, so asking often does not make counts more frequent.
    */
-  tellCountsDueSoon(now: number): void {
-    this.tellCounts(now + firstWait);
+  tellCountsEarly(now: number): void {
+    for (const group of this.#table.all()) {
+      const { told } = group;
+      if (told?.untold && told.at <= now) this.#tell(group, Math.max(countDueAt(told), now));
+    }
   }
 
   #tell(group: Group, now: number): void {

@@ -24,7 +24,7 @@ export interface Told {
   readonly untold: number;
 }
 
-export const firstWait = 2000;
+const firstWait = 2000;
 const longestWait = 24 * 3_600_000;
 /** Each count comes when the alert is this many times as old as it was at the count before. */
 const growth = 8;

@@ -21,6 +21,13 @@ export interface EndpointReply extends HttpReply {
   readonly reason?: string;
 }
 
+/** A request as data alone, which another thread can make. */
+export interface PlainPost {
+  readonly url: string;
+  readonly headers: Readonly<Record<string, string>>;
+  readonly body: string;
+}
+
 type EndpointOptions = Pick<HttpRequest, "url" | "authenticator" | "timeout" | "fetch"> & {
   readonly headers?: Readonly<Record<string, string>>;
 };
@@ -79,10 +86,7 @@ export class Endpoint {
     request: Partial<HttpRequest>,
     bodyHeaders?: Record<string, string>,
   ): Promise<EndpointReply> {
-    const headers: Record<string, string> = { "content-type": "application/json", ...bodyHeaders };
-    for (const [name, value] of Object.entries(this.#options.headers ?? {})) {
-      headers[name.toLowerCase()] = value;
-    }
+    const headers = this.#headersWith(bodyHeaders);
     const sent: { url: URL; headers: Headers }[] = [];
     const authenticator = observed(this.#options.authenticator, (made) => sent.push(made));
     const timeout = this.#options.timeout ?? this.#defaultTimeout;
@@ -102,6 +106,21 @@ export class Endpoint {
       ...reply,
       reason: readReason(reply.text, [...secrets, ...(this.#traits.secrets ?? [])]),
     };
+  }
+
+  /** There is none if the app's own `fetch` or authenticator must see each request. */
+  plainPost(body: string): PlainPost | undefined {
+    const { url, fetch, authenticator } = this.#options;
+    if (fetch || authenticator) return undefined;
+    return { url: String(url), headers: this.#headersWith(), body };
+  }
+
+  #headersWith(bodyHeaders?: Record<string, string>): Record<string, string> {
+    const headers: Record<string, string> = { "content-type": "application/json", ...bodyHeaders };
+    for (const [name, value] of Object.entries(this.#options.headers ?? {})) {
+      headers[name.toLowerCase()] = value;
+    }
+    return headers;
   }
 }
 

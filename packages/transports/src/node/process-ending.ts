@@ -2,6 +2,7 @@ import { reportError } from "@daybook/core";
 import { isExiting, onExit } from "@daybook/core/node";
 import { refusesEndpoint } from "../http/blame.js";
 import { watchPage, type EndingQueue, type EndWatch } from "../queue/ending.js";
+import { postSync } from "./post-sync.js";
 
 /** How long a process with nothing else to do waits for a delivery that makes no progress. */
 const patience = 3000;
@@ -39,6 +40,15 @@ export function watchProcess(queue: EndingQueue): EndWatch {
     void held.settle(held.lines.length);
   }
 
+  /** A flush may leave counts behind, and cannot know that the process is about to exit. */
+  function postNow(): void {
+    // These lines have had their last chance, or would only delay the exit.
+    if (waitedFor === backlog.end || queue.failure()) return;
+    const held = backlog.peek();
+    const post = held.lines.length > 0 && sender.lastPost(held.lines);
+    if (post && postSync(post, patience)) void held.settle(held.lines.length);
+  }
+
   function reportLoss(): void {
     const count = backlog.length;
     const remedy = queue.release ? "the handler's close()" : "flush()";
@@ -50,9 +60,10 @@ export function watchProcess(queue: EndingQueue): EndWatch {
   }
 
   // This also runs on a signal that the app goes on to handle, so it is no place to report a loss.
-  const cancelExit = onExit(() => {
+  const cancelExit = onExit((isFinal) => {
     queue.release?.();
     saveNow();
+    if (isFinal && queue.hasBeenFlushed()) postNow();
   });
   const watched = { release: queue.release, lastChance, reportLoss };
   if (!queues.size) process.on("beforeExit", giveLastChances).on("exit", reportLosses);

@@ -11,8 +11,8 @@ export interface DeliveryHandler extends BuiltInHandler {
   handle(record: LogRecord): void;
   /**
    * Resolves once what was logged before the call is delivered, or safe in a persistent outbox.
-   * Rejects if it is neither, after `flushTimeout` without progress. Slack's counts of repeats keep
-   * to their schedule.
+   * Rejects if it is neither, after `flushTimeout` without progress. Slack's counts of repeats go
+   * too, but for those that frequent flushes hold back until their time or the process's exit.
    */
   flush(): Promise<void>;
   /** Flushes, counts and all, then stops sending. What is left in the outbox waits there. */
@@ -26,7 +26,7 @@ export type Gate = (add: (line: string) => void) => {
   readonly handle: (record: LogRecord) => void;
   readonly observe?: (record: LogRecord) => void;
   /** Adds what a flush must not leave behind. */
-  readonly releaseDue?: () => void;
+  readonly releaseForFlush?: () => void;
   /** Adds whatever is held back, since there may be no later chance. */
   readonly release?: () => void;
 };
@@ -65,7 +65,7 @@ export function deliveryHandler(
     },
     save: () => getQueue().save(),
     async flush() {
-      gate.releaseDue?.();
+      gate.releaseForFlush?.();
       await getQueue().flush();
     },
     async close() {

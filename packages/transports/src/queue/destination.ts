@@ -28,6 +28,8 @@ export interface Destination extends EndpointTraits {
   encode(record: LogRecord): string;
   /** How many of the lines, at least one, go in the next request, whose body may have a limit. */
   take(lines: readonly string[], maxBodyBytes?: number): number;
+  /** One body for all that the handler's gate still holds back when its process exits. */
+  lastBody?(lines: readonly string[]): string;
   /** Resolves with false to have the same lines taken again, as after making batches smaller. */
   send(lines: readonly string[], attempt: Attempt): Promise<boolean>;
 }

@@ -14,6 +14,8 @@ export interface EndingQueue {
   readonly drain: (patience: number) => Promise<void>;
   /** Whether nothing is left to send, of this run's lines or of an earlier one's. */
   readonly isEmpty: () => boolean;
+  /** Whether a flush has resolved, after which the program may think it safe to exit. */
+  readonly hasBeenFlushed: () => boolean;
   readonly release: (() => void) | undefined;
   readonly nudge: () => void;
   /** Why the last attempt failed, if it did. */

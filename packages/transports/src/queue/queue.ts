@@ -22,6 +22,7 @@ export class Queue {
   readonly #room: WaitingRoom;
   readonly #loop: SendLoop;
   readonly #ending: EndWatch;
+  #hasBeenFlushed = false;
 
   /** `release` is asked to add what its handler still holds back, before the end. */
   constructor(options: DeliveryOptions, sender: Sender, release?: () => void) {
@@ -47,6 +48,7 @@ export class Queue {
       release,
       drain: (patience) => this.#waitForDelivery(patience, false),
       isEmpty: () => loop.isIdle && room.backlog.length === 0,
+      hasBeenFlushed: () => this.#hasBeenFlushed,
       nudge: () => loop.nudge(),
       failure: () => loop.failure,
       // Lines on their way into the outbox may not get there before the page goes.
@@ -66,9 +68,10 @@ export class Queue {
   }
 
   /** Resolves once earlier lines are delivered, or safe in a persistent outbox. */
-  flush(): Promise<void> {
+  async flush(): Promise<void> {
     const { flushTimeout = 10_000, outbox } = this.#options;
-    return this.#waitForDelivery(flushTimeout, !!outbox?.persistent);
+    await this.#waitForDelivery(flushTimeout, !!outbox?.persistent);
+    this.#hasBeenFlushed = true;
   }
 
   async #waitForDelivery(patience: number, isOutboxEnough: boolean): Promise<void> {

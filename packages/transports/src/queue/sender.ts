@@ -1,6 +1,6 @@
 import { reportError, sharedState, type Handler } from "@daybook/core";
 import { byteLength } from "../http/byte-length.js";
-import { Endpoint } from "../http/endpoint.js";
+import { Endpoint, type PlainPost } from "../http/endpoint.js";
 import { pause } from "../http/retry-loop.js";
 import type { Waiting } from "./backlog.js";
 import { Departure, keepaliveQuota, type RequestUnderWay } from "./departure.js";
@@ -104,6 +104,12 @@ export class Sender {
       const isHammering = this.#refusalsInARow > maxQuickRefusals;
       this.#pace = pause(isHammering ? 1000 : (this.#destination.interval ?? 0));
     }
+  }
+
+  /** The one request in which these lines can go while the process exits, if there is one. */
+  lastPost(lines: readonly string[]): PlainPost | undefined {
+    const body = this.#destination.lastBody?.(lines);
+    return body === undefined ? undefined : this.#endpoint.plainPost(body);
   }
 
   /** The page may be gone soon: the next attempt must be able to outlive it. */

@@ -51,9 +51,9 @@ export class AlertGate {
     this.observe(record);
   };
 
-  /** An app may flush after every error, so the counts that are far from due stay behind. */
-  readonly releaseDue = (): void => {
-    this.#groups.tellCountsDueSoon(Date.now());
+  /** An app may flush after every error, so a group gives up only its next count. */
+  readonly releaseForFlush = (): void => {
+    this.#groups.tellCountsEarly(Date.now());
     this.#flood.release();
   };
 

@@ -54,6 +54,7 @@ export function slackHandler(options: SlackHandlerOptions): DeliveryHandler {
     interval: slackInterval,
     encode: (record) => postToLine(formatAlert(toOutgoing(record, options), { limit: textLimit })),
     take: countForOnePost,
+    lastBody: toBody,
     async send(lines, { post, refused }) {
       const reply = await post(toBody(lines), slackHeaders());
       if (reply.status >= 300) refused(describeReply(reply), lines.length);
