@@ -252,7 +252,7 @@ export class LoggedDict<State extends object = UnnamedState> {
         `A dict has no event "${name}": it has change, conflict, status and error.`,
       );
     }
-    this.#instance.announcer.emitter.on(name, listener);
+    this.#instance.announcer.on(name, listener);
     return () => this.off(name, listener);
   }
 
@@ -260,7 +260,7 @@ export class LoggedDict<State extends object = UnnamedState> {
     name: Name,
     listener: (event: DictEvents[Name]) => void,
   ): void {
-    this.#instance.announcer.emitter.off(name, listener);
+    this.#instance.announcer.off(name, listener);
   }
 
   /** Resolves once every write so far is durable in storage. */

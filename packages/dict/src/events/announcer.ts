@@ -19,10 +19,16 @@ export interface DictEvents {
   error: Error;
 }
 
+type EventName = keyof DictEvents;
+type Listener = (payload: never) => void;
+type Guarded = (payload: unknown, name: EventName) => void;
+
 /** Tells listeners and subscribers what happened, once the state is whole. */
 export class Announcer {
-  readonly emitter = new EventEmitter();
   readonly subscriptions = new Subscriptions();
+  readonly #emitter = new EventEmitter<Record<EventName, Guarded>>();
+  /** What the emitter holds in place of each listener, so that a throw does not stop the others. */
+  readonly #guarded = new WeakMap<Listener, Guarded>();
   #touched: (readonly Json[])[] = [];
   #lastPrinted = "";
   readonly #superjson: Superjson | undefined;
@@ -32,7 +38,7 @@ export class Announcer {
   }
 
   get #isHeard(): boolean {
-    return !this.subscriptions.isEmpty || this.emitter.listenerCount("change") > 0;
+    return !this.subscriptions.isEmpty || this.#emitter.listenerCount("change") > 0;
   }
 
   touch({ changes }: Applied): void {
@@ -54,15 +60,26 @@ export class Announcer {
     this.emit("change", { origin, paths: decodeValue(paths, this.#superjson) as unknown[][] });
   }
 
-  emit<Name extends keyof DictEvents>(name: Name, payload: DictEvents[Name]): void {
-    for (const listener of this.emitter.listeners(name)) {
-      this.#guard(() => listener(payload), name === "error");
-    }
+  on(name: EventName, listener: Listener): void {
+    if (typeof listener !== "function") throw new TypeError("The listener must be a function.");
+    const guarded =
+      this.#guarded.get(listener) ??
+      ((payload, emitted) => this.#guard(() => listener(payload as never), emitted === "error"));
+    this.#guarded.set(listener, guarded);
+    this.#emitter.on(name, guarded);
+  }
+
+  off(name: EventName, listener: Listener): void {
+    this.#emitter.off(name, this.#guarded.get(listener) ?? (listener as () => void));
+  }
+
+  emit<Name extends EventName>(name: Name, payload: DictEvents[Name]): void {
+    this.#emitter.emit<EventName>(name, payload, name);
   }
 
   /** Fires `error`. If nobody listens it goes to the console, but not twice in a row. */
   report(error: unknown): void {
-    if (this.emitter.listenerCount("error") > 0) return this.emit("error", error as Error);
+    if (this.#emitter.listenerCount("error") > 0) return this.emit("error", error as Error);
     if (this.#lastPrinted !== String(error)) console.error("Daybook:", error);
     this.#lastPrinted = String(error);
   }
