@@ -1,32 +1,41 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { getLogger } from "@daybook/core";
 import { httpSync } from "@daybook/sync";
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished } from "vitest";
 import { openTestDict } from "../support/dicts.mjs";
 import { startSyncServer } from "../support/sync.mjs";
 
-it.each(["30s", 0, -1, NaN])("refuses the timeout %s", (timeout) => {
-  expect(() => httpSync({ url: "http://localhost", timeout })).toThrow(/number of milliseconds/);
-});
-
-it("waits for a slow reply with the timeout Infinity", async () => {
-  const host = await startSyncServer();
-  async function slowFetch(url, init) {
-    const text = await (await fetch(url, init)).text();
-    async function* slowly() {
-      await sleep(20, undefined, { signal: init.signal });
-      yield Buffer.from(text);
+it.each([0, "0", Infinity, "30s", "", null])(
+  "waits for a slow reply with the timeout %o",
+  async (timeout) => {
+    const host = await startSyncServer();
+    async function slowFetch(url, init) {
+      const text = await (await fetch(url, init)).text();
+      async function* slowly() {
+        await sleep(20, undefined, { signal: init.signal });
+        yield Buffer.from(text);
+      }
+      return new Response(ReadableStream.from(slowly()));
     }
-    return new Response(ReadableStream.from(slowly()));
-  }
-  const sync = httpSync({ url: host.url, live: false, timeout: Infinity, fetch: slowFetch });
-  await expect((await openTestDict({ sync })).sync()).resolves.toBeUndefined();
-});
+    const sync = httpSync({ url: host.url, live: false, timeout, fetch: slowFetch });
+    await expect((await openTestDict({ sync })).sync()).resolves.toBeUndefined();
+  },
+);
 
-it("takes a timeout that is written as text for that number", async () => {
+it.each([50, "50", "50ms", "0.05s"])("gives up after the timeout %o", async (timeout) => {
   const silentFetch = () => new Promise(() => {});
   const url = "http://127.0.0.1";
-  const sync = httpSync({ url, live: false, timeout: "50", fetch: silentFetch });
+  const sync = httpSync({ url, live: false, timeout, fetch: silentFetch });
   const dict = await openTestDict({ sync });
   // The request's few bytes add some milliseconds.
   await expect.poll(() => dict.status.error?.message).toMatch(/timed out after \d\d ms/);
+});
+
+it.each([-1, NaN, "soon"])("reports the timeout %o, and syncs all the same", async (timeout) => {
+  const reports = [];
+  onTestFinished(getLogger().on("error", ({ message }) => reports.push(message)));
+  const { url } = await startSyncServer();
+  const dict = await openTestDict({ sync: httpSync({ url, live: false, timeout }) });
+  await dict.sync();
+  expect(reports).toEqual([expect.stringContaining(`ignores the timeout ${timeout}. Give`)]);
 });

@@ -1,4 +1,4 @@
-import { checkKeys } from "@daybook/core";
+import { checkKeys, parseDuration, reportError } from "@daybook/core";
 import { resolveUrl, type Authenticator, type Fetch } from "@daybook/transports";
 
 export interface HttpSyncOptions {
@@ -15,8 +15,11 @@ export interface HttpSyncOptions {
    * reach back only that far. True by default.
    */
   readonly history?: boolean;
-  /** Milliseconds that a request may go without a byte of its reply. 30 seconds by default. */
-  readonly timeout?: number;
+  /**
+   * How long a request may go without a byte of its reply: milliseconds, or a duration such as
+   * `"30s"`, which is the default. 0 sets no limit.
+   */
+  readonly timeout?: number | string;
   /** `include` sends cookies to a server on another origin. */
   readonly credentials?: "omit" | "same-origin" | "include";
   readonly fetch?: Fetch;
@@ -27,9 +30,19 @@ export function serverUrlOf(options: HttpSyncOptions): URL {
   const base = resolveUrl(options?.url, "httpSync");
   const keys = ["url", "authenticator", "live", "history", "timeout", "credentials", "fetch"];
   checkKeys(options, keys, "httpSync");
-  const { timeout } = options;
-  if (timeout !== undefined && !(Number(timeout) > 0)) {
-    throw new TypeError("httpSync's timeout must be a number of milliseconds above 0.");
-  }
   return base;
+}
+
+const defaultTimeout = 30_000;
+
+/** In milliseconds. A bad one is only reported, since it is no reason to keep a user from their data. */
+export function timeoutOf({ timeout }: Pick<HttpSyncOptions, "timeout">): number {
+  // An environment variable that is not set may be empty.
+  const text = String(timeout ?? "").trim();
+  if (text === "") return defaultTimeout;
+  const milliseconds = parseDuration(text) ?? Number(text);
+  if (milliseconds >= 0) return milliseconds || Infinity;
+  const advice = 'Give milliseconds, a duration such as "30s", or 0 for no limit.';
+  reportError(new TypeError(`httpSync ignores the timeout ${text}. ${advice}`));
+  return defaultTimeout;
 }

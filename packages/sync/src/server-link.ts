@@ -11,6 +11,7 @@ import {
 } from "@daybook/replica/internal";
 import { replyError, sendRequest } from "@daybook/transports";
 import type { Authenticator, Fetch, HttpError } from "@daybook/transports";
+import { timeoutOf } from "./http-options.js";
 import { isSyncReply, isUploadReply, isWatchReply } from "./protocol.js";
 import { nameToSegment, protocolVersion } from "./protocol.js";
 import type { PullRequest, PushRequest, SyncReply, UploadReply } from "./protocol.js";
@@ -18,7 +19,7 @@ import type { UploadRequest, WatchReply, WatchRequest } from "./protocol.js";
 
 export interface LinkOptions {
   readonly authenticator?: Authenticator;
-  readonly timeout?: number;
+  readonly timeout?: number | string;
   readonly credentials?: "omit" | "same-origin" | "include";
   readonly fetch?: Fetch;
 }
@@ -48,9 +49,7 @@ export class ServerLink {
     options: LinkOptions,
   ) {
     const { authenticator, fetch, credentials } = options;
-    // JavaScript may pass the text of an environment variable, and `+` would join that, not add it.
-    const timeout = Number(options.timeout ?? 30_000);
-    this.#options = { authenticator, fetch, credentials, timeout };
+    this.#options = { authenticator, fetch, credentials, timeout: timeoutOf(options) };
     this.identity = [idOf(ServerLink), idOf(authenticator), idOf(fetch), credentials, url].join();
   }
 
@@ -149,6 +148,8 @@ function restoreOperations(json: unknown, sent: readonly Entry[]): unknown {
 const ids = /* @__PURE__ */ new WeakMap<object, string>();
 
 function idOf(thing: object | undefined): string | undefined {
-  if (thing && !ids.has(thing)) ids.set(thing, randomId());
-  return thing && ids.get(thing);
+  // Anything else fails each request, which the dict's status then shows.
+  if (typeof thing !== "function") return undefined;
+  if (!ids.has(thing)) ids.set(thing, randomId());
+  return ids.get(thing);
 }

@@ -67,9 +67,9 @@ export function fetchForHook(
   url: URL,
   options: DeliveryOptions & { method?: string },
 ): Fetch | undefined {
-  const { headers = {}, authenticator, method = "POST", fetch } = options;
+  const { headers, authenticator, method = "POST", fetch } = options;
   const origin = globalThis.location?.origin;
-  const given = Object.entries(headers).map(([name, value]) => `${name}: ${value}`);
+  const given = Object.entries(headers ?? {}).map(([name, value]) => `${name}: ${value}`);
   const isPlainText = given.length === 1 && /^content-type: text\/plain/i.test(given[0]!);
   // For any other webhook, a proxy's error page without CORS headers must not count as delivery.
   const imitatesSlack = /\/(hooks|services)\/|\/slack\/?$/.test(url.pathname) && !isSlackHost(url);

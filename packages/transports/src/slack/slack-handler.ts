@@ -90,8 +90,8 @@ function countForOnePost(lines: readonly string[]): number {
 }
 
 /** Whether a post may land though its reply cannot be read. One that needs a preflight cannot. */
-function mayPostUnseen(url: URL, { headers = {}, authenticator }: SlackHandlerOptions): boolean {
+function mayPostUnseen(url: URL, { headers, authenticator }: SlackHandlerOptions): boolean {
   const origin = globalThis.location?.origin;
-  const isPlain = !authenticator && Object.keys(headers).length === 0;
+  const isPlain = !authenticator && Object.keys(headers ?? {}).length === 0;
   return !!origin && origin !== url.origin && isPlain && !isSlackHost(url);
 }
