@@ -33,6 +33,13 @@ const allowedImports = {
   core: [],
 };
 
+/** The entry points that lay a package's workings open, and the only siblings that may import each. */
+const restrictedEntryPoints = {
+  "@daybook/replica/internal": ["dict", "sync"],
+  "@daybook/replica/tree": ["inspector"],
+  "@daybook/dict/internal": ["sync"],
+};
+
 const importDirection = Object.entries(allowedImports).map(([name, allowed]) => ({
   files: [`packages/${name}/src/**/*.ts`],
   ignores: ["**/*.test.ts"],
@@ -40,6 +47,12 @@ const importDirection = Object.entries(allowedImports).map(([name, allowed]) => 
     "no-restricted-imports": [
       "error",
       {
+        paths: Object.entries(restrictedEntryPoints)
+          .filter(([, importers]) => !importers.includes(name))
+          .map(([entryPoint, importers]) => ({
+            name: entryPoint,
+            message: `It is for ${importers.join(" and ")} alone: use the package's index.`,
+          })),
         patterns: [
           {
             regex: `^(daybook(/|$)|@daybook/(?!(${allowed.join("|")})(/|$)))`,

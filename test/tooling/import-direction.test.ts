@@ -20,6 +20,13 @@ it.each([
   ["integrations", "@daybook/server", "integrations may import core, transports, replica, dict."],
   ["storage", "daybook/node", "storage may import core."],
   ["dict", "../../core/src/index.js", "Import a sibling by its package name."],
+  ["sync", "@daybook/replica/internal", undefined],
+  ["sync", "@daybook/dict/internal", undefined],
+  ["inspector", "@daybook/replica/tree", undefined],
+  ["server", "@daybook/replica/internal", "It is for dict and sync alone"],
+  ["inspector", "@daybook/replica/internal", "It is for dict and sync alone"],
+  ["cli", "@daybook/dict/internal", "It is for sync alone"],
+  ["server", "@daybook/replica/tree", "It is for inspector alone"],
 ])("lints an import in %s of %s", async (name, specifier, complaint) => {
   const [{ messages }] = await eslint.lintText(`import "${specifier}";\n`, {
     filePath: `packages/${name}/src/example.ts`,

@@ -1,17 +1,13 @@
-export type { DictChange, DictEvents } from "./events/announcer.js";
-export { formatExport, parseExport, type ExportOptions } from "./export/format.js";
-export { describeEntry } from "./history/describe.js";
+// What the entry points, the server and the command use of a dict: see "The narrow interface" in
+// docs/architecture.md.
+export type { DictChange } from "./events/announcer.js";
+export { formatExport, type ExportOptions } from "./export/format.js";
 export type { DictEntry, DictOperation, FailedEntry } from "./history/describe.js";
-export { readHistory, readStateAt } from "./history/history.js";
-export { replayHistory } from "./history/replay.js";
-export { Waypoints } from "./history/waypoints.js";
 export type { HistoryEntry, HistoryQuery } from "./history/history.js";
-export type { ExitHook } from "./log/exit-saver.js";
-export { DictLog } from "./log/dict-log.js";
-export { repairDict, verifyDict, type Damage, type Verdict } from "./log/repair.js";
-export { tryEntries, wouldDoubleItem } from "./writes/trial.js";
-export type { Attempt, TriedDictEntry, TriedEntry, TriedOperation } from "./writes/trial.js";
-export { Upkeep, type Retention } from "./log/upkeep.js";
+export { logHandle, type LogHandle } from "./log/log-handle.js";
+export { repairDict, verifyDict, type Damage } from "./log/repair.js";
+export type { Attempt, TriedDictEntry, TriedEntry } from "./writes/trial.js";
+export type { Retention } from "./log/upkeep.js";
 export type { Migration } from "./migrations/migrate.js";
 export { LoggedDict } from "./logged-dict.js";
 export { replayDict } from "./mirror/replay-dict.js";

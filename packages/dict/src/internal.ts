@@ -1,6 +1,7 @@
-// The workings of a dict, for the sync client alone.
+// The workings of a dict, for the sync client and the simulations alone.
 export { replayHistory } from "./history/replay.js";
 export { DictLog } from "./log/dict-log.js";
+export { Upkeep } from "./log/upkeep.js";
 export type { VersionKeeper } from "./migrations/version-keeper.js";
 export type {
   DictSync,

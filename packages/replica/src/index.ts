@@ -1,4 +1,5 @@
 // What the server, the command, the inspector and the entry points use of a replica.
+// None of it changes one: see "The narrow interface" in docs/architecture.md.
 export { formatOf, formatVersion, headerFor } from "./entries/format.js";
 export {
   entryId,
@@ -14,7 +15,7 @@ export { entriesOf, type Run } from "./entries/runs.js";
 export { DictDataError, messageOf, PathError } from "./errors.js";
 export { maximumDepth } from "./limits.js";
 export { encodePath, type Path } from "./paths.js";
-export type { Replica } from "./replica/replica.js";
+export type { ReplicaView, WritersView } from "./replica/replica-view.js";
 export { isRestoredWriter, originalWriter, restoredWriter } from "./replica/writers.js";
 export { operationNames, type Operation } from "./state/operation.js";
 export { absent } from "./state/read.js";

@@ -1,6 +1,7 @@
 // One simulated history: devices with tabs, two servers on one storage, and faults everywhere.
 import assert from "node:assert/strict";
-import { DictLog, openDictIn, replayHistory, Upkeep } from "@daybook/dict";
+import { openDictIn } from "@daybook/dict";
+import { DictLog, replayHistory, Upkeep } from "@daybook/dict/internal";
 import { httpSync } from "@daybook/sync";
 import { PathError } from "@daybook/replica";
 import { createServer } from "@daybook/server";

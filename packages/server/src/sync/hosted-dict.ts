@@ -1,5 +1,5 @@
 import type { StoredLog } from "@daybook/core";
-import { DictLog, Upkeep } from "@daybook/dict";
+import { logHandle, type LogHandle } from "@daybook/dict";
 import { isSameCursor } from "@daybook/sync/protocol";
 import type { Cursor } from "@daybook/replica";
 import { Refusal } from "../http/refusal.js";
@@ -33,10 +33,9 @@ export class HostedDict {
   readonly loaded: Promise<void>;
   /** Whether waiting requests are to be answered, now and from now on. */
   isRetired = false;
-  readonly #log: DictLog;
+  readonly #log: LogHandle;
   readonly #reader: LogReader;
   readonly #committer: Committer;
-  readonly #upkeep: Upkeep;
   readonly #report: (error: unknown) => void;
   readonly #listeners = new Listeners();
   readonly #waiters = new Set<() => void>();
@@ -44,16 +43,15 @@ export class HostedDict {
   #refreshedAt = -Infinity;
 
   constructor(name: string, stored: StoredLog, { rules, limits, report }: Hosting) {
-    const log = new DictLog(name, stored);
+    const log = logHandle(name, stored, rules.retain);
     this.#log = log;
     this.#reader = new LogReader(log, report);
-    this.#upkeep = new Upkeep(log, rules.retain);
     this.#report = report;
     this.#committer = new Committer(log, {
       rules,
       limits,
       catchUp: () => this.#catchUp(),
-      onCommitted: () => void log.run(() => this.#upkeep.perform()).catch(report),
+      onCommitted: () => void log.run(() => log.performUpkeep()).catch(report),
     });
     let isLoaded = false;
     let announced = 0;
@@ -158,7 +156,7 @@ export class HostedDict {
     const log = this.#log;
     return log.run(async () => {
       this.#reader.clear();
-      if (shouldTidy) await this.#upkeep.perform(true).catch(this.#report);
+      if (shouldTidy) await this.#log.performUpkeep(true).catch(this.#report);
       await log.stored.close();
     });
   }

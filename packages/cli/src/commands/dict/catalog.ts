@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { recordFromLine, type LogStorage, type StoredLog } from "@daybook/core";
-import { DictLog, isDictName } from "@daybook/dict";
+import { isDictName, logHandle, type LogHandle } from "@daybook/dict";
 import { fileStorage } from "@daybook/storage/node";
 import { CommandError } from "../../command-error.js";
 import type { Backend } from "../../storage/backend.js";
@@ -80,10 +80,10 @@ export class Catalog {
   /** The same with the dict's log, which is not loaded yet. */
   useLog<Result>(
     name: string,
-    work: (log: DictLog, storage: LogStorage) => Promise<Result>,
+    work: (log: LogHandle, storage: LogStorage) => Promise<Result>,
   ): Promise<Result> {
     return this.use(name, (storage) =>
-      using(storage.open(name), (stored) => work(new DictLog(name, stored), storage)),
+      using(storage.open(name), (stored) => work(logHandle(name, stored), storage)),
     );
   }
 

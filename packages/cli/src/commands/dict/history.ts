@@ -1,5 +1,5 @@
 import { encodeValue } from "@daybook/replica";
-import { readHistory, type DictOperation, type HistoryEntry } from "@daybook/dict";
+import type { DictOperation, HistoryEntry } from "@daybook/dict";
 import { checkTimeRange } from "../../time-argument.js";
 import { localTime } from "../../terminal/local-time.js";
 import { print, printProblem } from "../../terminal/output.js";
@@ -19,7 +19,7 @@ export function runHistory(name: string, keys: string[], options: DictCommandOpt
     const entries = await catalog.useLog(name, async (log) => {
       // An index in the path means the item that is there at the log's end.
       if (keys.length > 0) await log.load();
-      return (await readHistory(log, query)).reverse();
+      return (await log.history(query)).reverse();
     });
     const paint = createPaint();
     const render = (entry: HistoryEntry) => (json ? toJsonLine(entry) : toText(entry, paint));

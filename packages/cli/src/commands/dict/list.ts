@@ -1,4 +1,4 @@
-import type { DictLog } from "@daybook/dict";
+import type { LogHandle } from "@daybook/dict";
 import { exitCodes } from "../../command-error.js";
 import { localTime } from "../../terminal/local-time.js";
 import { print, printJson, printProblem } from "../../terminal/output.js";
@@ -34,7 +34,7 @@ export function runList(options: DictCommandOptions): Promise<void> {
   });
 }
 
-async function summarize(log: DictLog) {
+async function summarize(log: LogHandle) {
   await log.load();
   const { link, isServed, settled } = log.replica;
   const logged = log.replica.loggedEntries();

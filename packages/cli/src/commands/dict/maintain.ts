@@ -1,4 +1,4 @@
-import { repairDict, Upkeep, verifyDict, Waypoints, type Damage } from "@daybook/dict";
+import { repairDict, verifyDict, type Damage } from "@daybook/dict";
 import { mendHeader } from "@daybook/storage/node";
 import { exitCodes } from "../../command-error.js";
 import { printProblem, printResult } from "../../terminal/output.js";
@@ -13,7 +13,7 @@ export function runCompact(name: string, options: DictCommandOptions): Promise<v
   return withCatalog(options, async (catalog) => {
     const result = await catalog.useLog(name, async (log, storage) => {
       await log.load();
-      await new Upkeep(log, undefined, { waypoints: new Waypoints(storage, log) }).compact();
+      await log.compact(storage);
       const position = log.replica.settled.count;
       return { name, position, pending: lastPosition(log) - position };
     });

@@ -1,10 +1,10 @@
 import type { Json } from "@daybook/core";
 import { decodeValue, encodeValue, type StateReader, type VersionedState } from "@daybook/replica";
-import { readStateAt, type DictLog } from "@daybook/dict";
+import type { LogHandle } from "@daybook/dict";
 
 /** The state now, with the writes that are pending, or as it was at a moment. */
-export async function readState(log: DictLog, moment?: Date | number): Promise<VersionedState> {
-  if (moment !== undefined) return readStateAt(log, moment);
+export async function readState(log: LogHandle, moment?: Date | number): Promise<VersionedState> {
+  if (moment !== undefined) return log.stateAt(moment);
   await log.load();
   return log.replica.toVersioned();
 }
@@ -33,6 +33,6 @@ function parseOr(text: string): Json {
 }
 
 /** Counts the pending entries too, as positions in the history do. */
-export function lastPosition({ replica }: DictLog): number {
+export function lastPosition({ replica }: LogHandle): number {
   return replica.settled.count + replica.loggedEntries().length;
 }

@@ -2,7 +2,7 @@ import { realpathSync, existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { buffer } from "node:stream/consumers";
 import type { LogStorage } from "@daybook/core";
-import { DictLog, formatExport, openDictIn } from "@daybook/dict";
+import { formatExport, logHandle, openDictIn } from "@daybook/dict";
 import { decodeExport, readExportFile, writeExportFile } from "@daybook/dict/node";
 import { memoryStorage } from "@daybook/storage";
 import { CommandError, exitCodes } from "../../command-error.js";
@@ -69,7 +69,7 @@ export async function runImport(name: string, file: string, options: DictCommand
 
 /** The command has no version of its own, so it goes by the dict's, if there is a dict. */
 async function versionIn(storage: LogStorage, name: string): Promise<number | undefined> {
-  const log = new DictLog(name, storage.open(name));
+  const log = logHandle(name, storage.open(name));
   try {
     await log.load();
     return log.position > 0 ? log.replica.settled.version : undefined;

@@ -1,6 +1,6 @@
 import { entriesOf, hashText, type Cursor, type Run } from "@daybook/replica";
 import { isSameCursor, type Part } from "@daybook/sync/protocol";
-import type { DictLog } from "@daybook/dict";
+import type { LogHandle } from "@daybook/dict";
 import type { Pull } from "../messages.js";
 import { DownloadCache } from "./download-cache.js";
 import { Snapshots, type Snapshot } from "./snapshots.js";
@@ -29,12 +29,12 @@ interface LongLine {
 
 /** Gives clients what follows their cursors, in pages of the size that their links can carry. */
 export class LogReader {
-  readonly #log: DictLog;
+  readonly #log: LogHandle;
   readonly #snapshots: Snapshots;
   readonly #lines: StoredLines;
   readonly #longLines = new DownloadCache<LongLine>(2);
 
-  constructor(log: DictLog, report: (error: unknown) => void) {
+  constructor(log: LogHandle, report: (error: unknown) => void) {
     this.#log = log;
     this.#snapshots = new Snapshots(log);
     this.#lines = new StoredLines(log, this.#snapshots, report);

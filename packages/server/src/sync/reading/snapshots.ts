@@ -1,6 +1,6 @@
 import type { Checkpoint } from "@daybook/core";
 import { hashText, isRestoredWriter, type Cursor, type Summary } from "@daybook/replica";
-import type { DictLog } from "@daybook/dict";
+import type { LogHandle } from "@daybook/dict";
 import type { Pull } from "../messages.js";
 import { DownloadCache } from "./download-cache.js";
 
@@ -23,12 +23,12 @@ const staleShare = 1 / 8;
 
 /** Makes snapshots, and keeps those that are being downloaded, however the log moves on meanwhile. */
 export class Snapshots {
-  readonly #log: DictLog;
+  readonly #log: LogHandle;
   readonly #cache = new DownloadCache<Snapshot>(3);
   #baseCursor: Cursor | undefined;
   #takenSize = 0;
 
-  constructor(log: DictLog) {
+  constructor(log: LogHandle) {
     this.#log = log;
   }
 

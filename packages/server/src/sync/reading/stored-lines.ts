@@ -1,5 +1,5 @@
 import { hashText, isEntry, type Cursor } from "@daybook/replica";
-import type { DictLog } from "@daybook/dict";
+import type { LogHandle } from "@daybook/dict";
 import { Refusal } from "../../http/refusal.js";
 import type { Snapshots } from "./snapshots.js";
 
@@ -7,7 +7,7 @@ const recentSize = 2 ** 18;
 
 /** The sound lines that follow a cursor. It notices a cursor from another history. */
 export class StoredLines {
-  readonly #log: DictLog;
+  readonly #log: LogHandle;
   readonly #snapshots: Snapshots;
   readonly #report: (error: unknown) => void;
   /** The newest lines, which are all that a live client needs. */
@@ -21,7 +21,7 @@ export class StoredLines {
   readonly #reportedDamage = new Set<number>();
   #end: Cursor | undefined;
 
-  constructor(log: DictLog, snapshots: Snapshots, report: (error: unknown) => void) {
+  constructor(log: LogHandle, snapshots: Snapshots, report: (error: unknown) => void) {
     this.#log = log;
     this.#snapshots = snapshots;
     this.#report = report;

@@ -6,9 +6,8 @@ import {
   versionOf,
   type Entry,
   type Operation,
-  type Replica,
 } from "@daybook/replica";
-import { tryEntries, wouldDoubleItem, type Attempt, type TriedEntry } from "@daybook/dict";
+import type { Attempt, LogHandle, TriedEntry } from "@daybook/dict";
 import { Refusal } from "../../http/refusal.js";
 import type { DictRules, ServerLimits } from "../../options.js";
 import { allowanceFor, meter, OverdrawnError } from "./allowance.js";
@@ -19,8 +18,7 @@ import type { Progress, Submission } from "./submission.js";
 import { WriterCheck } from "./writer-check.js";
 
 export interface Circumstances {
-  readonly dict: string;
-  readonly replica: Replica;
+  readonly log: LogHandle;
   readonly rules: DictRules;
   readonly limits: ServerLimits;
   /** Where the log ends, and how many header lines will go before the entries. */
@@ -58,7 +56,7 @@ const overtaken = "\0overtaken";
 type Stop = Refusal | typeof overtaken;
 
 export function admit(submissions: readonly Submission[], circumstances: Circumstances): Admitted {
-  return tryEntries(circumstances.replica, (attempt) => {
+  return circumstances.log.tryEntries((attempt) => {
     const admission = new Admission(circumstances, attempt);
     const progress = new Map<Submission, Progress>();
     for (const submission of submissions) {
@@ -79,17 +77,17 @@ class Admission {
   #room: number;
   #format: number;
   readonly #judge = (tried: TriedEntry) =>
-    judge(tried, this.#circumstances.dict, this.#circumstances.rules);
+    judge(tried, this.#circumstances.log.name, this.#circumstances.rules);
   readonly #judgeMigration = (tried: TriedEntry) =>
     tried.failure === undefined ? this.#judge(tried) : overtaken;
 
   constructor(circumstances: Circumstances, attempt: Attempt) {
-    const { replica, limits, room } = circumstances;
+    const { log, limits, room } = circumstances;
     this.#circumstances = circumstances;
     this.#attempt = attempt;
-    this.#writers = new WriterCheck(replica.settled.writers, limits.idleWriters);
+    this.#writers = new WriterCheck(log.replica.settled.writers, limits.idleWriters);
     this.#room = room;
-    this.#format = replica.format;
+    this.#format = log.replica.format;
   }
 
   get isOutOfTime(): boolean {
@@ -114,13 +112,13 @@ class Admission {
   }
 
   #takeEntry(submission: Submission, progress: Progress, allowance: number): Stop | undefined {
-    const { position, commit, limits, replica } = this.#circumstances;
+    const { position, commit, limits, log } = this.#circumstances;
     const { user, entries } = submission;
     const sent = entries[progress.next]!;
     const { writer, number } = sent;
     const last = this.#writers.last(writer);
     if (number <= last) return undefined;
-    if (versionOf(sent) !== replica.version) return overtaken;
+    if (versionOf(sent) !== log.replica.version) return overtaken;
     const isInTurn = progress.seenUpTo === (this.lines.length === 0 ? position : this.#nextPlace);
     if (sent.merges && !isInTurn && !progress.hasAdded) return overtaken;
     const isBlank = sent.rejected !== undefined || this.#writers.isDouble(sent);
@@ -151,7 +149,7 @@ class Admission {
     const isEmpty = entry.ops.length === 0;
     const verdict = isEmpty
       ? undefined
-      : (malformation ?? judgeDoubling(entry, replica) ?? this.#try(entry, allowance, verdictOn));
+      : (malformation ?? judgeDoubling(entry, log) ?? this.#try(entry, allowance, verdictOn));
     if (verdict === overtaken) return overtaken;
     if (verdict !== undefined && isMigration(entry)) {
       return new Refusal(422, "migration", `The server does not take the migration: ${verdict}`);
@@ -218,7 +216,7 @@ class Admission {
 }
 
 /** An undo can cross another device's merge on the way, and neither of the two can tell. */
-function judgeDoubling(entry: Entry, replica: Replica): string | undefined {
-  const isDoubling = wouldDoubleItem(replica, entry);
+function judgeDoubling(entry: Entry, log: LogHandle): string | undefined {
+  const isDoubling = log.wouldDoubleItem(entry);
   return isDoubling ? "The item that it would put back is there already." : undefined;
 }

@@ -1,5 +1,5 @@
 import { headerFor } from "@daybook/replica";
-import type { DictLog } from "@daybook/dict";
+import type { LogHandle } from "@daybook/dict";
 
 interface Claim {
   /** The token of the commit that is waiting. */
@@ -17,12 +17,12 @@ const longestClaim = 2000;
  * follows. Claims are served in the log's order. They only bring fairness: safety needs none.
  */
 export class AppendClaims {
-  readonly #log: DictLog;
+  readonly #log: LogHandle;
   #claims: Claim[] = [];
   #expiry: ReturnType<typeof setTimeout> | undefined;
   #onChange: (() => void) | undefined;
 
-  constructor(log: DictLog) {
+  constructor(log: LogHandle) {
     this.#log = log;
   }
 

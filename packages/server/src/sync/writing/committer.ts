@@ -1,5 +1,5 @@
 import { headerFor, randomId } from "@daybook/replica";
-import type { DictLog } from "@daybook/dict";
+import type { LogHandle } from "@daybook/dict";
 import type { DictRules, ServerLimits } from "../../options.js";
 import { admit, type Admitted } from "./admission.js";
 import { DictSize } from "./dict-size.js";
@@ -26,14 +26,14 @@ const lossesBeforeClaim = 2;
 
 /** Adds pushes to a log. Those that arrive during one commit share the next, and its wait for the disk. */
 export class Committer {
-  readonly #log: DictLog;
+  readonly #log: LogHandle;
   readonly #options: CommitterOptions;
   readonly #claims: AppendClaims;
   readonly #size: DictSize;
   #queue: Waiting[] = [];
   #isRunning = false;
 
-  constructor(log: DictLog, options: CommitterOptions) {
+  constructor(log: LogHandle, options: CommitterOptions) {
     this.#log = log;
     this.#options = options;
     this.#claims = new AppendClaims(log);
@@ -90,13 +90,12 @@ export class Committer {
 
   async #tryCommit(commit: string, isFresh: boolean): Promise<Admitted | undefined> {
     const log = this.#log;
-    const { name: dict, replica, position } = log;
+    const { replica, position } = log;
     const { rules, limits } = this.#options;
     const { submissions, size: characters } = this.#nextGroup();
     const headers = replica.isServed ? [] : [JSON.stringify(headerFor(replica.format, true))];
     const admitted = admit(submissions, {
-      dict,
-      replica,
+      log,
       rules,
       limits,
       position,

@@ -1,5 +1,5 @@
 import type { Json } from "@daybook/core";
-import type { DictLog } from "@daybook/dict";
+import type { LogHandle } from "@daybook/dict";
 import type { Operation } from "@daybook/replica";
 import { containerWeight, measureJson } from "../../http/json-weight.js";
 import { Refusal } from "../../http/refusal.js";
@@ -16,7 +16,7 @@ const weighingShare = 0.2;
  * each container. Weighing walks the whole state, so it is put off while an upper bound is enough.
  */
 export class DictSize {
-  readonly #log: DictLog;
+  readonly #log: LogHandle;
   readonly #limit: number;
   /** At least the weight at `#position`. */
   #bound = Infinity;
@@ -24,7 +24,7 @@ export class DictSize {
   #isExact = false;
   #nextWeighing = 0;
 
-  constructor(log: DictLog, limit: number) {
+  constructor(log: LogHandle, limit: number) {
     this.#log = log;
     this.#limit = limit;
   }

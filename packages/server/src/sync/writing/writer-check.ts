@@ -3,21 +3,19 @@ import {
   originalWriter,
   restoredWriter,
   type Entry,
-  type Replica,
+  type WritersView,
 } from "@daybook/replica";
 import { Refusal } from "../../http/refusal.js";
 import type { SentEntry } from "../messages.js";
 
-type Writers = Replica["settled"]["writers"];
-
 /** Who may use which writer and number, given the log and the entries admitted on top of it. */
 export class WriterCheck {
-  readonly #writers: Writers;
+  readonly #writers: WritersView;
   readonly #mostIdle: number;
   readonly #admitted = new Map<string, { number: number; user: string | undefined }>();
   readonly #newlyIdle = new Map<string | undefined, number>();
 
-  constructor(writers: Writers, mostIdle: number) {
+  constructor(writers: WritersView, mostIdle: number) {
     this.#writers = writers;
     this.#mostIdle = mostIdle;
   }
