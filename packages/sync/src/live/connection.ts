@@ -2,11 +2,11 @@ import { SyncError, type Cursor } from "@daybook/replica/internal";
 import { pause, type HttpError } from "@daybook/transports";
 import { startCursor, type WatchedDict } from "../protocol.js";
 import type { PlannedConnection } from "./plan.js";
-import type { Follower, Notice, Wish } from "./wish.js";
+import type { Follower, Notice, WatchTarget } from "./watch-target.js";
 
 /** The rest of the tab, as a connection sees it. */
 export interface Switchboard {
-  /** The dict behind a wish, if it is in this tab. */
+  /** The dict behind a target, if it is in this tab. */
   readonly follower: (key: string) => Follower | undefined;
   readonly deliver: (notices: readonly Notice[]) => void;
 }
@@ -24,7 +24,7 @@ const unpacedDicts = 20;
 export class LiveConnection {
   readonly #switchboard: Switchboard;
   #plan: PlannedConnection;
-  /** For each wish, the end of its dict's log as last heard. */
+  /** For each target, the end of its dict's log as last heard. */
   #known = new Map<string, Cursor>();
   /** Aborting it ends the request or the pause under way. */
   #turn = new AbortController();
@@ -39,12 +39,12 @@ export class LiveConnection {
 
   update(plan: PlannedConnection): void {
     const before = this.#plan;
-    const keys = new Set(before.wishes.map(({ key }) => key));
+    const keys = new Set(before.targets.map(({ key }) => key));
     this.#plan = plan;
-    this.#known = new Map(plan.wishes.map((wish) => [wish.key, this.#cursorOf(wish)]));
+    this.#known = new Map(plan.targets.map((target) => [target.key, this.#cursorOf(target)]));
     const isCovered =
-      plan.wishes.every(({ key }) => keys.has(key)) &&
-      plan.wishes[0]!.key === before.wishes[0]!.key &&
+      plan.targets.every(({ key }) => keys.has(key)) &&
+      plan.targets[0]!.key === before.targets[0]!.key &&
       (plan.interval === 0) === (before.interval === 0);
     if (!isCovered) this.#turn.abort();
   }
@@ -68,41 +68,43 @@ export class LiveConnection {
 
   /** Makes one request, and resolves with the least time from its start to that of the next. */
   async #ask(signal: AbortSignal): Promise<number> {
-    const { wishes, interval } = this.#plan;
-    const sender = this.#switchboard.follower(wishes[0]!.key);
+    const { targets, interval } = this.#plan;
+    const sender = this.#switchboard.follower(targets[0]!.key);
     // It has just left, and a new plan is on its way.
     if (!sender) return shortestEmptyTurn;
     const wait = interval === 0 ? longestWait : 0;
-    if (sender.wish.sharing === "poll") {
+    if (sender.target.sharing === "poll") {
       return (await sender.poll(wait, signal)) ? 0 : shortestEmptyTurn;
     }
     try {
-      const hasNews = await this.#watch(sender, wishes, wait, signal);
+      const hasNews = await this.#watch(sender, targets, wait, signal);
       this.#failures = 0;
       if (!hasNews) return shortestEmptyTurn;
-      return wishes.length > unpacedDicts ? wishes.length / dictsPerMillisecond : 0;
+      return targets.length > unpacedDicts ? targets.length / dictsPerMillisecond : 0;
     } catch (error) {
-      for (const { key } of wishes) this.#switchboard.follower(key)?.onInterrupted();
-      return signal.aborted ? 0 : this.#failed(error, sender, wishes);
+      for (const { key } of targets) this.#switchboard.follower(key)?.onInterrupted();
+      return signal.aborted ? 0 : this.#failed(error, sender, targets);
     }
   }
 
   async #watch(
     sender: Follower,
-    wishes: readonly Wish[],
+    targets: readonly WatchTarget[],
     wait: number,
     signal: AbortSignal,
   ): Promise<boolean> {
     // Entries come only for dicts with the sender's very credentials. The others fetch their own.
-    const dicts = wishes.map((wish): WatchedDict => ({
-      name: wish.name,
-      cursor: this.#cursorOf(wish),
-      listener: isOwn(wish, sender) ? this.#switchboard.follower(wish.key)?.listener() : undefined,
+    const dicts = targets.map((target): WatchedDict => ({
+      name: target.name,
+      cursor: this.#cursorOf(target),
+      listener: isOwn(target, sender)
+        ? this.#switchboard.follower(target.key)?.listener()
+        : undefined,
     }));
     const { news } = await sender.link.watch({ wait, dicts }, { signal });
     const notices: Notice[] = [];
     for (const { index, cursor, reply } of news) {
-      const key = wishes[index]?.key;
+      const key = targets[index]?.key;
       if (key === undefined) continue;
       if (cursor) this.#known.set(key, cursor);
       notices.push({ key, news: { cursor, reply: dicts[index]!.listener ? reply : undefined } });
@@ -115,25 +117,25 @@ export class LiveConnection {
     );
   }
 
-  #failed(error: unknown, sender: Follower, wishes: readonly Wish[]): number {
+  #failed(error: unknown, sender: Follower, targets: readonly WatchTarget[]): number {
     // No log ends at this cursor, so each dict pulls for itself, and learns whether it is offline.
     const news = error instanceof SyncError ? {} : { cursor: { ...startCursor, position: -1 } };
-    const affected = news.cursor ? wishes : wishes.filter((wish) => isOwn(wish, sender));
+    const affected = news.cursor ? targets : targets.filter((target) => isOwn(target, sender));
     this.#switchboard.deliver(affected.map(({ key }) => ({ key, news })));
     const backoff = shortestEmptyTurn * 2 ** this.#failures;
     this.#failures++;
     return Math.min(Math.max(backoff, (error as HttpError).retryAfter ?? 0), longestBackoff);
   }
 
-  #cursorOf(wish: Wish): Cursor {
-    const known = this.#known.get(wish.key) ?? wish.cursor;
+  #cursorOf(target: WatchTarget): Cursor {
+    const known = this.#known.get(target.key) ?? target.cursor;
     // The replies to its own pushes may have taken it further. At the same position it may be on
     // another history, which the entries after `known` would not continue.
-    const own = this.#switchboard.follower(wish.key)?.cursor();
+    const own = this.#switchboard.follower(target.key)?.cursor();
     return own && own.position >= known.position ? own : known;
   }
 }
 
-function isOwn(wish: Wish, sender: Follower): boolean {
-  return wish.credentials === sender.wish.credentials;
+function isOwn(target: WatchTarget, sender: Follower): boolean {
+  return target.credentials === sender.target.credentials;
 }

@@ -2,7 +2,7 @@ import { pause } from "@daybook/transports";
 import { LiveConnection, type Switchboard } from "./connection.js";
 import { planConnections, planForProcess } from "./plan.js";
 import { isInBrowser, Tabs } from "./tabs.js";
-import type { Follower, Notice } from "./wish.js";
+import type { Follower, Notice } from "./watch-target.js";
 
 /** Over HTTP/1.1 a browser has six connections to a host, for all its tabs and all they fetch. */
 const browserSlots = 2;
@@ -47,12 +47,12 @@ class Hub implements Switchboard {
   }
 
   add(follower: Follower): void {
-    this.#followers.set(follower.wish.key, follower);
+    this.#followers.set(follower.target.key, follower);
     void this.#gather();
   }
 
   remove(follower: Follower): void {
-    this.#followers.delete(follower.wish.key);
+    this.#followers.delete(follower.target.key);
     void this.#gather();
   }
 
@@ -78,8 +78,8 @@ class Hub implements Switchboard {
     for (const { key, news } of notices) this.#followers.get(key)?.hear(news);
   }
 
-  #wishes() {
-    return Array.from(this.#followers.values(), ({ wish }) => wish);
+  #targets() {
+    return Array.from(this.#followers.values(), ({ target }) => target);
   }
 
   async #gather(): Promise<void> {
@@ -88,15 +88,15 @@ class Hub implements Switchboard {
     await pause(gatheringTime);
     this.#isGathering = false;
     if (this.isEmpty) return;
-    this.#tabs?.announce(this.#wishes());
+    this.#tabs?.announce(this.#targets());
     this.#replan();
   }
 
   #replan(): void {
     const plan = this.#tabs
       ? planConnections(this.#tabs.all, browserSlots)
-      : planForProcess(this.#wishes());
-    const held = plan.filter(({ wishes }) => this.#followers.has(wishes[0]!.key));
+      : planForProcess(this.#targets());
+    const held = plan.filter(({ targets }) => this.#followers.has(targets[0]!.key));
     const ids = new Set(held.map(({ id }) => id));
     for (const [id, connection] of this.#connections) {
       if (ids.has(id)) continue;

@@ -1,19 +1,19 @@
-// Who holds which connection. Every tab works this out from the same wishes, so none needs a lock.
+// Who holds which connection. Every tab works this out from the same targets, so none needs a lock.
 import { mostWatchedDicts } from "../protocol.js";
-import type { Wish } from "./wish.js";
+import type { WatchTarget } from "./watch-target.js";
 
 export interface Tab {
   /** An older tab's sorts first. */
   readonly id: string;
   /** A hidden tab's timers are slowed down, so a visible one is the better holder. */
   readonly isHidden: boolean;
-  readonly wishes: readonly Wish[];
+  readonly targets: readonly WatchTarget[];
 }
 
 export interface PlannedConnection {
   readonly id: string;
   /** The first of these lends its credentials, and its tab holds the connection. */
-  readonly wishes: readonly Wish[];
+  readonly targets: readonly WatchTarget[];
   /** Milliseconds between its requests if it may not keep one open; else 0. */
   readonly interval: number;
 }
@@ -28,11 +28,11 @@ const mostNameCharacters = 100_000;
 const mostDictsOutsideBrowser = 100;
 
 /** Where connections are plentiful. Copies of one dict lie together, since they hear the same news. */
-export function planForProcess(wishes: readonly Wish[]): PlannedConnection[] {
-  const byName = [...wishes].sort(
+export function planForProcess(targets: readonly WatchTarget[]): PlannedConnection[] {
+  const byName = [...targets].sort(
     (left, right) => Number(left.name > right.name) - Number(left.name < right.name),
   );
-  const tab = { id: "", isHidden: false, wishes: byName };
+  const tab = { id: "", isHidden: false, targets: byName };
   return planConnections([tab], Infinity, mostDictsOutsideBrowser);
 }
 
@@ -42,18 +42,18 @@ export function planConnections(
   slots: number,
   mostDicts = mostWatchedDicts,
 ): PlannedConnection[] {
-  const groups = new Map<string, Wish[]>();
-  for (const { wishes } of [...tabs].sort(byFitness)) {
-    for (const wish of wishes) {
-      const id = groupOf(wish);
+  const groups = new Map<string, WatchTarget[]>();
+  for (const { targets } of [...tabs].sort(byFitness)) {
+    for (const target of targets) {
+      const id = groupOf(target);
       if (!groups.has(id)) groups.set(id, []);
-      groups.get(id)!.push(wish);
+      groups.get(id)!.push(target);
     }
   }
-  const connections = [...groups].flatMap(([id, wishes]) =>
-    split(wishes, mostDicts).map((part, index) => ({ id: `${index} ${id}`, wishes: part })),
+  const connections = [...groups].flatMap(([id, targets]) =>
+    split(targets, mostDicts).map((part, index) => ({ id: `${index} ${id}`, targets: part })),
   );
-  connections.sort((left, right) => right.wishes.length - left.wishes.length);
+  connections.sort((left, right) => right.targets.length - left.targets.length);
   const interval = Math.max((connections.length - slots) * intervalForEach, shortestInterval);
   return connections.map((connection, rank) => ({
     ...connection,
@@ -65,21 +65,21 @@ function byFitness(left: Tab, right: Tab): number {
   return Number(left.isHidden) - Number(right.isHidden) || (left.id < right.id ? -1 : 1);
 }
 
-function groupOf({ sharing, url, user, credentials, key }: Wish): string {
+function groupOf({ sharing, url, user, credentials, key }: WatchTarget): string {
   if (sharing === "user") return JSON.stringify([url, user]);
   return sharing === "own" ? credentials : key;
 }
 
-function split(wishes: readonly Wish[], mostDicts: number): Wish[][] {
-  const parts: Wish[][] = [[]];
+function split(targets: readonly WatchTarget[], mostDicts: number): WatchTarget[][] {
+  const parts: WatchTarget[][] = [[]];
   let characters = 0;
-  for (const wish of wishes) {
-    characters += wish.name.length;
+  for (const target of targets) {
+    characters += target.name.length;
     if (parts.at(-1)!.length === mostDicts || characters > mostNameCharacters) {
       parts.push([]);
-      characters = wish.name.length;
+      characters = target.name.length;
     }
-    parts.at(-1)!.push(wish);
+    parts.at(-1)!.push(target);
   }
   return parts;
 }

@@ -5,7 +5,7 @@ import type { WatchNews } from "../protocol.js";
 import type { ServerLink } from "../server-link.js";
 import { follow } from "./hub.js";
 import { isInBrowser } from "./tabs.js";
-import type { Sharing, Wish } from "./wish.js";
+import type { Sharing, WatchTarget } from "./watch-target.js";
 
 export interface SubscriptionOptions {
   readonly link: ServerLink;
@@ -19,11 +19,11 @@ export interface SubscriptionOptions {
 /** Milliseconds after which a dict that was refused on a shared connection tries one again. */
 const timeApart = 60_000;
 
-/** One dict's place on a live connection: it makes the wish, and acts on what it hears. */
+/** One dict's place on a live connection: it makes the watch target, and acts on what it hears. */
 export class Subscription {
   readonly #options: SubscriptionOptions;
   readonly #closed = new AbortController();
-  #wish: Wish | undefined;
+  #target: WatchTarget | undefined;
   #unfollow: (() => void) | undefined;
   #apart: { readonly sharing: Sharing; readonly until: number } | undefined;
   /** The end of the server's log, while a pull that is to reach it has yet to start. */
@@ -34,20 +34,20 @@ export class Subscription {
     this.review();
   }
 
-  /** Makes a new wish if the user or the server has changed. */
+  /** Makes a new target if the user or the server has changed. */
   review(): void {
     const { link, dict, receiver, exchange } = this.#options;
     const { user, cursor } = receiver;
     const sharing = this.#sharing();
     if (this.#closed.signal.aborted) return;
-    if (this.#wish?.sharing === sharing && this.#wish.user === user) return;
+    if (this.#target?.sharing === sharing && this.#target.user === user) return;
     const [key, url, credentials] = [randomId(), link.url.href, link.identity];
-    const wish = { key, url, name: dict, user, sharing, credentials, cursor };
+    const target = { key, url, name: dict, user, sharing, credentials, cursor };
     const unfollowLast = this.#unfollow;
     exchange.listener = sharing === "poll" ? undefined : randomId();
-    this.#wish = wish;
+    this.#target = target;
     this.#unfollow = follow({
-      wish,
+      target,
       link,
       cursor: () => receiver.cursor,
       listener: () => exchange.listener,
@@ -91,7 +91,7 @@ export class Subscription {
 
   /** Another dict's credentials may not do for this one, or the watch's route may be closed. */
   #stepApart(): void {
-    const sharing = this.#wish?.sharing === "user" ? "own" : "poll";
+    const sharing = this.#target?.sharing === "user" ? "own" : "poll";
     this.#apart = { sharing, until: Date.now() + timeApart };
     this.review();
     this.#options.onDoubt();

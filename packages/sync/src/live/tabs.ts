@@ -1,12 +1,17 @@
 import { randomId } from "@daybook/replica/internal";
 import type { Tab } from "./plan.js";
-import type { Notice, Wish } from "./wish.js";
+import type { Notice, WatchTarget } from "./watch-target.js";
+
+/** A tab as it is posted. Released builds share the channel, so its fields keep their names. */
+interface PostedTab extends Omit<Tab, "targets"> {
+  readonly wishes: readonly WatchTarget[];
+}
 
 /** Every message says that its sender is alive. */
 interface TabMessage {
   readonly from: string;
-  /** Sent when it changes, and to newcomers. One with no wishes has left. */
-  readonly tab?: Tab;
+  /** Sent when it changes, and to newcomers. One with no targets has left. */
+  readonly tab?: PostedTab;
   /** The others are to send their own `tab`. */
   readonly asks?: boolean;
   readonly notices?: readonly Notice[];
@@ -27,16 +32,16 @@ export function isInBrowser(): boolean {
 }
 
 /**
- * Keeps track of the wishes of the site's other tabs and workers. It takes no Web Lock, since pages
+ * Keeps track of the targets of the site's other tabs and workers. It takes no Web Lock, since pages
  * on plain HTTP have none, and a frozen tab would keep it.
  */
 export class Tabs {
   readonly #id = `${Date.now()} ${randomId()}`;
   readonly #channelName: string;
   readonly #listener: TabsListener;
-  readonly #others = new Map<string, { tab: Tab; silentBeats: number }>();
+  readonly #others = new Map<string, { tab: PostedTab; silentBeats: number }>();
   readonly #closed = new AbortController();
-  #wishes: readonly Wish[] = [];
+  #targets: readonly WatchTarget[] = [];
   #channel: BroadcastChannel | undefined;
   #timer: ReturnType<typeof setInterval> | undefined;
   #lastPostTime = 0;
@@ -56,14 +61,15 @@ export class Tabs {
     this.#open();
   }
 
-  /** This tab and the others that have wishes. None while this one is put away. */
+  /** This tab and the others that have targets. None while this one is put away. */
   get all(): Tab[] {
     if (this.#isAsleep) return [];
-    return [this.#own(), ...Array.from(this.#others.values(), ({ tab }) => tab)];
+    const tabs = [this.#own(), ...Array.from(this.#others.values(), ({ tab }) => tab)];
+    return tabs.map(({ wishes, ...tab }) => ({ ...tab, targets: wishes }));
   }
 
-  announce(wishes: readonly Wish[]): void {
-    this.#wishes = wishes;
+  announce(targets: readonly WatchTarget[]): void {
+    this.#targets = targets;
     this.#post({ tab: this.#own() });
   }
 
@@ -76,8 +82,8 @@ export class Tabs {
     this.#leave();
   }
 
-  #own(): Tab {
-    return { id: this.#id, isHidden: !!globalThis.document?.hidden, wishes: this.#wishes };
+  #own(): PostedTab {
+    return { id: this.#id, isHidden: !!globalThis.document?.hidden, wishes: this.#targets };
   }
 
   #open(): void {

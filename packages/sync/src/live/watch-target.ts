@@ -11,8 +11,8 @@ import type { ServerLink } from "../server-link.js";
  */
 export type Sharing = "user" | "own" | "poll";
 
-/** A dict's wish to hear of news. Tabs show these to each other, so it holds no data or secret. */
-export interface Wish {
+/** One dict that a watch request is to ask about. Tabs show these to each other, so it holds no data or secret. */
+export interface WatchTarget {
   readonly key: string;
   readonly url: string;
   readonly name: string;
@@ -20,13 +20,13 @@ export interface Wish {
   readonly sharing: Sharing;
   /** Its link's identity. */
   readonly credentials: string;
-  /** Where the dict stood when it made the wish. */
+  /** Where the dict stood when the target was made. */
   readonly cursor: Cursor;
 }
 
-/** The dict behind a wish, as its own tab knows it. */
+/** The dict behind a target, as its own tab knows it. */
 export interface Follower {
-  readonly wish: Wish;
+  readonly target: WatchTarget;
   readonly link: ServerLink;
   readonly cursor: () => Cursor;
   readonly listener: () => string | undefined;
