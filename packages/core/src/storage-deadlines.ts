@@ -84,6 +84,7 @@ export function withDeadlines(log: StoredLog, milliseconds: number): StoredLog {
         throw error;
       }
     },
+    scope: log.scope,
     locate: log.locate?.bind(log),
     close: () => bounded(log.close()),
   };

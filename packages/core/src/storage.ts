@@ -71,6 +71,11 @@ export interface StoredLog {
    * it. It blocks no reads or writes, and ends when its holder closes, dies or is frozen.
    */
   tryLock(): Promise<LogLock | undefined>;
+  /**
+   * Tells apart logs that have one id but are not shared, as when a browser duplicates a tab with
+   * its `sessionStorage`. Handles that hear of each other's appends have the same.
+   */
+  readonly scope?: string;
   /** Where a line is kept, such as `file:line`, for error messages. */
   locate?(position: number): string;
   /** Waits for this handle's work, then releases its watchers, lock and other resources. */

@@ -65,8 +65,10 @@ export class SyncClient implements SyncConnection {
       stored: log.stored,
       closed: this.#closed.signal,
       isReadOnly: host.isReadOnly,
+      copy: () => (host.isReadOnly ? undefined : [log.id, log.stored.scope].join()),
       isCurrent: () => this.#isCurrent,
       onElected: () => this.advanced(false),
+      onCutOff: host.onStatus,
       onDoubt: this.#recheck,
     });
   }
@@ -77,7 +79,8 @@ export class SyncClient implements SyncConnection {
     if (error) return { state: error.code === "offline" ? "offline" : "error", error, pending };
     const { progress } = this.#exchange;
     if (progress) return { state: "syncing", progress, pending };
-    return { state: this.#isCurrent && pending === 0 ? "synced" : "syncing", pending };
+    const isCurrent = this.#isCurrent && !this.#leadership?.isCutOff;
+    return { state: isCurrent && pending === 0 ? "synced" : "syncing", pending };
   }
 
   advanced(isOwn: boolean): void {

@@ -82,6 +82,7 @@ function openLog({ area, scope, watchers, turns }: SharedArea, name: string): St
     );
 
   return {
+    scope,
     async append(lines, condition) {
       joinLines(lines);
       let parked: string | undefined;

@@ -1,6 +1,6 @@
 import { pause } from "@daybook/transports";
 import { LiveConnection, type Switchboard } from "./connection.js";
-import { planConnections, planForProcess } from "./plan.js";
+import { planConnections, planForProcess, rolesIn } from "./plan.js";
 import { isInBrowser, Tabs } from "./tabs.js";
 import type { Follower, Notice } from "./watch-target.js";
 
@@ -93,9 +93,8 @@ class Hub implements Switchboard {
   }
 
   #replan(): void {
-    const plan = this.#tabs
-      ? planConnections(this.#tabs.all, browserSlots)
-      : planForProcess(this.#targets());
+    const tabs = this.#tabs?.all;
+    const plan = tabs ? planConnections(tabs, browserSlots) : planForProcess(this.#targets());
     const held = plan.filter(({ targets }) => this.#followers.has(targets[0]!.key));
     const ids = new Set(held.map(({ id }) => id));
     for (const [id, connection] of this.#connections) {
@@ -108,5 +107,6 @@ class Hub implements Switchboard {
       if (connection) connection.update(planned);
       else this.#connections.set(planned.id, new LiveConnection(planned, this));
     }
+    for (const [key, role] of rolesIn(plan, tabs ?? [])) this.#followers.get(key)?.assign(role);
   }
 }

@@ -1,13 +1,13 @@
 import type { StoredLog } from "@daybook/core";
 import { pause } from "@daybook/transports";
 import { Subscription, type SubscriptionOptions } from "./subscription.js";
+import { isInBrowser } from "./tabs.js";
 
 export interface LeadershipOptions extends SubscriptionOptions {
   readonly stored: StoredLog;
   readonly closed: AbortSignal;
   readonly isReadOnly: boolean;
   readonly isCurrent: () => boolean;
-  readonly onElected: () => void;
 }
 
 const electionInterval = 1000;
@@ -15,7 +15,10 @@ const electionInterval = 1000;
 /**
  * Of the instances that share a local copy, one listens to the server, and the others read its news
  * from storage. One that cannot sync, as after its login ran out, leaves that to one that can.
- * The leader also pushes what others leave behind, so a read-only instance listens without the lock.
+ * The leader also pushes what others leave behind, so a read-only instance listens for itself.
+ *
+ * Processes elect the leader with the storage's lock. A tab that is blocked would keep that lock, so
+ * in a browser every instance subscribes, and the plan picks one among the tabs that answer.
  */
 export class Leadership {
   readonly #options: LeadershipOptions;
@@ -29,7 +32,11 @@ export class Leadership {
   }
 
   get isLeader(): boolean {
-    return this.#subscription !== undefined;
+    return !!this.#subscription?.role.isLeader;
+  }
+
+  get isCutOff(): boolean {
+    return !!this.#subscription?.role.isCutOff;
   }
 
   /** Call when the copy has become current, or a round has failed. */
@@ -39,6 +46,7 @@ export class Leadership {
 
   async #run(): Promise<void> {
     const { stored, closed, isCurrent, isReadOnly } = this.#options;
+    const needsLock = !isReadOnly && !isInBrowser();
     // Without it a Node process would end whenever no request is open, as while the server restarts.
     const keepAlive = setInterval(() => {}, 2 ** 30);
     while (!closed.aborted) {
@@ -48,17 +56,17 @@ export class Leadership {
         });
         continue;
       }
-      if (isReadOnly) await this.#lead();
-      const lock = isReadOnly ? undefined : await stored.tryLock().catch(() => undefined);
-      if (lock && !lock.signal.aborted && !closed.aborted) await this.#lead(lock.signal);
+      if (!needsLock) await this.#subscribe();
+      const lock = needsLock ? await stored.tryLock().catch(() => undefined) : undefined;
+      if (lock && !lock.signal.aborted && !closed.aborted) await this.#subscribe(lock.signal);
       await lock?.release().catch(() => {});
       await pause(electionInterval, closed);
     }
     clearInterval(keepAlive);
   }
 
-  async #lead(lost?: AbortSignal): Promise<void> {
-    const { closed, isCurrent, onElected } = this.#options;
+  async #subscribe(lost?: AbortSignal): Promise<void> {
+    const { closed, isCurrent } = this.#options;
     const subscription = new Subscription(this.#options);
     this.#subscription = subscription;
     await new Promise<void>((resign) => {
@@ -67,7 +75,6 @@ export class Leadership {
         if (closed.aborted || !isCurrent()) resign();
         else subscription.review();
       };
-      onElected();
     });
     this.#subscription = undefined;
     subscription.close();

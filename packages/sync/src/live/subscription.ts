@@ -5,13 +5,17 @@ import type { WatchNews } from "../protocol.js";
 import type { ServerLink } from "../server-link.js";
 import { follow } from "./hub.js";
 import { isInBrowser } from "./tabs.js";
-import type { Sharing, WatchTarget } from "./watch-target.js";
+import type { Role, Sharing, WatchTarget } from "./watch-target.js";
 
 export interface SubscriptionOptions {
   readonly link: ServerLink;
   readonly dict: string;
   readonly receiver: Receiver;
   readonly exchange: Exchange;
+  /** The id of the local copy, if this instance can lead the others that share it. */
+  readonly copy: () => string | undefined;
+  readonly onElected: () => void;
+  readonly onCutOff: () => void;
   /** The copy may be behind. A round is to find out, so that there is one backoff and one status. */
   readonly onDoubt: () => void;
 }
@@ -21,6 +25,7 @@ const timeApart = 60_000;
 
 /** One dict's place on a live connection: it makes the watch target, and acts on what it hears. */
 export class Subscription {
+  role: Role = { isLeader: false, isCutOff: false };
   readonly #options: SubscriptionOptions;
   readonly #closed = new AbortController();
   #target: WatchTarget | undefined;
@@ -36,13 +41,13 @@ export class Subscription {
 
   /** Makes a new target if the user or the server has changed. */
   review(): void {
-    const { link, dict, receiver, exchange } = this.#options;
+    const { link, dict, receiver, exchange, copy } = this.#options;
     const { user, cursor } = receiver;
     const sharing = this.#sharing();
     if (this.#closed.signal.aborted) return;
     if (this.#target?.sharing === sharing && this.#target.user === user) return;
     const [key, url, credentials] = [randomId(), link.url.href, link.identity];
-    const target = { key, url, name: dict, user, sharing, credentials, cursor };
+    const target = { key, url, name: dict, copy: copy(), user, sharing, credentials, cursor };
     const unfollowLast = this.#unfollow;
     exchange.listener = sharing === "poll" ? undefined : randomId();
     this.#target = target;
@@ -52,6 +57,7 @@ export class Subscription {
       cursor: () => receiver.cursor,
       listener: () => exchange.listener,
       hear: (news) => this.#hear(news),
+      assign: (role) => this.#assign(role),
       onInterrupted: () => exchange.renewListener(),
       poll: (wait, signal) => this.#poll(wait, signal),
     });
@@ -68,6 +74,14 @@ export class Subscription {
     if (this.#options.exchange.serverFormat === undefined) return "poll";
     if (this.#apart && Date.now() < this.#apart.until) return this.#apart.sharing;
     return isInBrowser() ? "user" : "own";
+  }
+
+  #assign(role: Role): void {
+    const { onElected, onCutOff, onDoubt } = this.#options;
+    const before = this.role;
+    this.role = role;
+    if (role.isCutOff !== before.isCutOff) (role.isCutOff ? onCutOff : onDoubt)();
+    if (role.isLeader && !before.isLeader) onElected();
   }
 
   #hear({ cursor, reply }: WatchNews): void {

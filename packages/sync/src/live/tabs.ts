@@ -3,7 +3,7 @@ import type { Tab } from "./plan.js";
 import type { Notice, WatchTarget } from "./watch-target.js";
 
 /** A tab as it is posted. Released builds share the channel, so its fields keep their names. */
-interface PostedTab extends Omit<Tab, "targets"> {
+interface PostedTab extends Pick<Tab, "id" | "isHidden"> {
   readonly wishes: readonly WatchTarget[];
 }
 
@@ -25,6 +25,8 @@ export interface TabsListener {
 const heartbeat = 1000;
 /** Counted in this tab's own beats, so that sleep or slowed timers condemn nobody. */
 const beatsUntilDead = 4;
+/** A hidden tab may answer only every second beat. */
+const beatsUntilLate = 2;
 
 /** Whether this is a page or a worker, whose connections the browser counts with other tabs'. */
 export function isInBrowser(): boolean {
@@ -33,7 +35,7 @@ export function isInBrowser(): boolean {
 
 /**
  * Keeps track of the targets of the site's other tabs and workers. It takes no Web Lock, since pages
- * on plain HTTP have none, and a frozen tab would keep it.
+ * on plain HTTP have none, and a tab that is frozen, or blocked by a dialog, would keep it.
  */
 export class Tabs {
   readonly #id = `${Date.now()} ${randomId()}`;
@@ -64,8 +66,14 @@ export class Tabs {
   /** This tab and the others that have targets. None while this one is put away. */
   get all(): Tab[] {
     if (this.#isAsleep) return [];
-    const tabs = [this.#own(), ...Array.from(this.#others.values(), ({ tab }) => tab)];
-    return tabs.map(({ wishes, ...tab }) => ({ ...tab, targets: wishes }));
+    return [{ tab: this.#own(), silentBeats: 0 }, ...this.#others.values()].map(
+      ({ tab: { id, isHidden, wishes }, silentBeats }) => ({
+        id,
+        isHidden,
+        isLate: silentBeats > beatsUntilLate,
+        targets: wishes,
+      }),
+    );
   }
 
   announce(targets: readonly WatchTarget[]): void {
@@ -129,6 +137,7 @@ export class Tabs {
     if (tab?.wishes.length === 0) this.#others.delete(from);
     else if (tab) this.#others.set(from, { tab, silentBeats: 0 });
     const sender = this.#others.get(from);
+    const wasLate = sender && sender.silentBeats > beatsUntilLate;
     if (sender) sender.silentBeats = 0;
 
     const isStranger = !sender && !tab && !notices;
@@ -136,7 +145,7 @@ export class Tabs {
     // A hidden tab's own beats may be a minute apart, so it answers those of the others.
     else if (Math.abs(Date.now() - this.#lastPostTime) > heartbeat) this.#post({});
 
-    if (tab) this.#listener.onChange();
+    if (tab || wasLate) this.#listener.onChange();
     if (notices) this.#listener.onNotices(notices);
   }
 
@@ -145,9 +154,8 @@ export class Tabs {
     this.#post({});
     for (const [id, other] of this.#others) {
       other.silentBeats++;
-      if (other.silentBeats <= beatsUntilDead) continue;
-      this.#others.delete(id);
-      this.#listener.onChange();
+      if (other.silentBeats > beatsUntilDead) this.#others.delete(id);
+      if (other.silentBeats > beatsUntilLate) this.#listener.onChange();
     }
   }
 }

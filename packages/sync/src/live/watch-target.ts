@@ -16,12 +16,25 @@ export interface WatchTarget {
   readonly key: string;
   readonly url: string;
   readonly name: string;
+  /**
+   * The id of the local copy. Of the targets that have the same, one is asked about, and the others
+   * read its news from storage. A released build gives none, and is always asked about.
+   */
+  readonly copy?: string;
   readonly user: string | undefined;
   readonly sharing: Sharing;
   /** Its link's identity. */
   readonly credentials: string;
   /** Where the dict stood when the target was made. */
   readonly cursor: Cursor;
+}
+
+/** What the plan means for one target. */
+export interface Role {
+  /** Whether it is the one that is asked about for its copy. */
+  readonly isLeader: boolean;
+  /** Whether its news would have to pass through a tab that has stopped answering. */
+  readonly isCutOff: boolean;
 }
 
 /** The dict behind a target, as its own tab knows it. */
@@ -32,6 +45,7 @@ export interface Follower {
   readonly listener: () => string | undefined;
   /** News without a cursor means that the dict was refused. */
   readonly hear: (news: WatchNews) => void;
+  readonly assign: (role: Role) => void;
   /** A watch ended without a reply, and so may have lost one. */
   readonly onInterrupted: () => void;
   /** Makes one pull of its own. It resolves with whether that brought anything, and never rejects. */
