@@ -2,6 +2,10 @@
 export { isList, isObject, tagOf, unescapeKey } from "./values/encoded.js";
 export { overlaps } from "./paths.js";
 export * from "./state/branch.js";
-export { ListMove, ListSplice, Membership, type Change } from "./state/changes.js";
+export { Membership, type Change } from "./state/changes.js";
+export { KeyedBranch } from "./state/keyed-branch.js";
+export { ListBranch } from "./state/list-branch.js";
+export { ListMove, ListSplice } from "./state/list-changes.js";
+export { indexOf, openBranch } from "./state/open-branch.js";
 export { applyEntry, unapplied, type Applied } from "./entries/applied.js";
 export { Tree } from "./state/tree.js";

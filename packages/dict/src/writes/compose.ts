@@ -30,7 +30,7 @@ export function put(author: Author, op: "set" | "ensure", path: Json[], value: u
   if (path.length > 1 && path.some((key) => typeof key === "number")) {
     const { branch, key, path: reached } = author.tree.follow(path);
     // The index just past an array's end appends, as it does in JavaScript.
-    if (branch instanceof ListBranch && key === branch.items.length) {
+    if (branch instanceof ListBranch && key === branch.size) {
       const item = nest(path, reached.length, json);
       return author.write({
         op: "push",
@@ -84,7 +84,7 @@ function replaceAll(author: Author, json: Json): void {
 export function push(author: Author, path: Json[], item: unknown): void {
   const container = containerAt(author, path);
   const isList = container instanceof ListBranch;
-  const value = author.encode(item, isList ? [...path, container.items.length] : path);
+  const value = author.encode(item, isList ? [...path, container.size] : path);
   author.write({ op: "push", path, value, ids: isList ? [author.newItemId()] : undefined });
 }
 
@@ -114,13 +114,13 @@ export function pop(author: Author, path: Json[], member: readonly unknown[]): u
 
 function indexIn(
   { superjson }: Author,
-  { items }: ListBranch,
+  list: ListBranch,
   member: readonly unknown[],
   path: Json[],
 ): number {
-  if (member.length === 0 && items.length > 0) return items.length - 1;
+  if (member.length === 0 && list.size > 0) return list.size - 1;
   const wanted = canonicalText(encodeValue(member[0], path, superjson));
-  const index = items.findIndex((item) => canonicalText(toJson(item)) === wanted);
+  const index = list.items.findIndex((item) => canonicalText(toJson(item)) === wanted);
   if (index < 0)
     throw new PathError(path, member.length ? "there is no such member." : "the array is empty.");
   return index;
@@ -141,7 +141,7 @@ export function splice(
   if (!Number.isInteger(from) || !(Number.isInteger(deleteCount) || deleteCount === Infinity)) {
     throw new PathError(path, "splice needs whole numbers for its start and count.");
   }
-  const { length } = typeof target === "string" ? target : target.items;
+  const length = typeof target === "string" ? target.length : target.size;
   const start = from < 0 ? Math.max(0, length + from) : Math.min(from, length);
   const count = Math.max(0, Math.min(deleteCount, length - start));
 
@@ -160,7 +160,8 @@ export function splice(
     });
     return removed;
   }
-  const removed = target.items.slice(start, start + count).map(toJson);
+  const { nodes, ids } = target.slice(start, start + count);
+  const removed = nodes.map(toJson);
   // As a transaction, so that the items count toward the size limit together.
   author.transact(() =>
     author.write({
@@ -170,8 +171,8 @@ export function splice(
       count,
       value: items.map((item, offset) => author.encode(item, [...path, start + offset])),
       ids: items.map(() => author.newItemId()),
-      removes: count ? target.ids.slice(start, start + count) : undefined,
-      after: count ? undefined : target.ids[start - 1],
+      removes: count ? ids : undefined,
+      after: count ? undefined : target.idAt(start - 1),
     }),
   );
   return decodeValue(removed, author.superjson);
@@ -185,8 +186,8 @@ export function move(author: Author, path: Json[], from: number, to: number): vo
     throw new PathError(path, `an array of ${list.size} items has no index ${String(index)}.`);
   }
   if (from === to) return;
-  const after = list.ids[to > from ? to : to - 1];
-  author.write({ op: "move", path, item: list.ids[from], from, to, after });
+  const after = list.idAt(to > from ? to : to - 1);
+  author.write({ op: "move", path, item: list.idAt(from), from, to, after });
 }
 
 /**

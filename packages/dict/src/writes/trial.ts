@@ -1,5 +1,4 @@
 // How a server asks what entries would do, without holding the tree or its changes.
-import type { Json } from "@daybook/core";
 import {
   absent,
   applyEntry,
@@ -8,19 +7,17 @@ import {
   findDoubling,
   isGuard,
   ListMove,
-  pathAfter,
-  pathBefore,
   readValue,
   reapply,
   revert,
-  shiftsItems,
+  shiftPaths,
+  Tree,
   unapplied,
   type Applied,
   type Changes,
   type Entry,
   type Path,
   type Replica,
-  type Tree,
 } from "@daybook/replica/internal";
 import { describeEntry, type DictEntry, type DictOperation } from "../history/describe.js";
 import { checkChanges, type DictSchema } from "../schema/check.js";
@@ -92,19 +89,23 @@ function applyUnlessStopped(tree: Tree, applied: Applied, beforeOperation?: () =
   if (stops.length > 0) throw stops[0];
 }
 
+/** Once `before` has taken so many changes back, a copy of the earlier state costs less. */
+const mostReverted = 20_000;
+
 function present(tree: Tree, { entry, changes, failure }: Applied): TriedEntry {
-  const get = (path: Path) => {
-    const value = readValue(tree, encodePath(path));
-    return value === absent ? undefined : value;
-  };
+  let reverted = 0;
+  let earlier: Tree | undefined;
   return {
     failure,
     version: tree.version,
-    get,
+    get: (path) => valueAt(tree, path),
     before(path) {
+      if (earlier) return valueAt(earlier, path);
       revert(changes);
       try {
-        return get(path);
+        reverted += changes.length;
+        if (reverted > mostReverted) earlier = new Tree({ value: tree.read([])! });
+        return valueAt(tree, path);
       } finally {
         reapply(changes);
       }
@@ -114,30 +115,31 @@ function present(tree: Tree, { entry, changes, failure }: Applied): TriedEntry {
   };
 }
 
+function valueAt(tree: Tree, path: Path): unknown {
+  const value = readValue(tree, encodePath(path));
+  return value === absent ? undefined : value;
+}
+
 function describeAsApplied(tree: Tree, entry: Entry, changes: Changes): TriedDictEntry {
   const described = describeEntry(entry);
   if (changes.length === 0) return described;
   // The changes are made again one by one, to see where each operation found its items.
   revert(changes);
-  const applied = entry.ops.map((operation, index): readonly Json[] => {
-    const reached = operation.items ? tree.locate(operation).path : [];
+  const places = entry.ops.map((operation, index) => {
+    const place = operation.items && tree.locate(operation);
     changes[index]?.apply();
-    return [...reached, ...operation.path.slice(reached.length)];
+    return place;
   });
-  const shifts = changes.flatMap((change, index) => (shiftsItems(change) ? [index] : []));
+  const reachedBefore = shiftPaths(places, changes, "before");
+  const reachedAfter = shiftPaths(places, changes, "after");
   const paths = entry.ops.flatMap((operation, index) => {
     if (isGuard(operation)) return [];
-    const path = applied[index]!;
-    const near = operation.items ? shifts : [];
-    const before = pathBefore(
-      path,
-      near.filter((at) => at < index).map((at) => changes[at]),
+    const place = places[index];
+    const [after, before, applied] = [reachedAfter[index], reachedBefore[index], place?.path].map(
+      (reached) =>
+        place ? reached && [...reached, ...operation.path.slice(reached.length)] : operation.path,
     );
-    const after = pathAfter(
-      path,
-      near.filter((at) => at >= index).map((at) => changes[at]),
-    );
-    return [{ path: after ?? before ?? path, before, change: changes[index] }];
+    return [{ path: after ?? before ?? applied!, before, change: changes[index] }];
   });
   const operations = described.operations.map((operation, index) => {
     const { path, before, change } = paths[index]!;

@@ -7,17 +7,12 @@ import { fingerprint } from "../values/compare.js";
 import { decodeValue } from "../values/decode.js";
 import { encodeValue } from "../values/encode.js";
 import { assign, isList, isObject, tagOf } from "../values/encoded.js";
-import {
-  Branch,
-  KeyedBranch,
-  ListBranch,
-  openBranch,
-  toJson,
-  toObjectKey,
-  type TreeNode,
-} from "./branch.js";
-import { ListMove, ListSplice, Membership, Replacement, TextSplice } from "./changes.js";
-import { VersionChange, type Change } from "./changes.js";
+import { Branch, toJson, toObjectKey, type TreeNode } from "./branch.js";
+import { Membership, Replacement, TextSplice, VersionChange, type Change } from "./changes.js";
+import { KeyedBranch } from "./keyed-branch.js";
+import { ListBranch } from "./list-branch.js";
+import { ListMove, ListSplice, noItems } from "./list-changes.js";
+import { openBranch } from "./open-branch.js";
 import { isGuard, unknownUndoGuard, type Operation } from "./operation.js";
 import { restoreIds } from "./snapshot.js";
 import { isSet, Tree, type Place } from "./tree.js";
@@ -131,7 +126,7 @@ function planSet(
 function planDelete({ branch, key, node, path }: Place, operation: Operation): Change {
   checkExpected(operation, node);
   return branch instanceof ListBranch
-    ? new ListSplice(path.slice(0, -1), branch, key as number, 1, { nodes: [], ids: [] }, [])
+    ? new ListSplice(path.slice(0, -1), branch, key as number, 1, noItems, [])
     : new Membership(path, branch as KeyedBranch, key as string, undefined);
 }
 
@@ -159,7 +154,7 @@ function planMembership(
   const target = branch.open(key);
   if (op === "push" && target instanceof ListBranch && ids?.length === 1) {
     const items = [value];
-    return new ListSplice(path, target, target.items.length, 0, { nodes: items, ids }, items);
+    return new ListSplice(path, target, target.size, 0, { nodes: items, ids }, items);
   }
   if (!isSet(node)) throw new PathError(path, `${op} needs an array or a Set.`);
   const set = target as KeyedBranch;
@@ -178,17 +173,17 @@ function planListSplice({ branch, key, path }: Place, operation: Operation): Cha
   if (!(list instanceof ListBranch) || !isList(value) || value.length !== ids.length) {
     throw new PathError(path, "splice needs an array or a string.");
   }
-  let start = Math.min(operation.start ?? 0, list.ids.length);
+  let start = Math.min(operation.start ?? 0, list.size);
   if (removes.length > 0) {
     start = list.find(removes[0], start);
-    if (removes.some((id, offset) => start < 0 || list.ids[start + offset] !== id))
+    if (removes.some((id, offset) => start < 0 || list.idAt(start + offset) !== id))
       throw changedError(path);
   } else if (after !== undefined) {
     // If the neighbour is gone, the old index is still a fair place, and no data is at risk.
     start = list.find(after, start - 1) + 1 || start;
   }
   if (operation.expect !== undefined) {
-    checkExpected(operation, list.items.slice(start, start + removes.length).map(toJson));
+    checkExpected(operation, list.slice(start, start + removes.length).nodes.map(toJson));
   }
   const placed: TreeNode[] = [...value];
   for (const [[index, ...keys], nestedIds] of lists ?? []) {

@@ -1,9 +1,9 @@
 // What one operation did to the tree. A change holds whichever side of it is not in the tree, so it
 // can be taken back and made again, exactly, at no more cost than the write itself.
 import type { Json } from "@daybook/core";
-import { ListBranch } from "./branch.js";
-import type { Branch, Items, KeyedBranch, Slot, TreeNode } from "./branch.js";
+import type { Branch, TreeNode } from "./branch.js";
 import type { Inverse } from "./inverse.js";
+import type { KeyedBranch, Slot } from "./keyed-branch.js";
 import type { Operation } from "./operation.js";
 import { capture } from "./snapshot.js";
 import type { Tree } from "./tree.js";
@@ -11,6 +11,9 @@ import type { Tree } from "./tree.js";
 export interface Change {
   /** Where it happened: the changed value's path, or that of the array or Set that holds it. */
   readonly path: readonly Json[];
+  /** The container that it happened in and, unless it shifts an array's items, the key. */
+  readonly branch?: Branch;
+  readonly key?: unknown;
   /** Makes it, on the tree as it was just before. */
   apply(): void;
   /** Takes it back, on the tree as it was just after. */
@@ -34,8 +37,8 @@ export function reapply(changes: Changes): void {
 export class Replacement implements Change {
   constructor(
     readonly path: readonly Json[],
-    private readonly branch: Branch,
-    private readonly key: unknown,
+    readonly branch: Branch,
+    readonly key: unknown,
     private offTree: TreeNode,
     private readonly written: Json,
   ) {}
@@ -66,8 +69,8 @@ export class Membership implements Change {
   constructor(
     readonly path: readonly Json[],
     readonly branch: KeyedBranch,
-    private readonly key: string,
-    private slot: Slot | undefined,
+    readonly key: string,
+    public slot: Slot | undefined,
     readonly written?: Json,
   ) {}
 
@@ -103,98 +106,6 @@ export class Membership implements Change {
     return isSet
       ? { operation: { op: "push", path, items, ...removed } }
       : { operation: { op: "set", path, items, ...removed }, expects: { value: undefined } };
-  }
-}
-
-/** Some of an array's items, side by side, were exchanged for others. */
-export class ListSplice implements Change {
-  /** Whether it leaves every item where it was. */
-  readonly isAppend: boolean;
-  readonly removedCount: number;
-  readonly writtenIds: readonly number[];
-  private readonly after: number | undefined;
-
-  constructor(
-    readonly path: readonly Json[],
-    private readonly list: ListBranch,
-    readonly start: number,
-    /** How many of its items are in the array: those that it wrote, once it is applied. */
-    public count: number,
-    private offTree: Items,
-    private readonly written: readonly Json[],
-  ) {
-    this.isAppend = start === list.ids.length;
-    this.removedCount = count;
-    this.after = list.ids[start - 1];
-    this.writtenIds = offTree.ids;
-  }
-
-  apply(): void {
-    this.exchange();
-  }
-
-  revert(): void {
-    this.exchange();
-  }
-
-  private exchange(): void {
-    const { list, start, count, offTree } = this;
-    this.offTree = list.splice(start, count, offTree);
-    this.count = offTree.ids.length;
-  }
-
-  invert({ op, items }: Operation): Inverse {
-    const removed = new ListBranch([], undefined);
-    removed.splice(0, 0, this.offTree);
-    const { value, lists } = capture(removed);
-    return {
-      operation: {
-        op: "splice",
-        path: this.path,
-        items: op === "delete" ? items?.slice(0, -1) : items,
-        start: this.start,
-        count: this.count,
-        removes: this.writtenIds,
-        after: this.after,
-        value,
-        ids: this.offTree.ids,
-        lists: lists?.slice(1),
-      },
-      expects: { value: this.written },
-    };
-  }
-}
-
-/** An array's item changed places. */
-export class ListMove implements Change {
-  private readonly item: number;
-  private readonly wasAfter: number | undefined;
-
-  constructor(
-    readonly path: readonly Json[],
-    private readonly list: ListBranch,
-    readonly from: number,
-    readonly to: number,
-  ) {
-    this.item = list.ids[from]!;
-    this.wasAfter = list.ids[from - 1];
-  }
-
-  apply(): void {
-    this.move(this.from, this.to);
-  }
-
-  revert(): void {
-    this.move(this.to, this.from);
-  }
-
-  private move(from: number, to: number): void {
-    this.list.splice(to, 0, this.list.splice(from, 1, { nodes: [], ids: [] }));
-  }
-
-  invert({ items }: Operation): Inverse {
-    const { path, item, from, to, wasAfter } = this;
-    return { operation: { op: "move", path, items, item, from: to, to: from, after: wasAfter } };
   }
 }
 
@@ -234,8 +145,8 @@ export class TextSplice implements Change {
 
   constructor(
     readonly path: readonly Json[],
-    private readonly branch: Branch,
-    private readonly key: unknown,
+    readonly branch: Branch,
+    readonly key: unknown,
     private readonly start: number,
     private count: number,
     private offTree: string,

@@ -2,8 +2,10 @@
 // container empty first, and then its content bit by bit.
 import type { Json, JsonObject } from "@daybook/core";
 import { isList, unescapeKey } from "../values/encoded.js";
-import { Branch, ListBranch, openBranch, toJson } from "./branch.js";
-import type { KeyedBranch, TreeNode } from "./branch.js";
+import { Branch, toJson, type TreeNode } from "./branch.js";
+import type { KeyedBranch } from "./keyed-branch.js";
+import { ListBranch } from "./list-branch.js";
+import { openBranch } from "./open-branch.js";
 import type { Operation } from "./operation.js";
 import { capture, restoreIds } from "./snapshot.js";
 import { weigh } from "./weigh.js";
@@ -19,13 +21,14 @@ export function divide(
   most: number,
   root: Branch,
 ): Operation[][] {
-  if (weigh(operations as unknown as Json, most) <= most) return [[...operations]];
+  const total = operations.reduce((sum, each) => sum + weighOperation(each, most - sum), 0);
+  if (total <= most) return [[...operations]];
   const groups: Operation[][] = [];
   let room = 0;
   const divider = new Divider(most, root);
   for (const operation of operations) {
     for (const part of divider.divide(operation)) {
-      const weight = weigh(part as unknown as Json);
+      const weight = weighOperation(part);
       if (weight > room) {
         groups.push([]);
         room = most;
@@ -35,6 +38,15 @@ export function divide(
     }
   }
   return groups;
+}
+
+/** Weights allow for three bytes a character. A move's numbers and names take 150 bytes at most. */
+const moveWeight = 50;
+
+function weighOperation(operation: Operation, most?: number): number {
+  const { op, path, items = null } = operation;
+  if (op === "move") return moveWeight + weigh(path) + weigh(items);
+  return weigh(operation as unknown as Json, most);
 }
 
 class Divider {
@@ -54,7 +66,7 @@ class Divider {
     if (op === "set") yield* this.set(operation, node);
     else if (op === "splice" && isList(value)) {
       const list = node as ListBranch;
-      list.ids = [...operation.ids!];
+      list.ids = operation.ids!;
       if (operation.removes?.length) yield { ...operation, value: [], ids: [], lists: undefined };
       yield* this.insert({ path, items }, list, operation.start ?? 0, operation.after);
     } else yield operation;

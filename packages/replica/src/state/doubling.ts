@@ -1,6 +1,6 @@
 // An undo returns an array's items under their old ids. After a restore they may be there already:
 // their removal has become a conflict, or another device's merge has put them back.
-import type { ListBranch } from "./branch.js";
+import type { ListBranch } from "./list-branch.js";
 import type { Operation } from "./operation.js";
 import type { Tree } from "./tree.js";
 

@@ -1,5 +1,7 @@
 import type { Json } from "@daybook/core";
-import { Branch, KeyedBranch, ListBranch, type TreeNode } from "./branch.js";
+import { Branch, type TreeNode } from "./branch.js";
+import { KeyedBranch } from "./keyed-branch.js";
+import { ListBranch } from "./list-branch.js";
 import type { ListIds } from "./operation.js";
 
 /** A value, with all that later entries need in order to apply to it as they would have. */
@@ -36,6 +38,6 @@ export function restoreIds(root: Branch | undefined, lists: ListIds = []): void 
       const fits = typeof key === (branch instanceof KeyedBranch ? "string" : "number");
       branch = fits ? branch?.open(key) : undefined;
     }
-    if (branch instanceof ListBranch && branch.items.length === ids.length) branch.ids = [...ids];
+    if (branch instanceof ListBranch && branch.size === ids.length) branch.ids = ids;
   }
 }

@@ -1,17 +1,11 @@
 import type { Json, JsonObject } from "@daybook/core";
 import { PathError } from "../errors.js";
 import { isList, isObject, tagOf } from "../values/encoded.js";
-import {
-  Branch,
-  KeyedBranch,
-  ListBranch,
-  openBranch,
-  toIndex,
-  toJson,
-  toObjectKey,
-  type TreeNode,
-} from "./branch.js";
+import { Branch, toIndex, toJson, toObjectKey, type TreeNode } from "./branch.js";
 import { idsByContent, idsByPlace } from "./item-ids.js";
+import { KeyedBranch } from "./keyed-branch.js";
+import { ListBranch } from "./list-branch.js";
+import { openBranch, openRoot } from "./open-branch.js";
 import type { Operation } from "./operation.js";
 import { capture, restoreIds, type Snapshot } from "./snapshot.js";
 
@@ -61,7 +55,7 @@ export class Tree {
   get root(): KeyedBranch {
     if (this.#root instanceof KeyedBranch) return this.#root;
     const rule = this.#version > 1 ? idsByContent : idsByPlace;
-    const root = new KeyedBranch(this.#root.value as JsonObject, undefined, rule);
+    const root = openRoot(this.#root.value as JsonObject, rule);
     restoreIds(root, this.#root.lists);
     this.#root = root;
     return root;
@@ -97,9 +91,9 @@ export class Tree {
     let items: number[] | undefined;
     for (let depth = 0; ; depth++) {
       const key = keyAt(branch, path, depth);
-      if (branch instanceof ListBranch && (key as number) < branch.items.length) {
+      if (branch instanceof ListBranch && (key as number) < branch.size) {
         items ??= [];
-        items.push(branch.ids[key as number]!);
+        items.push(branch.idAt(key as number)!);
       }
       const node = branch.get(key);
       const isLast = depth === path.length - 1;

@@ -1,0 +1,110 @@
+// The changes that shift an array's items.
+import type { Json } from "@daybook/core";
+import type { TreeNode } from "./branch.js";
+import type { Change } from "./changes.js";
+import type { Items } from "./chunked-list.js";
+import type { Inverse } from "./inverse.js";
+import { ListBranch } from "./list-branch.js";
+import type { Operation } from "./operation.js";
+import { capture } from "./snapshot.js";
+
+export const noItems: Items<TreeNode> = { nodes: [], ids: [] };
+
+export function shiftsItems(change: Change | undefined): change is ListSplice | ListMove {
+  return change instanceof ListSplice || change instanceof ListMove;
+}
+
+/** Some of an array's items, side by side, were exchanged for others. */
+export class ListSplice implements Change {
+  /** Whether it leaves every item where it was. */
+  readonly isAppend: boolean;
+  readonly removedCount: number;
+  readonly writtenIds: readonly number[];
+  private readonly after: number | undefined;
+
+  constructor(
+    readonly path: readonly Json[],
+    readonly branch: ListBranch,
+    readonly start: number,
+    /** How many of its items are in the array: those that it wrote, once it is applied. */
+    public count: number,
+    private offTree: Items<TreeNode>,
+    private readonly written: readonly Json[],
+  ) {
+    this.isAppend = start === branch.size;
+    this.removedCount = count;
+    this.after = branch.idAt(start - 1);
+    this.writtenIds = offTree.ids;
+  }
+
+  apply(): void {
+    this.exchange();
+  }
+
+  revert(): void {
+    this.exchange();
+  }
+
+  private exchange(): void {
+    const { branch, start, count, offTree } = this;
+    this.offTree = branch.splice(start, count, offTree);
+    this.count = offTree.ids.length;
+  }
+
+  invert({ op, items }: Operation): Inverse {
+    const removed = new ListBranch([], undefined, this.branch.rules);
+    removed.splice(0, 0, this.offTree);
+    const { value, lists } = capture(removed);
+    return {
+      operation: {
+        op: "splice",
+        path: this.path,
+        items: op === "delete" ? items?.slice(0, -1) : items,
+        start: this.start,
+        count: this.count,
+        removes: this.writtenIds,
+        after: this.after,
+        value,
+        ids: this.offTree.ids,
+        lists: lists?.slice(1),
+      },
+      expects: { value: this.written },
+    };
+  }
+}
+
+/** An array's item changed places. */
+export class ListMove implements Change {
+  private readonly item: number;
+  private readonly wasAfter: number | undefined;
+
+  constructor(
+    readonly path: readonly Json[],
+    readonly branch: ListBranch,
+    readonly from: number,
+    readonly to: number,
+  ) {
+    this.item = branch.idAt(from)!;
+    this.wasAfter = branch.idAt(from - 1);
+  }
+
+  apply(): void {
+    this.move(this.from, this.to);
+  }
+
+  revert(): void {
+    this.move(this.to, this.from);
+  }
+
+  private move(from: number, to: number): void {
+    const { branch } = this;
+    branch.splice(to, 0, branch.splice(from, 1, noItems));
+  }
+
+  invert({ items }: Operation): Inverse {
+    const { path, item, from, to, wasAfter: after } = this;
+    return {
+      operation: { op: "move", path, items, item, from: to, to: from, after },
+    };
+  }
+}
