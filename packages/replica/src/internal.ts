@@ -23,6 +23,7 @@ export * from "./state/item-ids.js";
 export * from "./state/keyed-branch.js";
 export * from "./state/list-branch.js";
 export * from "./state/list-changes.js";
+export * from "./state/move-marks.js";
 export * from "./state/open-branch.js";
 export * from "./state/operation.js";
 export * from "./state/read.js";

@@ -1,5 +1,12 @@
 import type { Receiver } from "@daybook/dict/internal";
-import { entryId, randomId, SyncError, type Cursor, type Entry } from "@daybook/replica/internal";
+import {
+  entryId,
+  randomId,
+  SyncError,
+  undoesMove,
+  type Cursor,
+  type Entry,
+} from "@daybook/replica/internal";
 import { pause } from "@daybook/transports";
 import { Downloader, type WholeReply } from "./downloader.js";
 import { isSameCursor, type PullRequest, type SyncReply } from "./protocol.js";
@@ -122,7 +129,13 @@ export class Exchange {
   }
 
   async #push(outgoing: Owed, signal: AbortSignal): Promise<boolean> {
-    const batch = this.#uploader.nextBatch(outgoing.entries(this.serverFormat ?? 1));
+    const nextBatch = () => this.#uploader.nextBatch(outgoing.entries(this.serverFormat ?? 1));
+    let batch = nextBatch();
+    // A released server lets such an undo overwrite a later move, so this copy must look first.
+    if (batch.entries.some(({ ops }) => ops.some(undoesMove))) {
+      if (!(await this.#pull(signal))) return false;
+      batch = nextBatch();
+    }
     if (batch.entries.length === 0) return this.#pull(signal);
     const { cursor, user } = this.#receiver;
     const { limit } = this.#downloader;

@@ -7,6 +7,7 @@ import {
   NewerFormatError,
   Replica,
   toBatch,
+  undoesMove,
   type Entry,
   type NoteLine,
   type Summary,
@@ -137,10 +138,12 @@ export class DictLog {
         await this.append(headers);
         continue;
       }
-      // An undo of a pending entry is right only if nothing unread lies before it. Where others keep
-      // getting in first, the entries before it go alone, and it is then final.
+      // An undo of a pending entry, or of a move, is right only if nothing unread lies before it.
+      // Where others keep getting in first, the entries before it go alone.
       const { unsaved } = pending;
-      const firstUndo = unsaved.findIndex(({ entry }) => entry.undoes !== undefined);
+      const firstUndo = unsaved.findIndex(
+        ({ entry }) => entry.undoes !== undefined || entry.ops.some(undoesMove),
+      );
       const stopsAtUndo: boolean = hasLostRace && firstUndo > 0;
       const batch = toBatch(stopsAtUndo ? unsaved.slice(0, firstUndo) : unsaved, batchSize);
       const isExact: boolean = firstUndo >= 0 && firstUndo < batch.count;

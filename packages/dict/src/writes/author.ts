@@ -4,6 +4,8 @@ import {
   applyOperation,
   Encoder,
   hashText,
+  movedError,
+  overwritesMove,
   randomId,
   revert,
   versionField,
@@ -117,7 +119,10 @@ export class Author {
     const changes: (Change | undefined)[] = [];
     try {
       for (const { ops } of drafts) {
-        for (const operation of ops) changes.push(applyOperation(this.tree, operation));
+        for (const operation of ops) {
+          changes.push(applyOperation(this.tree, operation));
+          if (overwritesMove(changes.at(-1))) throw movedError(operation.path);
+        }
       }
     } catch (error) {
       revert(changes);

@@ -1,7 +1,7 @@
 // How a server asks what entries would do, without holding the tree or its changes.
 import {
   absent,
-  applyEntry,
+  applyRevisable,
   decodeValue,
   encodePath,
   findDoubling,
@@ -33,6 +33,8 @@ export interface TriedDictEntry extends DictEntry {
 
 /** An entry on trial. It can be asked only while the judge runs. */
 export interface TriedEntry {
+  /** As it is to be stored. An undo that would overwrite a later move is revised to be a conflict. */
+  readonly entry: Entry;
   /** Why it does not apply, in which case it would be stored and skipped. */
   readonly failure: string | undefined;
   /** The app's version of the state, with the entry applied. */
@@ -78,7 +80,7 @@ export function wouldDoubleItem({ tree }: Replica, { ops }: Entry): boolean {
 
 function applyUnlessStopped(tree: Tree, applied: Applied, beforeOperation?: () => void): void {
   const stops: unknown[] = [];
-  applyEntry(tree, applied, () => {
+  applyRevisable(tree, applied, () => {
     try {
       beforeOperation?.();
     } catch (error) {
@@ -96,6 +98,7 @@ function present(tree: Tree, { entry, changes, failure }: Applied): TriedEntry {
   let reverted = 0;
   let earlier: Tree | undefined;
   return {
+    entry,
     failure,
     version: tree.version,
     get: (path) => valueAt(tree, path),

@@ -7,6 +7,7 @@ import {
   PathError,
   syncedSize,
   toOperation,
+  undoesMove,
   type Applied,
   type Entry,
   type Inverse,
@@ -126,7 +127,10 @@ export class UndoStack {
       });
     }
     const rest = settled.flat();
-    return rest.length > 0 ? [...drafts, ...this.#divide(rest).map((ops) => ({ ops }))] : drafts;
+    for (const ops of rest.length > 0 ? this.#divide(rest) : []) {
+      drafts.push(ops.some(undoesMove) ? { ops, isRevisable: true } : { ops });
+    }
+    return drafts;
   }
 
   #divide(inverses: readonly Inverse[]) {

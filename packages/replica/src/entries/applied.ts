@@ -2,6 +2,8 @@ import { messageOf } from "../errors.js";
 import { applyOperation } from "../state/apply.js";
 import { revert, type Change, type Changes } from "../state/changes.js";
 import type { Inverse } from "../state/inverse.js";
+import { overwritesMove } from "../state/list-changes.js";
+import { movedGuard } from "../state/operation.js";
 import type { Tree } from "../state/tree.js";
 import { versionOf, type Entry } from "./lines.js";
 
@@ -37,6 +39,18 @@ export function applyEntry(tree: Tree, applied: Applied, beforeOperation?: () =>
     applied.changes = [];
     applied.failure = messageOf(error);
   }
+}
+
+/**
+ * Applies an entry that has no final form yet. If it undoes a move, and would overwrite a later one,
+ * it is revised to be a conflict.
+ */
+export function applyRevisable(tree: Tree, applied: Applied, beforeOperation?: () => void): void {
+  applyEntry(tree, applied, beforeOperation);
+  if (!applied.changes.some(overwritesMove)) return;
+  revert(applied.changes);
+  applied.entry = { ...applied.entry, ops: [movedGuard, ...applied.entry.ops] };
+  applyEntry(tree, applied);
 }
 
 export function hasEffect({ changes }: Applied): boolean {

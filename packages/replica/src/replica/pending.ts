@@ -1,7 +1,7 @@
 import { reapply, revert } from "../state/changes.js";
 import type { Inverse } from "../state/inverse.js";
 import type { Tree } from "../state/tree.js";
-import { applyEntry, type Applied } from "../entries/applied.js";
+import { applyRevisable, type Applied } from "../entries/applied.js";
 import type { VersionOverlay } from "../versions/version-overlay.js";
 import { entryId, versionOf, type Entry } from "../entries/lines.js";
 import type { ReplicaObserver } from "./observer.js";
@@ -179,7 +179,7 @@ export class PendingWrites {
     const target = entry.undoes === undefined ? undefined : this.find(entry.writer, entry.undoes);
     this.#steps?.push(applied);
     applied.entry = revise(entry, target, settled);
-    applyEntry(settled.tree, applied);
+    applyRevisable(settled.tree, applied);
     if (applied.failure === undefined) this.#observer().applied?.(applied);
   }
 

@@ -7,6 +7,7 @@ import { keyText } from "../paths.js";
 import { divide } from "../state/divide.js";
 import { findDoubling, putsItemsBack } from "../state/doubling.js";
 import { toOperation, type Inverse } from "../state/inverse.js";
+import { undoesMove } from "../state/move-marks.js";
 import { unknownUndoGuard } from "../state/operation.js";
 import type { Tree } from "../state/tree.js";
 import { fingerprint } from "../values/compare.js";
@@ -34,7 +35,10 @@ export function revise(entry: Entry, target: Applied | undefined, ground: Ground
  * those marked `isRevisable` when they were written, a restore can have that effect on some.
  */
 export function mayHaveBeenRevised(entry: Entry): boolean {
-  return !!entry.isRevisable || isRestoredWriter(entry.writer) || entry.ops.some(putsItemsBack);
+  const { isRevisable, writer, ops } = entry;
+  return (
+    !!isRevisable || isRestoredWriter(writer) || ops.some(putsItemsBack) || ops.some(undoesMove)
+  );
 }
 
 /** An undo, given what its target did. With null that is unknown, and the undo becomes a conflict. */

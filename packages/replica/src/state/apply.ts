@@ -12,8 +12,9 @@ import { Membership, Replacement, TextSplice, VersionChange, type Change } from 
 import { KeyedBranch } from "./keyed-branch.js";
 import { ListBranch } from "./list-branch.js";
 import { ListMove, ListSplice, noItems } from "./list-changes.js";
+import { undoesMove } from "./move-marks.js";
 import { openBranch } from "./open-branch.js";
-import { isGuard, unknownUndoGuard, type Operation } from "./operation.js";
+import { isGuard, movedGuard, unknownUndoGuard, type Operation } from "./operation.js";
 import { restoreIds } from "./snapshot.js";
 import { isSet, Tree, type Place } from "./tree.js";
 
@@ -51,6 +52,7 @@ function plan(place: Place, operation: Operation): Change | undefined {
     throw new PathError(place.path, "this is not a container.");
   }
   if (isGuard(operation)) {
+    if (path[0] === movedGuard.path[0]) throw movedError([]);
     if (path[0] !== unknownUndoGuard.path[0]) throw missingError(path);
     throw new PathError(
       [],
@@ -80,6 +82,10 @@ function plan(place: Place, operation: Operation): Change | undefined {
 
 export function missingError(path: readonly Json[]): PathError {
   return new PathError(path, "there is no such value.");
+}
+
+export function movedError(path: readonly Json[]): PathError {
+  return new PathError(path, "someone else has moved the item since.");
 }
 
 function changedError(path: readonly Json[]): PathError {
@@ -206,7 +212,9 @@ function planMove({ branch, key, path }: Place, operation: Operation): Change | 
   // If the neighbour is gone, the old index is still a fair place, and no data is at risk.
   let to = Math.min(likelyTo, list.size - 1);
   if (neighbour !== -1) to = neighbour < from ? neighbour + 1 : neighbour;
-  return from === to ? undefined : new ListMove(path, list, from, to);
+  // An undo whose item is in place already still has a mark to check, and one to put back.
+  if (from === to && !undoesMove(operation)) return undefined;
+  return new ListMove(path, list, from, to, operation);
 }
 
 function planTextSplice({ branch, key, path }: Place, operation: Operation, text: string): Change {

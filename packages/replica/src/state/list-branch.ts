@@ -18,6 +18,8 @@ const passesBeforeRereading = 1000;
  * So any number of operations costs little more than one pass each over a chunk.
  */
 export class ListBranch extends Branch<number, ListEdit> {
+  /** The mark of each item that was moved: see move-marks.ts. */
+  moveMarks: Map<number, number> | undefined;
   readonly #source: readonly Json[];
   /** Both are empty while there are chunks. */
   #nodes: TreeNode[];

@@ -30,6 +30,7 @@ export interface Operation {
   /** The ids of the array items that it adds. */
   readonly ids?: readonly number[];
   readonly start?: number;
+  /** How much a splice removes. In the undo of a move, it and `expect` are marks: see move-marks.ts. */
   readonly count?: number;
   /** The ids of the array items that a splice removes. */
   readonly removes?: readonly number[];
@@ -61,3 +62,6 @@ export const unknownUndoGuard: Operation = {
   path: ["daybook:unknown-undo"],
   expect: anyValue,
 };
+
+/** Likewise, it leads an undo that would overwrite another's move: see move-marks.ts. */
+export const movedGuard: Operation = { op: "ensure", path: ["daybook:moved"], expect: anyValue };

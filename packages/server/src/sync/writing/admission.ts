@@ -144,7 +144,11 @@ class Admission {
       return new Refusal(413, "dict-full", `A dict may hold ${limits.dictBytes} bytes.`);
     }
 
-    const verdictOn = isMigration(entry) ? this.#judgeMigration : this.#judge;
+    let stored = entry;
+    const verdictOn = (tried: TriedEntry) => {
+      stored = tried.entry;
+      return isMigration(entry) ? this.#judgeMigration(tried) : this.#judge(tried);
+    };
     // An entry without operations only holds its number's place, so there is nothing to judge.
     const isEmpty = entry.ops.length === 0;
     const verdict = isEmpty
@@ -170,8 +174,8 @@ class Admission {
     this.#room -= weight;
     this.#raiseFormat(formatOf(entry));
     const place = this.#nextPlace;
-    this.lines.push(text);
-    if (isBlank) return undefined;
+    this.lines.push(stored === entry ? text : JSON.stringify(stored));
+    if (isBlank || stored !== entry) return undefined;
     if (isInTurn) progress.seenUpTo = place + 1;
     if (submission.isBrief) {
       progress.briefLines.push([place, JSON.stringify({ ...entry, ops: undefined })]);
