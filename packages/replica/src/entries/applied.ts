@@ -5,6 +5,7 @@ import type { Inverse } from "../state/inverse.js";
 import { overwritesMove } from "../state/list-changes.js";
 import { movedGuard } from "../state/operation.js";
 import type { Tree } from "../state/tree.js";
+import { undoOrder } from "../state/undo-order.js";
 import { versionOf, type Entry } from "./lines.js";
 
 /** An entry, with what it did when it was last applied. */
@@ -60,7 +61,7 @@ export function hasEffect({ changes }: Applied): boolean {
 /** What takes an entry back, in the order to do it in. */
 export function inversesOf({ entry, changes }: Applied): Inverse[] {
   const inverses: Inverse[] = [];
-  for (let index = changes.length - 1; index >= 0; index--) {
+  for (const index of undoOrder(changes)) {
     const change = changes[index];
     if (change) inverses.push(change.invert(entry.ops[index]!));
   }
