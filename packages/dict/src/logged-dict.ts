@@ -168,7 +168,7 @@ export class LoggedDict<State extends object = UnnamedState> {
     return this.getOr<At, never>(path);
   }
 
-  /** Hands `change` a changeable copy of an object, and logs the difference. It never creates its path. */
+  /** Hands `change` a changeable copy of an object, and logs what it does. It never creates its path. */
   update<const At extends Path>(
     path: PathIn<State, At>,
     change: (copy: Changeable<ValueAt<State, At>>) => unknown,
@@ -176,8 +176,7 @@ export class LoggedDict<State extends object = UnnamedState> {
   ): void {
     checkArguments("update", arguments.length, 2, 3);
     checkWriteOptions(options, "update");
-    const author = this.#author;
-    author.transact(() => update(author, this.#encodePath(path), change), options);
+    update(this.#author, this.#encodePath(path), change, options);
   }
 
   /** Makes the writes in a synchronous function one entry: all of them, or none if it throws. */

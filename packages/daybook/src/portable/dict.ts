@@ -26,6 +26,7 @@ export type {
   ValueAt,
   WriteOptions,
 } from "@daybook/dict";
+export { current } from "@daybook/dict/basics";
 export type { ClassOptions, Path, Superjson } from "@daybook/replica";
 export type { HttpSyncOptions } from "@daybook/sync";
 export {

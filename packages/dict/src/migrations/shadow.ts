@@ -20,7 +20,7 @@ import {
   type TreeNode,
 } from "@daybook/replica/internal";
 import { Author } from "../writes/author.js";
-import { writeDifference } from "../writes/update-difference.js";
+import { writeDifference } from "./old/update-difference.js";
 import { Intent } from "./intent.js";
 import { findNoise, withoutNoise } from "./noise.js";
 

@@ -1,5 +1,5 @@
 import type { Operation } from "@daybook/replica/internal";
-import { compareText } from "../writes/update/difference.js";
+import { compareText } from "./old/difference.js";
 
 type Edit = ReturnType<typeof compareText>;
 

@@ -27,7 +27,7 @@ it.each([
   ],
   ["a reordering", (copy) => void copy.tags.unshift(copy.tags.pop()), ["move tags"]],
   ["a changed date", (copy) => void copy.due.setTime(5), ["set due"]],
-  ["long text", (copy) => void (copy.notes.get("first").text += "!"), ["splice notes first text"]],
+  ["long text", (copy) => void (copy.notes.get("first").text += "!"), ["set notes first text"]],
   ["a Set's member", (copy) => void copy.labels.add(2), ["push labels"]],
 ])("logs %s as the smallest operations", async (_name, change, expected) => {
   const dict = await openTestDict({ initial: { record: record() } });
@@ -125,7 +125,7 @@ async function race(state, first, second) {
   return other;
 }
 
-it.each(["id", "_id", "key", "title"])(
+it.each(["id", "_id", "uuid"])(
   "keeps another's edit on its item, known by %s, when the array is filtered and renumbered",
   async (field) => {
     const steps = ["a", "b", "c"].map((name, index) => ({ [field]: name, position: index }));

@@ -1,45 +1,54 @@
 import type { Json } from "@daybook/core";
 import {
   cycleDepth,
-  isPlainObject,
+  decodeValue,
+  encodeValue,
   missingError,
   overlaps,
   PathError,
   type Changes,
   type TreeNode,
 } from "@daybook/replica/internal";
-import type { Author } from "./author.js";
-import type { Draft } from "./update/draft.js";
-import { Plan } from "./update/plan.js";
-import { UpdateSession } from "./update/session.js";
+import type { Author, WriteOptions } from "./author.js";
+import { withSnapshots } from "./update/current.js";
+import { Plan, type Step } from "./update/plan.js";
+import { Recorder } from "./update/recorder.js";
+import { refuseReplacement } from "./update/returned.js";
+import { Session } from "./update/session.js";
 
 type Change = (copy: never) => unknown;
 
 const mustBeSynchronous = "update's function cannot be asynchronous. Await first, and then update.";
 
-/** Hands `change` a changeable copy of the value at a path, and logs the difference as one entry. */
-export function update(author: Author, path: Json[], change: Change): void {
+/** Hands `change` a changeable copy of the value at a path, and logs what it does as one entry. */
+export function update(author: Author, path: Json[], change: Change, options?: WriteOptions): void {
   if (typeof change !== "function") throw new TypeError("update takes a path and a function.");
   if (/Async|Generator/.test({}.toString.call(change))) throw new TypeError(mustBeSynchronous);
-  const node = findObject(author, path);
+  const { superjson, isInTransaction } = author;
+  const session = new Session(path, superjson);
+  const copy = session.open(findObject(author, path));
+  const { value } = copy;
+  if (typeof value !== "object" || !value) throw notAnObject(path);
+  const snapshot = (part: unknown) => decodeValue(encodeValue(part, [], superjson), superjson);
+
   // The function may write to the dict as well, which then belongs to the same entry.
   author.transact(() => {
     const changesBefore = author.openChanges.length;
-    const session = new UpdateSession(author);
-    const draft = session.open(node, path);
-    if (typeof draft.value !== "object") throw notAnObject(path);
-    const plan = new Plan(author, path.length);
+    let steps: Step[];
     try {
-      const result = change(draft.value as never);
+      const result = withSnapshots(snapshot, () => change(value as never));
       refusePromise(result);
-      draft.plan(plan);
-      if (plan.paths.length === 0) refuseReplacement(result, draft, session);
+      const directChanges = author.openChanges.slice(changesBefore);
+      const plan = new Plan(author, path.length, isInTransaction || directChanges.length > 0);
+      new Recorder(author, session, plan).record(copy);
+      steps = plan.finish();
+      refuseReplacement(result, value, session, steps.length > 0);
+      refuseCollisions(steps, directChanges);
     } finally {
       session.end();
     }
-    refuseCollisions(plan, author.openChanges.slice(changesBefore));
-    plan.write();
-  });
+    for (const step of steps) step.write();
+  }, options);
 }
 
 function findObject({ tree }: Author, path: Json[]): TreeNode {
@@ -62,24 +71,10 @@ function refusePromise(result: unknown): void {
   throw new TypeError(mustBeSynchronous);
 }
 
-/** `(task) => ({ ...task, done: true })` means a write, which must not be lost without a word. */
-function refuseReplacement(result: unknown, { value }: Draft, session: UpdateSession): void {
-  if (session.wasWrittenTo || session.draftOf(result)) return;
-  if (typeof result !== "object" || !result || result === value) return;
-  const isSameKind =
-    Object.getPrototypeOf(result) === Object.getPrototypeOf(value) ||
-    (Array.isArray(value) && Array.isArray(result)) ||
-    (isPlainObject(value) && isPlainObject(result));
-  if (!isSameKind) return;
-  throw new TypeError(
-    "update's function returned a new value and changed nothing. Change the copy that it is given, or use set.",
-  );
-}
-
 /** The copy was made before those writes, so its indexes and its old values would be wrong. */
-function refuseCollisions(plan: Plan, directChanges: Changes): void {
+function refuseCollisions(steps: readonly Step[], directChanges: Changes): void {
   for (const change of directChanges) {
-    if (change && plan.paths.some((path) => overlaps(path, change.path))) {
+    if (change && steps.some(({ path }) => overlaps(path, change.path))) {
       throw new PathError(
         change.path,
         "update's function changed this both in its copy and in the dict.",

@@ -153,7 +153,7 @@ export function isSet(node: TreeNode | undefined): boolean {
   return (node instanceof Branch ? (node as KeyedBranch).tag : tagOf(node)) === "Set";
 }
 
-function childOf(node: TreeNode, segment: Json): TreeNode | undefined {
+export function childOf(node: TreeNode, segment: Json): TreeNode | undefined {
   if (node instanceof Branch) {
     const key = isSet(node) ? undefined : node.keyFor(segment);
     return key === undefined ? key : node.get(key);

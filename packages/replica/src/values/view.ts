@@ -21,6 +21,13 @@ const largeBinary = 16_384;
 /** Being frozen is mark enough of plain data, except on a large object, where asking is slow. */
 const largeObject = 64;
 
+/** The JSON that each copy was made from. */
+const sources = /* @__PURE__ */ new WeakMap<object, Json>();
+
+function noteSource(copy: unknown, json: Json): void {
+  if (typeof copy === "object" && copy) sources.set(copy, json);
+}
+
 /** The views of the dicts that share a superjson instance, and so decode alike. */
 class Views {
   readonly #superjson: Superjson | undefined;
@@ -44,6 +51,7 @@ class Views {
     if (!view?.checks.every((check) => check())) {
       view = this.#copy(json);
       this.#copies.set(json, view);
+      noteSource(view.value, json);
     }
     if (parentChecks) for (const check of view.checks) parentChecks.push(check);
     return view.value;
@@ -127,4 +135,20 @@ export function viewOf(json: Json, superjson?: Superjson): unknown {
   if (!superjson) return defaultViews.read(json);
   if (!viewsByInstance.has(superjson)) viewsByInstance.set(superjson, new Views(superjson));
   return viewsByInstance.get(superjson)!.read(json);
+}
+
+/** The JSON that a value was read from, if it may have been. Plain data is its own JSON. */
+export function jsonOfView(value: unknown): Json | undefined {
+  if (typeof value !== "object" || !value) return undefined;
+  return sources.get(value) ?? (Object.isFrozen(value) ? (value as Json) : undefined);
+}
+
+/** A fresh, changeable copy, each of whose parts is known to `jsonOfView`. */
+export function decodeTraced(json: Json, superjson?: Superjson): unknown {
+  const decodePart = (part: Json) => {
+    const copy = decodeTraced(part, superjson);
+    noteSource(copy, part);
+    return copy;
+  };
+  return typeof json === "object" && json ? revive(json, decodePart, superjson) : json;
 }

@@ -1,13 +1,14 @@
 import { splice } from "@daybook/replica/internal";
 
-/** A value that was put into an array, perhaps by assignment over the source's item at `replaces`. */
+/** A value that the function put into an array. */
 export interface Placed {
   readonly value: unknown;
-  readonly replaces?: number;
+  /** Whether it was assigned to an index, and not inserted. */
+  readonly isAssigned?: boolean;
 }
 
-/** An item of a draft: the index of one of the source's, or a value that was put there. */
-export type Item = number | Placed;
+/** The index of one of the source's items, a value that was put there, or a hole. */
+export type Item = number | Placed | undefined;
 
 /**
  * An array as it is being changed. Only the part from the first change to the last is spelled out,
@@ -18,29 +19,28 @@ export class ListWindow {
   start = 0;
   end = 0;
   items: Item[] = [];
-  readonly #sourceLength: number;
 
-  constructor(sourceLength: number) {
-    this.#sourceLength = sourceLength;
-  }
-
-  get length(): number {
-    return this.#sourceLength + this.#growth;
-  }
-
-  get #growth(): number {
-    return this.items.length - (this.end - this.start);
-  }
+  constructor(public length: number) {}
 
   at(index: number): Item {
-    if (index < this.start) return index;
-    return this.items[index - this.start] ?? index - this.#growth;
+    const { start, end, items } = this;
+    if (index < start) return index;
+    if (index >= this.length) return undefined;
+    return index < start + items.length ? items[index - start] : index - start - items.length + end;
   }
 
   /** Returns the items that it removed. */
   splice(index: number, count: number, inserted: readonly Item[]): Item[] {
     this.#cover(index, index + count);
+    this.length += inserted.length - count;
     return splice(this.items, index - this.start, count, inserted);
+  }
+
+  /** Adds holes, which take no memory. */
+  grow(length: number): void {
+    this.#cover(this.length, this.length);
+    this.items.length += length - this.length;
+    this.length = length;
   }
 
   #cover(from: number, to: number): void {

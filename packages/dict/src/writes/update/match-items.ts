@@ -1,229 +1,87 @@
-// Which item of an array as it was has become which item of the array as it is. An item that is
-// matched keeps its identity, so that another device's edit of it still finds it.
-import { countWhile, type Json } from "@daybook/core";
-import { canonicalText } from "@daybook/replica/internal";
-import { idOf, pairAlike } from "./likeness.js";
+// Which of an array's stored items each of its final items is. Nothing here goes by position alone
+// or by resemblance: an item that is not known to be an old one is new.
+import type { Json } from "@daybook/core";
+import {
+  canonicalText,
+  identityOf,
+  jsonOfView,
+  toJson,
+  type TreeNode,
+} from "@daybook/replica/internal";
+import type { Copy } from "./copy.js";
+import type { Placed } from "./list-window.js";
+import { indexByJson, isPrimitive, itemOf } from "./stored.js";
 
-/** For each item now, the index that it had, or undefined if it is new. */
-export type Sources = (number | undefined)[];
-
-export interface Comparison {
-  readonly countBefore: number;
-  /** Read only for the items that are not matched yet, as is `after`. */
-  before(index: number): Json;
-  after(index: number): Json;
-  /** Whether items are known to have been taken out and put in, and not edited where they lay. */
-  readonly isRearranged: boolean;
-  /** Whether an item is known to have been put in, and so is no edit of the one that lay there. */
-  readonly isInserted?: (item: Json) => boolean;
+/** `items` take the place of a stored array's from `start` to `end`. */
+export interface ListChange {
+  readonly list: TreeNode;
+  /** The array's copy, if it has one. */
+  readonly copy: Copy | undefined;
+  readonly start: number;
+  readonly end: number;
+  readonly items: readonly (number | Placed)[];
+  /** The item at an index of `items`, encoded. */
+  readonly jsonAt: (index: number) => Json;
 }
 
-/** A run of unmatched items on each side, between the same two items that stay. */
-interface Gap {
-  readonly before: number[];
-  readonly after: number[];
+/** For each item, its index in the stored array, or undefined if it is new. */
+export function matchItems(change: ListChange): (number | undefined)[] {
+  const { list, copy, start, end, items, jsonAt } = change;
+  const isTaken = new Uint8Array(end - start);
+  const take = (source: number | undefined) => {
+    if (source === undefined || isTaken[source - start] !== 0) return undefined;
+    isTaken[source - start] = 1;
+    return source;
+  };
+  // An item that is in two places is itself where it was left alone, and new in the other.
+  const sources = items.map((item) => (typeof item === "number" ? take(item) : undefined));
+  const unmatched = () => [...sources.keys()].filter((index) => sources[index] === undefined);
+  const untaken = () =>
+    Array.from(isTaken, (_, at) => start + at).filter((at) => !isTaken[at - start]);
+
+  let byJson: Map<unknown, number> | undefined;
+  for (const index of unmatched()) {
+    const { value } = items[index] as Placed;
+    const child = copy?.scope.copyOf(value);
+    const json = child ? undefined : jsonOfView(value);
+    if (child && child.parent === copy) sources[index] = take(child.key as number);
+    if (!json || start === end) continue;
+    byJson ??= indexByJson(list, untaken());
+    sources[index] = take(byJson.get(json));
+  }
+
+  // What is assigned to an index replaces what was there, even if it equals one that was elsewhere.
+  const after = groupByName(unmatched(), (index) =>
+    (items[index] as Placed).isAssigned ? identityOf(jsonAt(index)) : nameOf(jsonAt(index)),
+  );
+  if (after.size === 0) return sources;
+  for (const [name, earlier] of groupByName(untaken(), (at) => nameOf(toJson(itemOf(list, at))))) {
+    const later = after.get(name) ?? [];
+    const isUnique = earlier.length === 1 && later.length === 1;
+    // Equal strings or numbers cannot be told apart, which does not matter if all are as they were.
+    const isUnmoved =
+      isPrimitive(itemOf(list, earlier[0]!)) &&
+      earlier.every((source, at) => source - start === later[at]);
+    if (isUnique || isUnmoved) earlier.forEach((source, at) => (sources[later[at]!] = source));
+  }
+  return sources;
 }
 
-/**
- * Completes `sources`: by equal content, then by an id field, then by the texts that only two items
- * share, then by position. Only a match that leaves no doubt may be out of order. Returns the
- * indexes, as they are now, of the items that moved.
- */
-export function matchItems(sources: Sources, comparison: Comparison): Set<number> {
-  const matcher = new Matcher(sources, comparison);
-  return matcher.match();
+/** An object goes by its id. A string or a number is nothing but its value. */
+function nameOf(json: Json): string | undefined {
+  return isPrimitive(json) ? canonicalText(json) : identityOf(json);
 }
 
-class Matcher {
-  readonly #sources: Sources;
-  readonly #comparison: Comparison;
-  readonly #taken: Set<number | undefined>;
-  readonly #textsBefore: string[] = [];
-  readonly #textsAfter: string[] = [];
-  #moved = new Set<number>();
-
-  constructor(sources: Sources, comparison: Comparison) {
-    this.#sources = sources;
-    this.#comparison = comparison;
-    this.#taken = new Set(sources);
-  }
-
-  match(): Set<number> {
-    this.#matchUnique((item, text) => (this.#hasIdentity(item) ? text() : undefined));
-    this.#matchUnique(idOf);
-    this.#matchAlike();
-    this.#moved = findMoved(this.#sources);
-    for (const gap of this.#gaps()) this.#matchEqualEnds(gap);
-    for (const gap of this.#gaps()) this.#matchEqualInOrder(gap);
-    for (const gap of this.#gaps()) this.#matchByPosition(gap);
-    return this.#moved;
-  }
-
-  /** A number that turns up elsewhere in an array has seldom gone there. */
-  #hasIdentity(item: Json): boolean {
-    return this.#comparison.isRearranged || typeof item === "string" || isContainer(item);
-  }
-
-  #textBefore(index: number): string {
-    this.#textsBefore[index] ??= canonicalText(this.#comparison.before(index));
-    return this.#textsBefore[index];
-  }
-
-  #textAfter(index: number): string {
-    this.#textsAfter[index] ??= canonicalText(this.#comparison.after(index));
-    return this.#textsAfter[index];
-  }
-
-  #pair(before: number, after: number): void {
-    this.#sources[after] = before;
-    this.#taken.add(before);
-  }
-
-  #unmatched(fromBefore: number, toBefore: number, fromAfter: number, toAfter: number): Gap {
-    const gap: Gap = { before: [], after: [] };
-    for (let index = fromBefore; index < toBefore; index++) {
-      if (!this.#taken.has(index)) gap.before.push(index);
-    }
-    for (let index = fromAfter; index < toAfter; index++) {
-      if (this.#sources[index] === undefined) gap.after.push(index);
-    }
-    return gap;
-  }
-
-  /** Those that have something on both sides. */
-  #gaps(): Gap[] {
-    const gaps: Gap[] = [];
-    let fromBefore = 0;
-    let fromAfter = 0;
-    [...this.#sources, this.#comparison.countBefore].forEach((source, index) => {
-      if (source === undefined || this.#moved.has(index)) return;
-      if (source > fromBefore && index > fromAfter) {
-        gaps.push(this.#unmatched(fromBefore, source, fromAfter, index));
-      }
-      fromBefore = source + 1;
-      fromAfter = index + 1;
-    });
-    return gaps.filter(({ before, after }) => before.length > 0 && after.length > 0);
-  }
-
-  /** Pairs the items whose key occurs exactly once on each side. */
-  #matchUnique(keyOf: (item: Json, text: () => string) => string | undefined): void {
-    const comparison = this.#comparison;
-    const { before, after } = this.#unmatched(0, comparison.countBefore, 0, this.#sources.length);
-    if (before.length === 0 || after.length === 0) return;
-    const earlier = group(before, (at) => keyOf(comparison.before(at), () => this.#textBefore(at)));
-    const later = group(after, (at) => keyOf(comparison.after(at), () => this.#textAfter(at)));
-    for (const [key, indexes] of later) {
-      const candidates = earlier.get(key);
-      if (indexes.length === 1 && candidates?.length === 1) this.#pair(candidates[0]!, indexes[0]!);
-    }
-  }
-
-  /** Copies of items, as `map` makes them, need not lie where their originals did. */
-  #matchAlike(): void {
-    const comparison = this.#comparison;
-    if (comparison.isRearranged) return;
-    const gap = this.#unmatched(0, comparison.countBefore, 0, this.#sources.length);
-    if (gap.before.length === 0 || gap.after.length === 0) return;
-    const before = gap.before.filter((index) => idOf(comparison.before(index)) === undefined);
-    const after = gap.after.filter((index) => !comparison.isInserted?.(comparison.after(index)));
-    const pairs = pairAlike(
-      before.map((index) => comparison.before(index)),
-      after.map((index) => comparison.after(index)),
-    );
-    for (const [earlier, later] of pairs) this.#pair(before[earlier]!, after[later]!);
-  }
-
-  #matchEqualEnds({ before, after }: Gap): void {
-    const pairIfEqual = (offset: number) => {
-      const isEqual = this.#textBefore(before.at(offset)!) === this.#textAfter(after.at(offset)!);
-      if (isEqual) this.#pair(before.at(offset)!, after.at(offset)!);
-      return isEqual;
-    };
-    const most = Math.min(before.length, after.length);
-    let head = 0;
-    while (head < most && pairIfEqual(head)) head++;
-    let tail = 0;
-    while (head + tail < most && pairIfEqual(-1 - tail)) tail++;
-  }
-
-  /** Finds the shorter side's items in the longer. Sides of one length are better paired in place. */
-  #matchEqualInOrder({ before, after }: Gap): void {
-    if (before.length === after.length && !this.#comparison.isRearranged) return;
-    const textsBefore = before.map((index) => this.#textBefore(index));
-    const textsAfter = after.map((index) => this.#textAfter(index));
-    if (after.length <= before.length) {
-      findInOrder(textsAfter, textsBefore, (at, found) => this.#pair(before[found]!, after[at]!));
-    } else {
-      findInOrder(textsBefore, textsAfter, (at, found) => this.#pair(before[at]!, after[found]!));
-    }
-  }
-
-  #matchByPosition({ before, after }: Gap): void {
-    const comparison = this.#comparison;
-    if (comparison.isRearranged) return;
-    for (let offset = 0; offset < Math.min(before.length, after.length); offset++) {
-      const earlierId = idOf(comparison.before(before[offset]!));
-      const later = comparison.after(after[offset]!);
-      if (comparison.isInserted?.(later)) continue;
-      const laterId = idOf(later);
-      const isAnother = earlierId !== undefined && laterId !== undefined && earlierId !== laterId;
-      if (!isAnother) this.#pair(before[offset]!, after[offset]!);
-    }
-  }
-}
-
-function isContainer(item: Json): boolean {
-  return typeof item === "object" && item !== null;
-}
-
-function group(
-  indexes: Iterable<number>,
-  keyOf: (index: number) => string | undefined,
+function groupByName(
+  indexes: readonly number[],
+  nameAt: (index: number) => string | undefined,
 ): Map<string, number[]> {
   const groups = new Map<string, number[]>();
   for (const index of indexes) {
-    const key = keyOf(index);
-    if (key === undefined) continue;
-    if (groups.has(key)) groups.get(key)!.push(index);
-    else groups.set(key, [index]);
+    const name = nameAt(index);
+    if (name === undefined) continue;
+    if (!groups.has(name)) groups.set(name, []);
+    groups.get(name)!.push(index);
   }
   return groups;
-}
-
-/** Reports each of `wanted` that occurs in `texts` behind the one that was found before it. */
-function findInOrder(
-  wanted: readonly string[],
-  texts: readonly string[],
-  report: (wantedIndex: number, foundIndex: number) => void,
-): void {
-  const places = group([...texts.keys()].reverse(), (index) => texts[index]);
-  let last = -1;
-  wanted.forEach((text, index) => {
-    const candidates = places.get(text) ?? [];
-    while (candidates.length > 0 && candidates.at(-1)! <= last) candidates.pop();
-    if (candidates.length === 0) return;
-    last = candidates.pop()!;
-    report(index, last);
-  });
-}
-
-/** The fewest items that must have moved: all but a longest run whose sources rise. */
-function findMoved(sources: Sources): Set<number> {
-  const moved = new Set<number>();
-  /** For each length, the item that ends the run of that length with the lowest source. */
-  const ends: number[] = [];
-  const predecessors = new Array<number | undefined>(sources.length);
-  sources.forEach((source, index) => {
-    if (source === undefined) return;
-    const length = countWhile(ends.length, (at) => sources[ends[at]!]! < source);
-    predecessors[index] = ends[length - 1];
-    ends[length] = index;
-  });
-  let staying = ends.at(-1);
-  for (let index = sources.length - 1; index >= 0; index--) {
-    if (index === staying) staying = predecessors[index];
-    else if (sources[index] !== undefined) moved.add(index);
-  }
-  return moved;
 }

@@ -1,123 +1,141 @@
 import type { Json } from "@daybook/core";
-import { fingerprint, isList, ListBranch } from "@daybook/replica/internal";
+import { fingerprint, isSameJson, toJson, type TreeNode } from "@daybook/replica/internal";
 import type { Author } from "../author.js";
-import { move, requirePath } from "../compose.js";
+import { requirePath } from "../compose.js";
+import { rearrange, type Rearrangement } from "./rearrange.js";
+import { isContainer, kindOf } from "./stored.js";
 
-interface Step {
+export interface Step {
   readonly path: Json[];
-  write(): void;
+  readonly write: () => void;
+  /** Whether it only writes what is there already. */
+  readonly isRepeat?: boolean;
+  /** The steps that take its place, if there are any once the whole update is known. */
+  readonly parts?: () => Step[] | undefined;
 }
 
-/** More items than this go onto an array's end as one splice. */
-const mostPushes = 100;
-
 /**
- * The operations that make up a difference. They are gathered first and written afterwards, since
- * working them out reads the tree that they change. Each one's indexes count those before it as done.
+ * The operations of one update. They are gathered first, since working them out reads the tree that
+ * they change, and since what one must guard depends on the others: whatever is removed may have
+ * been inserted elsewhere, where another device's edit of it would not follow.
  */
 export class Plan {
-  /** Set by a caller that knows which array items were put in, where a comparison could only guess. */
-  isInserted: ((item: Json) => boolean) | undefined;
-  readonly #author: Author;
-  readonly #depth: number;
   readonly #steps: Step[] = [];
   readonly #required = new Set<string>();
+  /** How many values it writes, and how many of those are containers. */
+  #values = 0;
+  #containers = 0;
 
-  /** The first `depth` keys of its paths lead to a value that it must never create. */
-  constructor(author: Author, depth = 0) {
-    this.#author = author;
-    this.#depth = depth;
+  constructor(
+    private readonly author: Author,
+    /** The first `depth` keys of its paths lead to a value that it must never create. */
+    private readonly depth: number,
+    /** Whether its entry may hold other writes, which could insert what it removes. */
+    private readonly isShared: boolean,
+  ) {}
+
+  /** Its final steps. An update that leaves everything as it was has none. */
+  finish(): Step[] {
+    const resolve = (step: Step): Step[] => step.parts?.()?.flatMap(resolve) ?? [step];
+    const steps = this.#steps.flatMap(resolve);
+    return steps.every(({ isRepeat }) => isRepeat) ? [] : steps;
   }
 
-  /** Where it writes. */
-  get paths(): Json[][] {
-    return this.#steps.map(({ path }) => path);
+  /** `isDerived` says that the value may have been made from what the function found there. */
+  set(path: Json[], before: TreeNode | undefined, value: Json, isDerived = false): void {
+    this.#count([value]);
+    const isGuarded = () =>
+      (isDerived && isContainer(value)) ||
+      (isContainer(before) && (this.isShared || this.#values > 1));
+    const isRepeat = before !== undefined && isSameJson(toJson(before), value);
+    this.#steps.push({ path, isRepeat, write: () => this.#set(path, value, isGuarded()) });
   }
 
-  write(): void {
-    for (const step of this.#steps) step.write();
+  /**
+   * An object without an id over another is written as the fields that differ. If the update puts a
+   * container anywhere else, that may be the old one, and so this one is written as a new one.
+   */
+  overwrite(path: Json[], value: Json, planFields: () => void): void {
+    const [start, containersBefore] = [this.#steps.length, this.#containers];
+    planFields();
+    const fields = this.#steps.splice(start);
+    const inside = this.#containers - containersBefore;
+    const parts = () => (this.#containers > inside ? undefined : fields);
+    this.#steps.push({ path, parts, write: () => this.#set(path, value, true) });
   }
 
-  /** `set` creates its path, so alone it would bring back part of a record that someone deleted. */
-  set(path: Json[], value: Json): void {
+  ensure(path: Json[], empty: Json): void {
+    this.#count([empty]);
     this.#add(path, () => {
-      if (!this.#isItem(path)) this.#require(path.slice(0, Math.max(this.#depth, path.length - 1)));
-      this.#author.write({ op: "set", path, value });
+      this.#requireParent(path);
+      this.author.write({ op: "ensure", path, value: empty });
+      this.#required.add(JSON.stringify(path));
     });
-  }
-
-  /** Makes the entry a conflict wherever this path is gone. An array's item is, by its id. */
-  #require(path: Json[]): void {
-    const text = JSON.stringify(path);
-    if (this.#required.has(text) || this.#isItem(path)) return;
-    this.#required.add(text);
-    requirePath(this.#author, path);
   }
 
   delete(path: Json[]): void {
-    this.#add(path, () => this.#author.write({ op: "delete", path }));
+    this.#add(path, () => {
+      const expect = this.#guardsRemovals ? this.#fingerprintAt(path) : undefined;
+      this.author.write({ op: "delete", path, expect });
+    });
   }
 
-  /** For a Map's key that is set again at the end. Another's edit of it must not be lost that way. */
-  takeOut(path: Json[]): void {
-    const author = this.#author;
-    this.#add(path, () =>
-      author.write({ op: "delete", path, expect: fingerprint(author.tree.read(path)) }),
-    );
-  }
-
-  addMember(path: Json[], value: Json): void {
-    this.#add(path, () => this.#author.write({ op: "push", path, value }));
+  addMember(path: Json[], value: Json, isRepeat = false): void {
+    this.#count([value]);
+    this.#steps.push({
+      path,
+      isRepeat,
+      write: () => this.author.write({ op: "push", path, value }),
+    });
   }
 
   removeMember(path: Json[], value: Json): void {
-    this.#add(path, () => this.#author.write({ op: "pop", path, value }));
+    this.#add(path, () => this.author.write({ op: "pop", path, value }));
   }
 
-  spliceText(path: Json[], start: number, removed: string, value: string): void {
-    const count = removed.length;
-    const expect = count > 0 ? fingerprint(removed) : undefined;
-    this.#add(path, () => this.#author.write({ op: "splice", path, start, count, value, expect }));
+  rearrange(path: Json[], change: Rearrangement): void {
+    const { count, sources, inserted } = change;
+    if (count === sources.length && sources.every((source, index) => source === index)) return;
+    this.#count(inserted.values());
+    this.#add(path, () => rearrange(this.author, path, change, this.#guardsRemovals));
   }
 
-  removeItems(path: Json[], start: number, count: number): void {
-    this.#add(path, () => {
-      if (count === 1) return this.#author.write({ op: "delete", path: [...path, start] });
-      const removes = this.#listAt(path).ids.slice(start, start + count);
-      this.#author.write({ op: "splice", path, start, count, value: [], ids: [], removes });
-    });
-  }
-
-  insertItems(path: Json[], start: number, items: readonly Json[]): void {
-    const author = this.#author;
-    this.#add(path, () => {
-      const list = this.#listAt(path);
-      if (start === list.size && items.length <= mostPushes) {
-        for (const value of items)
-          author.write({ op: "push", path, value, ids: [author.newItemId()] });
-        return;
-      }
-      const ids = items.map(() => author.newItemId());
-      const after = list.ids[start - 1];
-      author.write({ op: "splice", path, start, count: 0, value: items, ids, after });
-    });
-  }
-
-  moveItem(path: Json[], from: number, to: number): void {
-    this.#add(path, () => move(this.#author, path, from, to));
+  get #guardsRemovals(): boolean {
+    return this.isShared || this.#values > 0;
   }
 
   #add(path: Json[], write: () => void): void {
     this.#steps.push({ path, write });
   }
 
-  #isItem(path: Json[]): boolean {
-    const parent = this.#author.tree.find(path.slice(0, -1));
-    return parent instanceof ListBranch || isList(parent);
+  #count(values: Iterable<Json>): void {
+    for (const value of values) {
+      this.#values++;
+      if (isContainer(value)) this.#containers++;
+    }
   }
 
-  #listAt(path: Json[]): ListBranch {
-    const { branch, key } = this.#author.tree.follow(path);
-    return branch.open(key) as ListBranch;
+  #set(path: Json[], value: Json, isGuarded: boolean): void {
+    this.#requireParent(path);
+    const expect = isGuarded ? this.#fingerprintAt(path) : undefined;
+    this.author.write({ op: "set", path, value, expect });
+  }
+
+  #fingerprintAt(path: Json[]): number {
+    return fingerprint(this.author.tree.read(path));
+  }
+
+  /** `set` creates its path, so alone it would bring back part of a record that someone deleted. */
+  #requireParent(path: Json[]): void {
+    const parent = path.slice(0, Math.max(this.depth, path.length - 1));
+    const text = JSON.stringify(parent);
+    if (this.#required.has(text) || this.#isItem(path) || this.#isItem(parent)) return;
+    this.#required.add(text);
+    requirePath(this.author, parent);
+  }
+
+  /** An operation names an array's item by its id, and so demands it anyway. */
+  #isItem(path: Json[]): boolean {
+    return kindOf(this.author.tree.find(path.slice(0, -1))) === "array";
   }
 }

@@ -1,54 +1,141 @@
-import type { Json } from "@daybook/core";
-import type { Comparison, Sources } from "./match-items.js";
-import type { Plan } from "./plan.js";
+// The operations that give an array's items their new places: removals, moves, then insertions.
+import { countWhile, type Json } from "@daybook/core";
+import { fingerprint, type ListBranch } from "@daybook/replica/internal";
+import type { Author } from "../author.js";
+import { move } from "../compose.js";
 
-/** Part of an array, from `offset` on, whose items have been matched. */
+/** What became of `count` items, from `offset` on. Its indexes count from there. */
 export interface Rearrangement {
-  readonly path: Json[];
   readonly offset: number;
-  readonly sources: Sources;
-  readonly moved: ReadonlySet<number>;
-  readonly comparison: Comparison;
+  readonly count: number;
+  /** For each item that is there in the end, the index that it had, or undefined if it is new. */
+  readonly sources: readonly (number | undefined)[];
+  /** The new items, by index. */
+  readonly inserted: ReadonlyMap<number, Json>;
+  /** The sources that the function never took out and put back. */
+  readonly leftAlone: readonly number[];
 }
 
-/** Plans the removals, then the moves, then the insertions. */
-export function planRearrangement(plan: Plan, rearrangement: Rearrangement): void {
-  planRemovals(plan, rearrangement);
-  if (rearrangement.moved.size > 0) planMoves(plan, rearrangement);
-  planInsertions(plan, rearrangement);
-}
+/** More items than this go onto an array's end as one splice. */
+const mostPushes = 100;
+/** More neighbours than this are removed by one splice, which is a fraction of the size. */
+const mostDeletes = 1000;
 
-/** From the end, so that no removal shifts the next. */
-function planRemovals(plan: Plan, { path, offset, sources, comparison }: Rearrangement): void {
-  const kept = new Set(sources);
-  for (const [start, end] of runs(comparison.countBefore, (index) => !kept.has(index)).reverse()) {
-    plan.removeItems(path, offset + start, end - start);
+export function rearrange(
+  author: Author,
+  path: Json[],
+  { offset, count, sources, inserted, leftAlone }: Rearrangement,
+  isGuarded: boolean,
+): void {
+  const { branch, key } = author.tree.follow(path);
+  const list = branch.open(key) as ListBranch;
+  const splice = (start: number, removed: number, value: Json[]) => {
+    const indexes = Array.from({ length: removed }, (_, at) => start + at);
+    author.write({
+      op: "splice",
+      path,
+      start,
+      count: removed,
+      value,
+      ids: value.map(() => author.newItemId()),
+      ...(removed === 0
+        ? { after: list.ids[start - 1] }
+        : { removes: indexes.map((at) => list.ids[at]!) }),
+      expect: removed > 0 && isGuarded ? fingerprint(indexes.map(jsonAt)) : undefined,
+    });
+  };
+  const jsonAt = (index: number) => author.tree.read([...path, index])!;
+
+  const order = sources.filter((source) => source !== undefined);
+  const staying = findStaying(order, leftAlone);
+  const isKept = new Uint8Array(count);
+  for (const source of order) isKept[source] = 1;
+
+  // New items that follow where one was removed replace it in one step, and so keep its place
+  // even if another device removes the neighbour.
+  const insertions = runs(sources.length, (index) => inserted.has(index)).map(([start, end]) => {
+    const next = (sources[start - 1] ?? -1) + 1;
+    const replaces = staying.size === order.length && isKept[next] === 0;
+    if (replaces) isKept[next] = 1;
+    return { start, end, replaces };
+  });
+
+  // From the end, so that no removal shifts the next.
+  for (const [start, end] of runs(count, (index) => !isKept[index]).reverse()) {
+    if (end - start > mostDeletes) {
+      splice(offset + start, end - start, []);
+      continue;
+    }
+    for (let index = offset + end - 1; index >= offset + start; index--) {
+      const expect = isGuarded ? fingerprint(jsonAt(index)) : undefined;
+      author.write({ op: "delete", path: [...path, index], expect });
+    }
+  }
+
+  if (staying.size < order.length) {
+    eachMove(order, staying, isKept, (from, to) => move(author, path, offset + from, offset + to));
+  }
+
+  for (const { start, end, replaces } of insertions) {
+    const values = Array.from({ length: end - start }, (_, at) => inserted.get(start + at)!);
+    if (offset + start < list.size || values.length > mostPushes) {
+      splice(offset + start, Number(replaces), values);
+      continue;
+    }
+    for (const value of values)
+      author.write({ op: "push", path, value, ids: [author.newItemId()] });
   }
 }
 
-/** Each item that moves goes right behind the one that precedes it in the end. */
-function planMoves(plan: Plan, { path, offset, sources, moved }: Rearrangement): void {
-  const order = sources
-    .filter((source) => source !== undefined)
-    .sort((left, right) => left - right);
-  let predecessor: number | undefined;
-  sources.forEach((source, index) => {
-    if (source === undefined) return;
-    if (moved.has(index)) {
-      const from = order.indexOf(source);
-      order.splice(from, 1);
-      const to = predecessor === undefined ? 0 : order.indexOf(predecessor) + 1;
-      order.splice(to, 0, source);
-      if (from !== to) plan.moveItem(path, offset + from, offset + to);
-    }
-    predecessor = source;
+/** As many items as can stay while the others move: a longest rising run of their sources. */
+function findStaying(order: readonly number[], leftAlone: readonly number[]): Set<number> {
+  /** For each length, the index of the lowest source that ends a run of that length. */
+  const ends: number[] = [];
+  const predecessors = order.map((source, index) => {
+    const length = countWhile(ends.length, (at) => order[ends[at]!]! < source);
+    ends[length] = index;
+    return length > 0 ? ends[length - 1] : undefined;
   });
+  // Of two neighbours that changed places, the one that moved is the one that the function moved.
+  const isRising = leftAlone.every(
+    (source, index) => index === 0 || leftAlone[index - 1]! < source,
+  );
+  if (isRising && leftAlone.length === ends.length) return new Set(leftAlone);
+  const staying = new Set<number>();
+  for (let index = ends.at(-1); index !== undefined; index = predecessors[index]) {
+    staying.add(order[index]!);
+  }
+  return staying;
 }
 
-function planInsertions(plan: Plan, { path, offset, sources, comparison }: Rearrangement): void {
-  for (const [start, end] of runs(sources.length, (index) => sources[index] === undefined)) {
-    const items = Array.from({ length: end - start }, (_, at) => comparison.after(start + at));
-    plan.insertItems(path, offset + start, items);
+/** Each item that moves goes right behind the one that precedes it in the end. */
+function eachMove(
+  order: readonly number[],
+  staying: ReadonlySet<number>,
+  isKept: Uint8Array,
+  visit: (from: number, to: number) => void,
+): void {
+  // A Fenwick tree of how many items stand at each source, or have been moved behind it. Source -1
+  // is the front.
+  const sums = new Int32Array(isKept.length + 2);
+  const add = (source: number, amount: number) => {
+    for (let at = source + 2; at < sums.length; at += at & -at) sums[at]! += amount;
+  };
+  const countUpTo = (source: number) => {
+    let sum = 0;
+    for (let at = source + 2; at > 0; at -= at & -at) sum += sums[at]!;
+    return sum;
+  };
+  for (const source of order) add(source, 1);
+  let anchor = -1;
+  for (const source of order) {
+    if (staying.has(source)) {
+      anchor = source;
+      continue;
+    }
+    add(source, -1);
+    visit(countUpTo(source), countUpTo(anchor));
+    add(anchor, 1);
   }
 }
 

@@ -1,65 +1,77 @@
 import type { Json } from "@daybook/core";
 import {
-  isList,
-  KeyedBranch,
-  ListBranch,
-  tagOf,
+  Branch,
+  decodeTraced,
+  toJson,
   type Superjson,
   type TreeNode,
 } from "@daybook/replica/internal";
-import type { Author } from "../author.js";
-import type { Draft, Session } from "./draft.js";
-import { LeafDraft } from "./leaf-draft.js";
-import { ListDraft } from "./list-draft.js";
-import { MapDraft } from "./map-draft.js";
-import { ObjectDraft } from "./object-draft.js";
-import { SetDraft } from "./set-draft.js";
+import { mapOf, setOf } from "./collections.js";
+import { Copy, type Key, type Scope } from "./copy.js";
+import { KeyedCopy } from "./keyed-copy.js";
+import { ListCopy } from "./list-copy.js";
+import { copyKey, proxyOf } from "./proxy.js";
+import { kindOf } from "./stored.js";
 
-/** Makes the drafts of one update, and ends them together. */
-export class UpdateSession implements Session {
-  readonly superjson: Superjson | undefined;
-  /** Whether the function tried to change a container, even if to what it was. */
-  wasWrittenTo = false;
-  readonly #author: Author;
-  readonly #drafts = new Map<unknown, Draft>();
+/** Makes the copies of one update, and ends them together. */
+export class Session implements Scope {
+  /** What the function put into its copy, and what the copy's methods gave back. */
+  readonly exchanged = new Set<unknown>();
+  /** The copies that are real values, and not proxies. */
+  readonly leaves = new Map<unknown, Copy>();
+  readonly #onBranches: Copy[] = [];
   #isOver = false;
 
-  constructor(author: Author) {
-    this.#author = author;
-    this.superjson = author.superjson;
+  constructor(
+    readonly path: Json[],
+    readonly superjson: Superjson | undefined,
+  ) {}
+
+  open(node: TreeNode, parent?: Copy, key?: Key): Copy {
+    const copy = this.#create(node, parent, key);
+    if (node instanceof Branch) this.#onBranches.push(copy);
+    return copy;
   }
 
-  open(node: TreeNode, path: Json[]): Draft {
-    const draft = this.#create(node, path);
-    if (typeof draft.value === "object") this.#drafts.set(draft.value, draft);
-    return draft;
+  #create(node: TreeNode, parent?: Copy, key?: Key): Copy {
+    const kind = kindOf(node);
+    if (kind === "array") {
+      const copy = new ListCopy(this, node, parent, key);
+      copy.value = proxyOf(copy, Array.prototype);
+      return copy;
+    }
+    if (kind === "object" || kind === "bare" || kind === "Map" || kind === "Set") {
+      const copy = new KeyedCopy(this, node, parent, key);
+      if (kind === "Map") copy.value = mapOf(copy);
+      else if (kind === "Set") copy.value = setOf(copy);
+      else copy.value = proxyOf(copy, kind === "bare" ? null : Object.prototype);
+      return copy;
+    }
+    const leaf = new Copy(this, toJson(node), parent, key);
+    leaf.value = decodeTraced(toJson(node), this.superjson);
+    if (typeof leaf.value !== "object") return leaf;
+    this.leaves.set(leaf.value, leaf);
+    leaf.touch();
+    return leaf;
   }
 
-  #create(node: TreeNode, path: Json[]): Draft {
-    if (node instanceof ListBranch || isList(node)) return new ListDraft(this, node, path);
-    const tag = node instanceof KeyedBranch ? node.tag : tagOf(node);
-    if (tag === undefined || tag === "bare") return new ObjectDraft(this, node, path, !!tag);
-    if (tag === "Map") return new MapDraft(this, node, path);
-    return tag === "Set" ? new SetDraft(this, node, path) : new LeafDraft(this, node, path);
+  copyOf(value: unknown): Copy | undefined {
+    if (typeof value !== "object" || !value) return undefined;
+    const copy = this.leaves.get(value) ?? (value as { [copyKey]?: Copy })[copyKey];
+    // Another library's proxy around one of these passes the question on.
+    return copy?.value === value ? copy : undefined;
   }
 
-  draftOf(value: unknown): Draft | undefined {
-    return this.#drafts.get(value);
-  }
-
-  encode(value: unknown, path: readonly Json[]): Json {
-    return this.#author.encode(value, path);
-  }
-
-  willChange(): void {
+  willChange(copy: Copy, value?: unknown): void {
     if (this.#isOver) {
       throw new TypeError("This update is over, so its copy can no longer be changed.");
     }
-    this.wasWrittenTo = true;
+    this.exchanged.add(value);
+    copy.touch();
   }
 
   end(): void {
     this.#isOver = true;
-    for (const draft of this.#drafts.values()) draft.detach();
+    for (const copy of this.#onBranches) copy.detach();
   }
 }

@@ -1,7 +1,7 @@
 import type { Json } from "@daybook/core";
-import type { Author } from "./author.js";
-import { planDifference } from "./update/difference.js";
-import { Plan } from "./update/plan.js";
+import type { Author } from "../../writes/author.js";
+import { planDifference } from "./difference.js";
+import { Plan } from "./plan.js";
 
 /**
  * Writes the smallest operations that turn `before`, which the tree holds at `path`, into `after`,
