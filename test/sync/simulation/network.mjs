@@ -12,7 +12,6 @@ export function unreliableFetch(world, isCutOff) {
 
   async function deliver(url, { method, headers, body, signal }) {
     await scheduler.turn();
-    world.noteRequest?.(url, body);
     const text = world.alterRequest?.(body) ?? body;
     headers.set("content-length", text.length);
     const server = random.pick(world.servers);

@@ -1,14 +1,11 @@
-import { vi } from "vitest";
 import { seededRandom } from "../../support/random.mjs";
+import { installClock } from "./clock.mjs";
 
 const { setImmediate } = globalThis;
 
 /** Takes over time, chance and the order of all I/O, so that a seed decides a whole run. */
 export function takeControl(random) {
-  vi.useFakeTimers({
-    now: new Date("2030-01-01"),
-    toFake: ["setTimeout", "clearTimeout", "setInterval", "clearInterval", "Date", "performance"],
-  });
+  const clock = installClock();
   const originalRandom = Math.random;
   Math.random = random.next;
   // An id that is made once in a process must not shift the choices of the first run in it.
@@ -22,7 +19,7 @@ export function takeControl(random) {
 
   /** Lets one waiting step go on, chosen at random. With none, time passes. */
   async function step() {
-    if (waiting.length === 0) vi.advanceTimersByTime(250);
+    if (waiting.length === 0) clock.advance(250);
     else waiting.splice(random.below(waiting.length), 1)[0]();
     await settle();
   }
@@ -31,12 +28,8 @@ export function takeControl(random) {
     step,
     /** Resolves when the scheduler chooses it. */
     turn: () => new Promise((resolve) => waiting.push(resolve)),
-    wait: (milliseconds) => vi.advanceTimersByTime(milliseconds),
-    /** Sets the clock a millisecond on, with no timer firing, and gives the time. */
-    tick() {
-      vi.setSystemTime(Date.now() + 1);
-      return Date.now();
-    },
+    wait: clock.advance,
+    tick: clock.tick,
     /** Runs steps until a promise settles. */
     async finish(promise) {
       let isSettled = false;
@@ -49,8 +42,7 @@ export function takeControl(random) {
     },
     async release() {
       await settle();
-      vi.clearAllTimers();
-      vi.useRealTimers();
+      clock.uninstall();
       Math.random = originalRandom;
       delete crypto.getRandomValues;
     },

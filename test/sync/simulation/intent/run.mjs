@@ -2,22 +2,26 @@
 import { isDeepStrictEqual } from "node:util";
 import { seededRandom } from "../../../support/random.mjs";
 import { takeControl } from "../scheduler.mjs";
-import { findMarks } from "./app.mjs";
-import { judge, Violation } from "./oracle.mjs";
+import { judge } from "./oracle/judge.mjs";
+import { Violation } from "./oracle/violation.mjs";
+import { findMarks, marksAt } from "./view.mjs";
 import { World } from "./world.mjs";
 
 const ignore = () => {};
 export const allRounds = Array.from({ length: 90 }, (_, round) => round);
 
+/** A server that lost even the defaults lacks a key until another device's merge has all arrived. */
+const isWaitingForKeys = (world, tab) => world.restores.length > 0 && !tab.hasAllKeys;
+
 /** Makes a write some awaits into whatever the scheduler lets go on next. */
 async function writeBetweenAwaits(world, tab, random) {
   for (let hops = random.below(24); hops > 0; hops--) await undefined;
-  if (!tab.hasLeft && (tab.hasAllKeys || !world.wasRestored)) tab.write(random);
+  if (!tab.hasLeft && !isWaitingForKeys(world, tab)) tab.write(random);
 }
 
 function openTab(world, device, random) {
-  // Released tabs that share a copy can double a write while one compacts, whatever the server.
-  const isPlain = device.build.isReleased;
+  // Tabs of format 1 that share a copy can double a write while one compacts, whatever the server.
+  const isPlain = device.build.isFormat1;
   if (device.isOpening || device.tabs.length >= (isPlain ? 1 : 3)) return;
   const options = isPlain
     ? {}
@@ -43,9 +47,8 @@ function act(world, random) {
   const device = random.pick(world.devices);
   const tab = random.pick(device.tabs);
   if (!tab) return openTab(world, device, random);
-  // A server that lost even the defaults lacks a key until another device's merge has all arrived.
-  if (world.wasRestored && !tab.hasAllKeys) return undefined;
-  const mayUndo = !tab.build.isReleased || scenario.releasedUndo;
+  if (isWaitingForKeys(world, tab)) return undefined;
+  const mayUndo = !tab.build.isFormat1 || scenario.format1Undoes;
   if (random.chance(0.45))
     return random.chance(0.5) ? tab.write(random) : writeBetweenAwaits(world, tab, random);
   if (mayUndo && random.chance(0.3)) return random.pick([tab.undo, tab.undo, tab.redo])(random);
@@ -73,8 +76,7 @@ function act(world, random) {
 function checkErrors(world) {
   const [{ error, source } = {}] = world.errors;
   if (error instanceof Violation) throw error;
-  if (error)
-    throw Object.assign(new Violation("error", `${source}: ${error.message}`), { cause: error });
+  if (error) throw new Violation("error", `${source}: ${error.message}`, { cause: error });
 }
 
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -103,11 +105,11 @@ async function converge(world) {
 
 /** Ends the faults, brings every device up to date, and adds a new one. */
 async function settle(world) {
-  const { client, versions, moves } = world.scenario;
+  const { client, versions, moves, users } = world.scenario;
   world.isFaulty = false;
   world.tell("The faults end");
   while (world.devices.some(({ isOpening }) => isOpening)) await pause(100);
-  world.addDevice("New", { build: client, isSynced: true });
+  world.addDevice("New", { build: client, isSynced: true, user: users?.[0] });
   for (const device of world.devices) {
     world.setOnline(device, true);
     const build = moves ? client : device.build;
@@ -137,24 +139,39 @@ async function conclude(world) {
   if (!Object.entries(served.get([])).every(isServed)) {
     throw new Violation("apart", "The server has another state.");
   }
-  const migrated = dict.get("migrated");
-  if (!["", "2", "3", "2,3"].includes(migrated.join())) {
-    throw new Violation("doubled", `The migrations that took effect are ${migrated}.`);
-  }
-  const found = findMarks(dict, world.scenario.versions);
-  judge(world, world.scenario.alterFound?.(found) ?? found);
-  return {
-    marks: found.length,
+  const state = dict.get([]);
+  world.found = findMarks(state, world.tabs[0].shape);
+  const edits = judge(world, state);
+  const counts = {
+    marks: world.found.length,
     undos: world.writes.filter(({ calls }) => calls.length > 1).length,
     reports: world.devices.flatMap(({ reports }) => reports).length,
     merges: world.story.filter((line) => line.includes("resync")).length,
     moves: world.writes.filter(({ effects }) => effects.some((effect) => effect.moves)).length,
-    migrations: migrated.length,
+    migrations: state.migrated.length,
   };
+  return { counts, edits };
+}
+
+/** The story, with what each device was told and what the dict holds in the end. */
+function tellAll({ story, devices, writes, found = [] }) {
+  const calls = writes.flatMap((write) => write.calls);
+  const reports = devices.flatMap(({ name, reports }) =>
+    reports.map(({ timestamp, reason, operations }) => {
+      const call = calls.find(({ time }) => time === timestamp.getTime());
+      const what = operations.map(({ op, path }) => `${op} ${path.join(".")}`).join(", ");
+      return `${name} was told of ${call?.label ?? "regrouped writes"} (${what}): ${reason}`;
+    }),
+  );
+  const written = found.filter(({ mark }) => !/#[1-9]/.test(mark));
+  const places = [...new Set(written.map(({ place }) => place))];
+  const ending = places.map((place) => `${place}: ${marksAt(written, place).join(" ")}`);
+  return [...story, ...reports, ...(places.length > 0 ? [`In the end, ${ending.join("; ")}`] : [])];
 }
 
 /**
- * Gives the `story`, and either `counts` of what happened or a `violation`. Each round draws on a
+ * Gives the `story`, and either a `violation`, or `counts` of what happened and the `edits` that
+ * overlap no other. Each round draws on a
  * source of chance of its own, so that it does much the same when others are left out.
  */
 export async function simulate(scenario, seed, { rounds = allRounds, isFaulty = true } = {}) {
@@ -170,21 +187,11 @@ export async function simulate(scenario, seed, { rounds = allRounds, isFaulty = 
       for (let step = 0; step <= steps; step++) await scheduler.step();
       for (const tab of world.tabs) if (choices.chance(0.5)) tab.lookAtStatus();
     }
-    return { counts: await scheduler.finish(conclude(world)), story: world.story };
+    return { ...(await scheduler.finish(conclude(world))), story: tellAll(world) };
   } catch (error) {
     const violation =
-      error instanceof Violation
-        ? error
-        : Object.assign(new Violation("error", error.message), { cause: error });
-    const reports = world.devices.flatMap(({ name, reports }) =>
-      reports.map(({ timestamp, reason }) => {
-        const call = world.writes
-          .flatMap(({ calls }) => calls)
-          .find(({ time }) => time === timestamp.getTime());
-        return `${name} was told of ${call?.label ?? "regrouped writes"}: ${reason}`;
-      }),
-    );
-    return { violation, story: [...world.story, ...reports] };
+      error instanceof Violation ? error : new Violation("error", error.message, { cause: error });
+    return { violation, story: tellAll(world) };
   } finally {
     // Node keeps a dict that is waiting on a long poll, and thousands of runs would fill the heap.
     for (const dict of world.opened) dict.close().catch(ignore);

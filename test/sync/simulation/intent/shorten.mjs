@@ -1,4 +1,5 @@
 import { allRounds, simulate } from "./run.mjs";
+import { describeScenario } from "./scenarios.mjs";
 
 /** Leaves out faults and rounds for as long as a seed breaks the same guarantee. */
 export async function shorten(scenario, seed, failure) {
@@ -18,5 +19,6 @@ export async function shorten(scenario, seed, failure) {
   }
   const { violation, story } = shortest.failure;
   const setting = shortest.plan.isFaulty ? "With" : "Without";
-  return [`${setting} faults of disks and the network:`, ...story, violation.message].join("\n");
+  const heading = `${describeScenario(scenario, seed)}. ${setting} faults of disks and the network:`;
+  return [heading, ...story, violation.message].join("\n");
 }

@@ -1,15 +1,12 @@
 import { unreliableFetch } from "../network.mjs";
 import { processStorage } from "../process-storage.mjs";
-import { findMarks, optionsOf, shapes } from "./app.mjs";
+import { optionsOf } from "./app.mjs";
+import { describeEffect } from "./effects.mjs";
+import { isInFormat1 } from "./mixes.mjs";
 import { UndoStacks } from "./undo-stacks.mjs";
-import { listWrites, moves, releasedWrites, updates } from "./writes.mjs";
+import { findMarks } from "./view.mjs";
 
 const ignore = () => {};
-
-const describe = ({ adds, assigns, removes, moves, place }) =>
-  (adds && `adds ${adds} to ${place}`) ||
-  (assigns && `sets ${place} to ${assigns}`) ||
-  (removes ? `removes ${removes}` : `moves ${moves}`);
 
 /** One open instance of the app, which keeps account of every call that it makes. */
 export class Tab {
@@ -18,6 +15,9 @@ export class Tab {
   #calls = [];
   #stacks = new UndoStacks();
   #isResyncing = false;
+  #hasSynced = false;
+  /** The time of its latest confirmed call. It has seen all that was confirmed before then. */
+  #caughtUpTo = 0;
 
   constructor(world, device) {
     this.#world = world;
@@ -27,6 +27,8 @@ export class Tab {
     this.build = device.build;
     this.version = device.version;
     this.isSynced = device.isSynced;
+    this.shape = world.shapeOf(this.version);
+    this.options = optionsOf(this.version, this.shape.keyField);
   }
 
   async open({ retain, history }) {
@@ -35,12 +37,14 @@ export class Tab {
     const fetch = unreliableFetch(world, () => this.#storage.isDead || !device.isOnline);
     // With a host name of its own, a tab shares no connection with those of other "machines".
     const link = { url: `http://${this.name}.invalid`, fetch, timeout: 2000 };
+    if (device.user)
+      link.authenticator = ({ headers }) => headers.set("authorization", device.user);
     const sync = this.isSynced ? build.httpSync(history ? link : { ...link, history }) : undefined;
-    const options = { ...optionsOf(this.version), storage: this.#storage, sync, retain };
+    const options = { ...this.options, storage: this.#storage, sync, retain };
     this.dict = await build.openDict("shared", options);
     world.opened.push(this.dict);
     this.dict.on("error", (error) => this.#storage.isDead || world.noteError(error, this));
-    // A released dict keeps no conflicts, so its events have to stand for them.
+    // A dict of format 1 keeps no conflicts, so its events have to stand for them.
     if (!this.dict.conflicts) this.dict.on("conflict", (entry) => device.reports.push(entry));
   }
 
@@ -49,7 +53,7 @@ export class Tab {
   }
 
   get hasAllKeys() {
-    return Object.keys(optionsOf(this.version).initial).every((key) => this.dict.has(key));
+    return Object.keys(this.options.initial).every((key) => this.dict.has(key));
   }
 
   #tell(text) {
@@ -59,7 +63,13 @@ export class Tab {
   /** Runs `action` in a millisecond of its own, which is the time of the entry that it makes. */
   #call(random, action) {
     const world = this.#world;
-    const call = { time: world.scheduler.tick(), label: `step ${world.story.length + 1}` };
+    const call = {
+      tab: this,
+      time: world.scheduler.tick(),
+      label: `step ${world.story.length + 1}`,
+      caughtUpTo: this.#caughtUpTo,
+      hadSynced: this.#hasSynced,
+    };
     const result = action();
     world.scheduler.tick();
     if (!result) return undefined;
@@ -70,38 +80,33 @@ export class Tab {
     return call;
   }
 
+  #look = () => findMarks(this.dict.get([]), this.shape);
+
   write(random) {
     const world = this.#world;
-    const { scenario } = world;
-    const kinds = this.#kindsOfWrite(scenario);
-    const context = {
-      dict: this.dict,
-      shape: shapes[this.version],
-      random,
-      newMark: world.newMark,
-    };
+    const { dict, shape, device } = this;
+    const kinds = this.build.isFormat1 ? world.kinds.filter(isInFormat1) : world.kinds;
+    const context = { dict, shape, random, newMark: world.newMark, user: device.user };
+    const before = this.#look();
     const effects = [];
-    const writeOne = () => effects.push(...random.pick(kinds)(context));
+    const texts = [];
+    const writeOne = () => {
+      const kind = random.pick(kinds);
+      const meant = kind({ ...context, state: dict.get([]) });
+      effects.push(...meant);
+      if (meant.length > 0) texts.push(`${meant.map(describeEffect).join(", ")} (${kind.name})`);
+    };
     const call = this.#call(random, () => {
       if (random.chance(0.8)) writeOne();
-      else this.dict.transact(() => [1, 2].forEach(writeOne));
+      else dict.transact(() => [1, 2].forEach(writeOne));
       return effects.length > 0;
     });
     if (!call) return;
-    const write = { device: this.device, tab: this, effects, calls: [call] };
+    // `possibleCalls` are undos and redos that may have been about this write or about another.
+    const write = { effects, calls: [call], possibleCalls: [] };
     world.writes.push(write);
-    this.#stacks.add(write);
-    this.#tell(effects.map(describe).join(" and ") + (call.isRefused ? " (to be rejected)" : ""));
-  }
-
-  #kindsOfWrite(scenario) {
-    if (this.build.isReleased) return releasedWrites;
-    if (scenario.listsOnly) return listWrites;
-    return [
-      ...releasedWrites,
-      ...(scenario.updates === false ? [] : updates),
-      ...(scenario.moves ? moves : []),
-    ];
+    this.#tell(texts.join(" and ") + (call.isRefused ? ", to be rejected" : ""));
+    this.#stacks.add(write, before, this.#look());
   }
 
   undo = (random) => this.#reverse(random, "undo");
@@ -109,18 +114,15 @@ export class Tab {
 
   #reverse(random, method) {
     if (this.#stacks.isEmpty(method)) return;
-    const seeMarks = () => new Set(findMarks(this.dict, this.version).map(({ mark }) => mark));
-    const before = seeMarks();
+    const before = this.#look();
     const call = this.#call(random, () => this.dict[method]());
     if (!call) {
       this.#tell(`calls ${method}(), which says false`);
       return this.#stacks.noteRefusal(method);
     }
-    const write = this.#stacks.take(method, before, seeMarks());
-    write.calls.push(call);
-    this.#tell(
-      `calls ${method}() on ${write.calls[0].label}${call.isRefused ? " (to be rejected)" : ""}`,
-    );
+    this.#tell(`calls ${method}()${call.isRefused ? ", to be rejected" : ""}`);
+    const write = this.#stacks.take(method, call, before, this.#look());
+    this.#world.story.push(`${this.#world.story.pop()}: that of ${write.calls[0].label}`);
   }
 
   /** Notes what the server has confirmed, and follows the documented procedure after a restore. */
@@ -128,6 +130,8 @@ export class Tab {
     const { state, pending, error } = this.dict.status;
     if (state === "synced" && pending === 0) {
       for (const call of this.#calls) call.confirmedAt ??= Date.now();
+      this.#caughtUpTo = this.#calls.at(-1)?.time ?? 0;
+      this.#hasSynced = true;
     }
     if (error?.code !== "diverged" || this.#isResyncing) return;
     this.#isResyncing = true;
@@ -153,7 +157,7 @@ export class Tab {
   #leave() {
     this.device.tabs.splice(this.device.tabs.indexOf(this), 1);
     for (const call of this.#calls) {
-      const isUnheard = this.build.isReleased && call.confirmedAt === undefined;
+      const isUnheard = this.build.isFormat1 && call.confirmedAt === undefined;
       // Read at the end, since a close saves what is left.
       Object.defineProperty(call, "isInDoubt", { get: () => isUnheard || !call.isSaved });
     }

@@ -1,6 +1,8 @@
 import { processStorage } from "../process-storage.mjs";
-import { optionsOf } from "./app.mjs";
+import { shapes } from "./app.mjs";
 import { Disk } from "./disk.mjs";
+import { mixes, reorders } from "./mixes.mjs";
+import { Violation } from "./oracle/violation.mjs";
 import { Tab } from "./tab.mjs";
 
 const ignore = () => {};
@@ -8,28 +10,31 @@ const ignore = () => {};
 /** Three devices with tabs, two servers on one storage, and all that can happen to them. */
 export class World {
   isFaulty = true;
-  wasRestored = false;
   writes = [];
   refusedTimes = new Set();
-  /** The devices that have merged by result. */
-  mergers = new Set();
-  /** Whether one did so after the restored server dropped its history, or after another device did. */
-  hasMergedBlindly = false;
+  /** The version of the state on which a server last tried each call, by the call's time. */
+  servedVersions = new Map();
+  /** `{ backedUpAt, time }` for each time that the server was restored. */
+  restores = [];
   errors = [];
   opened = [];
   story = [];
   serverDisk = new Disk();
   #backup;
-  #isRestoreCompacted = false;
   #markCount = 0;
 
   constructor(scenario, random, scheduler) {
     Object.assign(this, { scenario, random, scheduler });
+    this.kinds = mixes[scenario.mix].filter((kind) => scenario.moves || !reorders(kind));
     this.servers = [this.#startServer(), this.#startServer()];
     this.devices = [];
     for (const [index, name] of ["A", "B", "C"].entries()) {
-      const build = index < scenario.releasedDevices ? scenario.released : scenario.client;
-      this.addDevice(name, { build, isSynced: index >= scenario.localDevices });
+      const build = index < scenario.format1Devices ? scenario.format1 : scenario.client;
+      this.addDevice(name, {
+        build,
+        isSynced: index >= scenario.localDevices,
+        user: scenario.users?.[index],
+      });
     }
   }
 
@@ -45,9 +50,15 @@ export class World {
       reports: [],
       version: 1,
       isOnline: true,
+      addedAt: Date.now(),
     };
     this.devices.push(Object.assign(device, settings));
     return device;
+  }
+
+  shapeOf(version) {
+    const { keyField } = this.scenario;
+    return { ...shapes[version], keyField, hasIds: keyField !== "name" };
   }
 
   get tabs() {
@@ -59,29 +70,41 @@ export class World {
     const isExpected =
       /The disk failed/.test(error.message) ||
       ["rejected", "offline"].includes(error.code) ||
-      (error.code === "diverged" && this.wasRestored) ||
+      (error.code === "diverged" && this.restores.some(({ time }) => tab?.device.addedAt < time)) ||
       (error.code === "outdated" && tab?.version < this.scenario.versions) ||
-      (tab?.build.isReleased && this.scenario.moves && /upgrade/i.test(error.message));
+      (tab?.build.isFormat1 && this.scenario.moves && /upgrade/i.test(error.message));
     if (!isExpected) this.errors.push({ error, source: tab?.name ?? "A server" });
   }
 
   #startServer() {
     const storage = processStorage(this.serverDisk, this);
-    // A write and its undo that cancel out across a migration leave nothing for a rule to refuse.
-    const validate = ({ timestamp, operations }) =>
-      operations.length === 0 || !this.refusedTimes.has(timestamp.getTime());
-    const rules = { validate };
+    const rules = { validate: (entry, state) => this.#validate(entry, state) };
     const note = (_message, { error } = {}) => error && !storage.isDead && this.noteError(error);
     const logger = { error: note, warn: note, info: ignore, debug: ignore };
     const options = { storage, rules, limits: { idleTime: 5000 }, logger };
+    if (this.scenario.users) options.authorize = ({ headers }) => headers.get("authorization");
     return { storage, ...this.scenario.server.createServer(options) };
   }
 
-  noteRequest(url, body) {
-    if (!body.includes('"merges":true')) return;
-    // A tab's host name begins with its device's letter.
-    this.mergers.add(new URL(url).hostname[0]);
-    this.hasMergedBlindly ||= this.#isRestoreCompacted || this.mergers.size > 1;
+  #validate({ timestamp, operations, user }, { version }) {
+    const time = timestamp.getTime();
+    this.servedVersions.set(time, version);
+    const { users = [] } = this.scenario;
+    if (users.length > 0) this.#checkUser(time, user);
+    const owner = operations
+      .map(({ path }) => path[0] === "settings" && path[1])
+      .find((key) => key !== user && users.includes(key));
+    if (owner) return `That setting belongs to ${owner}.`;
+    // A write and its undo that cancel out across a migration leave nothing for a rule to refuse.
+    return operations.length === 0 || !this.refusedTimes.has(time);
+  }
+
+  /** A write reaches the server as its own user's, unless another puts it back after a restore. */
+  #checkUser(time, user) {
+    const call = this.writes.flatMap(({ calls }) => calls).find((each) => each.time === time);
+    if (!call || call.tab.device.user === user) return;
+    if (this.restores.some((restore) => time < restore.time)) return;
+    this.noteError(new Violation("misplaced", `The write at ${call.label} came as ${user}'s.`));
   }
 
   restartServer(index) {
@@ -102,7 +125,6 @@ export class World {
   async compactServer() {
     if ((await this.serverDisk.list()).length === 0) return;
     this.tell("The server compacts");
-    this.#isRestoreCompacted ||= this.wasRestored;
     const dict = await this.openServersDict();
     await dict.compact().finally(() => dict.close());
   }
@@ -110,21 +132,22 @@ export class World {
   backUpOrRestore() {
     if (!this.#backup) {
       this.tell("The server is backed up");
-      this.#backup = this.serverDisk.copy();
+      this.#backup = { disk: this.serverDisk.copy(), time: this.scheduler.tick() };
       return;
     }
     this.tell("The server is restored from the backup");
     for (const { storage } of this.servers) storage.crash();
-    this.serverDisk = this.#backup;
+    this.serverDisk = this.#backup.disk;
+    this.restores.push({ backedUpAt: this.#backup.time, time: this.scheduler.tick() });
     this.#backup = undefined;
-    this.wasRestored = true;
     this.servers = [this.#startServer(), this.#startServer()];
   }
 
   async openTab(device, { retain, history = true } = {}) {
     const tab = new Tab(this, device);
     const details = [
-      tab.build.isReleased && "released",
+      device.user,
+      tab.build.isFormat1 && "format 1",
       `version ${tab.version}`,
       !tab.isSynced && "no sync",
       retain && `retain ${retain}`,
@@ -157,7 +180,7 @@ export class World {
 
   /** The options with which the newest app reads the servers' copy, and changes nothing. */
   get finalOptions() {
-    const { version } = optionsOf(this.scenario.versions);
-    return version && { version, readOnly: true };
+    const version = this.scenario.versions;
+    return version > 1 && { version, readOnly: true };
   }
 }

@@ -1,143 +1,151 @@
-// What the app's users do. Each kind of write makes its call and gives what it meant, as effects:
-//   { adds, place }           a new mark joins the others in a place
-//   { assigns, place, saw }   a new mark replaces the one in a place
-//   { removes }, { moves }    a mark that the user saw goes, or changes its position
-// `within` names the record that holds the place. A kind with nothing to work on gives no effects.
-import assert from "node:assert/strict";
-import { recordsOf } from "./app.mjs";
+// What the app's users do with the dict's own methods. Each kind of write makes its call and gives
+// its effects, or none if it has nothing to work on.
+import { collections, costOf } from "./app.mjs";
+import { inArea, inRecord, pushed, titleSet } from "./effects.mjs";
 import { asAmount, asCharacter, marksInText } from "./marks.mjs";
+import { recordsOf, twinName, twinsOf } from "./view.mjs";
 
-function addRecord({ dict, shape, random, newMark }) {
-  const place = random.pick(["tasks", "tasks", "projects"]);
-  const { path, isList } = shape[place];
-  const record = { id: newMark(), title: "", [shape.notes]: [] };
-  if (!isList) dict.set([...path, record.id], record);
-  else if (random.chance(0.5)) dict.push(path, record);
-  else dict.splice(path, random.below(dict.get(path).length + 1), 0, record);
-  return [{ adds: record.id, place }];
+export const marksOf = ({ state, shape }, area) =>
+  recordsOf(state, shape, area).map(({ mark }) => mark);
+
+export const newRecord = ({ shape }, mark) => ({
+  [shape.keyField]: mark,
+  title: "",
+  [shape.notes]: [],
+});
+
+export const isInList = ({ path }) => typeof path.at(-1) === "number";
+
+/** Any one of the records that `fits`. */
+export function pickRecord({ state, shape, random }, fits = () => true) {
+  return random.pick(collections.flatMap((area) => recordsOf(state, shape, area)).filter(fits));
 }
 
-/** Makes a kind of write that works on one record, of those that `fits`. */
-function onRecord(write, fits = () => true) {
-  return (context) => {
-    const { dict, shape, random } = context;
-    const records = [shape.tasks, shape.projects].flatMap((kind) => recordsOf(dict, kind));
-    const found = random.pick(records.filter(fits));
-    return found ? write({ ...context, ...found }) : [];
-  };
+export const pickRow = ({ state, random }) => random.pick(twinsOf(state, "rows"));
+
+export function addRecords(context) {
+  const { dict, shape, random, newMark } = context;
+  const area = random.pick(["tasks", "tasks", "done", "done", "projects"]);
+  const { path, isList } = shape[area];
+  const seen = marksOf(context, area);
+  if (!isList || random.chance(0.4)) {
+    const mark = newMark();
+    if (isList) dict.push(path, newRecord(context, mark));
+    else dict.set([...path, mark], newRecord(context, mark));
+    return [inArea(area, isList ? pushed(seen, mark) : { adds: mark })];
+  }
+  const start = random.below(seen.length + 1);
+  const marks = Array.from({ length: random.pick([1, 1, 3]) }, newMark);
+  dict.splice(path, start, 0, ...marks.map((mark) => newRecord(context, mark)));
+  return marks.map((adds, index) =>
+    inArea(area, { adds, order: seen.toSpliced(start, 0, ...marks.slice(0, index + 1)) }),
+  );
 }
 
-const isInList = ({ path }) => typeof path.at(-1) === "number";
-const noteAdded = (mark, { id }) => ({ adds: mark, place: `notes of ${id}`, within: id });
-const titleSet = (mark, { id, title }) => ({
-  assigns: mark,
-  place: `title of ${id}`,
-  within: id,
-  saw: title,
-});
+export function removeRecord(context, item = pickRecord(context)) {
+  if (!item) return [];
+  context.dict.delete(item.path);
+  return [inArea(item.area, { removes: item.mark })];
+}
 
-const removeRecord = onRecord(({ dict, record, path }) => {
-  dict.delete(path);
-  return [{ removes: record.id }];
-});
+export function addNote(context, item = pickRecord(context)) {
+  if (!item) return [];
+  const mark = context.newMark();
+  context.dict.push([...item.path, item.notes], mark);
+  return [inRecord(item, "notes", pushed(item.record[item.notes], mark))];
+}
 
-const addNote = onRecord(({ dict, shape, record, path, newMark }) => {
-  const mark = newMark();
-  dict.push([...path, shape.notes], mark);
-  return [noteAdded(mark, record)];
-});
-
-const removeNote = onRecord(({ dict, shape, random, record, path }) => {
-  const mark = random.pick(record[shape.notes]);
+export function removeNote(context, item = pickRecord(context)) {
+  const mark = item && context.random.pick(item.record[item.notes]);
   if (!mark) return [];
-  dict.pop([...path, shape.notes], mark);
-  return [{ removes: mark, within: record.id }];
-});
+  context.dict.pop([...item.path, item.notes], mark);
+  return [inRecord(item, "notes", { removes: mark })];
+}
 
 // Below a key, `set` is meant to bring a deleted record back in part. That is what `update` is for.
-const setTitle = onRecord(({ dict, record, path, newMark }) => {
-  const mark = newMark();
-  dict.set([...path, "title"], mark);
-  return [titleSet(mark, record)];
-}, isInList);
+export function setTitle(context, item = pickRecord(context, isInList)) {
+  if (!item) return [];
+  const mark = context.newMark();
+  context.dict.set([...item.path, "title"], mark);
+  return [titleSet(item, mark)];
+}
 
-const updateRecord = onRecord(({ dict, shape, random, record, path, newMark }) => {
-  const effects = [];
-  dict.update(path, (draft) => {
-    const notes = draft[shape.notes];
-    if (random.chance(0.5)) {
-      draft.title = newMark();
-      effects.push(titleSet(draft.title, record));
-    }
-    if (notes.length > 0 && random.chance(0.3)) {
-      effects.push({ removes: notes.splice(random.below(notes.length), 1)[0], within: record.id });
-    }
-    if (effects.length === 0 || random.chance(0.5)) {
-      notes.push(newMark());
-      effects.push(noteAdded(notes.at(-1), record));
-    }
-  });
-  return effects;
-});
-
-const moveRecord = onRecord(({ dict, random, record, path }) => {
-  const [list, from] = [path.slice(0, -1), path.at(-1)];
-  const to = random.below(dict.get(list).length);
+export function moveRecord(context, item = pickRecord(context, isInList)) {
+  if (!item) return [];
+  const seen = marksOf(context, item.area);
+  const [from, to] = [item.path.at(-1), context.random.below(seen.length)];
   if (to === from) return [];
-  dict.move(list, from, to);
-  assert.equal(dict.get([...list, to, "id"]), record.id);
-  return [{ moves: record.id }];
-}, isInList);
+  context.dict.move(item.path.slice(0, -1), from, to);
+  const order = seen.toSpliced(from, 1).toSpliced(to, 0, item.mark);
+  return [inArea(item.area, { moves: item.mark, order })];
+}
 
-function setSetting({ dict, random, newMark }) {
-  const [place, path] = random.pick([
-    ["motto", "motto"],
-    ["setting a", ["settings", "a"]],
-    ["setting b", ["settings", "b"]],
-  ]);
-  const effect = { assigns: newMark(), place, saw: dict.getOr(path) };
+export const editRow = (context) =>
+  context.random.pick([setTitle, addNote, removeNote])(context, pickRow(context));
+
+export function setCell({ dict, state, random, newMark }) {
+  const cell = random.pick(twinsOf(state, "cells"));
+  const mark = newMark();
+  dict.set(cell.path, mark);
+  return [inRecord(cell, "title", { assigns: mark, saw: cell.record })];
+}
+
+export function removeFirstTwin(context) {
+  const area = context.random.pick(["rows", "cells"]);
+  const [twin] = twinsOf(context.state, area);
+  return twin.mark === twinName(area, 0) ? removeRecord(context, twin) : [];
+}
+
+/** A named user also has a setting that the server lets nobody else write. */
+export function setSetting({ dict, random, newMark, user }) {
+  const key = random.pick([undefined, "a", user ?? "b"]);
+  const [place, path] = key ? [`setting ${key}`, ["settings", key]] : ["motto", ["motto"]];
+  const effect = { assigns: newMark(), place, area: path[0], saw: dict.getOr(path) };
   dict.set(path, effect.assigns);
   return [effect];
 }
 
-function count({ dict, shape, newMark }) {
+export function count({ dict, shape, newMark }) {
   const mark = newMark();
   dict.increment(shape.total, asAmount(mark));
-  return [{ adds: mark, place: "total" }];
+  return [inArea("total", { adds: mark })];
 }
 
-function changeLabels({ dict, random, newMark }) {
-  const seen = random.pick([...dict.get("labels")]);
+/** Version 1 changes either factor of the cost. Later ones change the price, and the cost with it. */
+export function changeOrder({ dict, state, shape, random, newMark }) {
+  const mark = newMark();
+  const amount = asAmount(mark);
+  if (!shape.hasCost && random.chance(0.5)) {
+    dict.increment(["order", "quantity"], amount);
+    return [{ adds: mark, place: "quantity", area: "order" }];
+  }
+  const cost = shape.hasCost ? costOf({ ...state.order, price: amount }) : undefined;
+  dict.transact(() => {
+    dict.set(["order", "price"], amount);
+    if (cost) dict.set(["order", "cost"], cost);
+  });
+  return [{ assigns: mark, place: "price", area: "order", cost }];
+}
+
+export function changeLabels({ dict, state, random, newMark }) {
+  const seen = random.pick([...state.labels]);
   if (seen && random.chance(0.4)) {
     dict.pop("labels", seen);
-    return [{ removes: seen }];
+    return [inArea("labels", { removes: seen })];
   }
   const mark = newMark();
   dict.push("labels", mark);
-  return [{ adds: mark, place: "labels" }];
+  return [inArea("labels", { adds: mark })];
 }
 
-function type({ dict, random, newMark }) {
-  const marks = marksInText(dict.get("text"));
+export function type({ dict, state, random, newMark }) {
+  const marks = marksInText(state.text);
   const offset = random.below(marks.length + 1);
   if (offset < marks.length && random.chance(0.5)) {
     dict.splice("text", offset, 1);
-    return [{ removes: marks[offset], isByOffset: true }];
+    return [inArea("text", { removes: marks[offset] })];
   }
   const mark = newMark();
   dict.splice("text", offset, 0, asCharacter(mark));
-  return [{ adds: mark, place: "text" }];
+  return [inArea("text", { adds: mark })];
 }
-
-/** Those that are listed twice are made twice as often. */
-export const releasedWrites = [
-  ...[addRecord, addRecord, removeRecord, addNote, addNote, removeNote, setTitle],
-  ...[setSetting, count, changeLabels, type],
-];
-export const updates = [updateRecord, updateRecord];
-export const moves = [moveRecord, moveRecord];
-/** Among all the kinds above, a list seldom grows long enough for an item to move. */
-export const listWrites = [
-  ...[addRecord, addRecord, addRecord, removeRecord, updateRecord, updateRecord],
-  ...[...moves, ...moves],
-];
