@@ -4,10 +4,10 @@ export type * from "./records/record.js";
 export type * from "./storage.js";
 export { consoleHandler } from "#console";
 export { captureLogs, type CapturedLogs, type CaptureOptions } from "./handlers/capture-logs.js";
-export type { Configuration, NamespaceConfiguration } from "./loggers/configuration.js";
+export type { Configuration } from "./loggers/configuration.js";
 export { setTags, setTraceSource, withContext } from "./loggers/context.js";
 export { prettyFormatter } from "./formats/details.js";
-export { escapeControls, escapeText, unescapeText } from "./formats/escape.js";
+export { escapeControls } from "./formats/escape.js";
 export type { FormatOptions, Formatter } from "./formats/formatter.js";
 export { jsonFormatter, type JsonFormatterOptions } from "./formats/json.js";
 export {
@@ -22,7 +22,6 @@ export {
   needsStack,
   parseTemplate,
   readField,
-  type Template,
 } from "./formats/template.js";
 export { chooseFormatter, textFormatter } from "./formats/text.js";
 export { bufferingHandler, type BufferingHandlerOptions } from "./handlers/buffering.js";
@@ -33,14 +32,18 @@ export {
   findLevel,
   levels,
   nameLevel,
-  resolveLevel,
   silent,
   type Level,
   type LevelTable,
 } from "./records/levels.js";
 export { checkKeys } from "./known-options.js";
-export { Logger, type LogMethod } from "./loggers/logger.js";
-export { addFields, fieldsOf, type Draft, type RecordFactory } from "./records/make-record.js";
+export { Logger } from "./loggers/logger.js";
+export {
+  addFields,
+  fieldsOf,
+  type MutableRecord,
+  type RecordFactory,
+} from "./records/make-record.js";
 export {
   configure,
   flush,
@@ -52,8 +55,7 @@ export {
 } from "./loggers/namespace.js";
 export { nearestLogger } from "./loggers/nearest-logger.js";
 export { compileQuery } from "./handlers/query.js";
-export { createRedactor, redactedMarker, redactJson, type Redactor } from "./records/redaction.js";
-export type { ErrorListener, TraceSource } from "./loggers/registry.js";
+export { createRedactor, redactedMarker, type Redactor } from "./records/redaction.js";
 export { reportError } from "./loggers/report.js";
 export type { LoggerSettings } from "./loggers/settings.js";
 export { describeFailure, evaluate, isError, kindOf } from "./records/inspect.js";
@@ -67,10 +69,9 @@ export { errorOf, hasMessage, isLoggedError } from "./records/error-of.js";
 export type { ReadyMadeRecord } from "./records/ready-made.js";
 export { cutText, textStart, truncate } from "./records/text.js";
 export { sharedState } from "./platform/shared-state.js";
-export { describeFrame } from "./records/stack.js";
 export { decodeText } from "./read-back/decode-text.js";
 export { createLineDecoder } from "./read-back/line-decoder.js";
-export { lineParser, type LineFormat, type LineParser } from "./read-back/line-parser.js";
+export { lineParser, type LineParser } from "./read-back/line-parser.js";
 export { levelsInUse, type TimeReader } from "./read-back/text-line.js";
 export { callHandler } from "./loggers/report.js";
 export { getPlan } from "./loggers/routing.js";

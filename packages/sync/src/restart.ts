@@ -26,7 +26,7 @@ import {
   type Replica,
 } from "@daybook/replica/internal";
 
-type TimedDraft = UnnumberedEntry & { readonly time?: number };
+type TimedEntry = UnnumberedEntry & { readonly time?: number };
 
 /** A longer history is sent as its result, since it must fit in one line. */
 const longestReissuedHistory = 10_000;
@@ -50,10 +50,10 @@ export async function attach({ log, keeper }: SyncHost): Promise<void> {
 }
 
 /** Every write so far, unless there are too many or some were compacted away. */
-async function readOwnHistory(log: DictLog, defaults: Defaults): Promise<TimedDraft[] | undefined> {
+async function readOwnHistory(log: DictLog, defaults: Defaults): Promise<TimedEntry[] | undefined> {
   if (log.start > 0 || log.replica.settled.count > longestReissuedHistory) return undefined;
-  const drafts: TimedDraft[] = [];
-  /** For the entries that become one draft each: the number that it will get. */
+  const entries: TimedEntry[] = [];
+  /** For the entries that stay in one piece: the number that it will get. */
   const numbers = new Map<string, number>();
   let isWhole = true;
   await replayHistory(log, ({ tree }) => ({
@@ -65,40 +65,40 @@ async function readOwnHistory(log: DictLog, defaults: Defaults): Promise<TimedDr
       const { writer, time, ops, isDefault, undid } = entry;
       const isInitial = ops.every(({ op, path }) => op === "ensure" && path.length === 1);
       if (isDefault)
-        drafts.push(...ops.map((operation) => ({ time, ops: [operation], isDefault })));
+        entries.push(...ops.map((operation) => ({ time, ops: [operation], isDefault })));
       else if (!isInitial) {
         const parts = divide(ops, syncedSize, tree.root);
         // On the server's state its target may replace something else, which must then come back.
         const undoes =
           undid && parts.length === 1 && numbers.get(entryId({ writer, number: undid }));
-        drafts.push(
+        entries.push(
           ...parts.map((part) => ({
             time,
             ops: part,
             ...(undoes && { isRevisable: true, undoes }),
           })),
         );
-        if (parts.length === 1) numbers.set(entryId(entry), drafts.length);
+        if (parts.length === 1) numbers.set(entryId(entry), entries.length);
       } else {
         // A key that an `ensure` made may be data, which must not give way to a server's default.
         for (const { path, value = null } of ops.filter((_, index) => changes[index])) {
-          drafts.push(...adopt(keyText(path[0]!), { value }, tree, defaults));
+          entries.push(...adopt(keyText(path[0]!), { value }, tree, defaults));
         }
       }
     },
   }));
-  return isWhole ? drafts : undefined;
+  return isWhole ? entries : undefined;
 }
 
 function adoptState(replica: Replica, defaults: Defaults): UnnumberedEntry[] {
   const { settled } = replica;
   const tree = new Tree(replica.captureSettled());
   return topLevelKeys(tree).flatMap(([key, content]) => {
-    const drafts = adopt(key, content, tree, defaults);
+    const entries = adopt(key, content, tree, defaults);
     // The default of an earlier `initial` takes nothing's place, and is a conflict if it loses.
     return settled.defaults.has(key)
-      ? drafts.map(({ ops, isDefault }) => ({ ops, isDefault }))
-      : drafts;
+      ? entries.map(({ ops, isDefault }) => ({ ops, isDefault }))
+      : entries;
   });
 }
 
@@ -124,17 +124,17 @@ export function entriesToKeep(replica: Replica): Entry[] {
   return replica.loggedEntries().filter((entry) => !isMergeNote(entry));
 }
 
-/** Resolves with whether it did, which it does not if `draft` gives nothing. */
+/** Resolves with whether it did, which it does not if `listPending` gives nothing. */
 export function restart(
   log: DictLog,
   replies: readonly PulledLine[],
-  draft: (replica: Replica) => Promise<Entry[] | undefined>,
+  listPending: (replica: Replica) => Promise<Entry[] | undefined>,
 ): Promise<boolean> {
   return log.run(async () => {
     for (;;) {
       // Unsaved entries will follow the restart, so they must not be in its state as well.
       while (log.replica.pending.unsavedCount > 0) await log.save();
-      const entries = await draft(log.replica);
+      const entries = await listPending(log.replica);
       if (!entries) return false;
       if (await log.appendLines([{ kind: "restart", entries }, ...replies], true)) return true;
       await log.catchUp();

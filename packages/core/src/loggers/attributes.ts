@@ -1,6 +1,6 @@
 import { evaluate } from "../records/inspect.js";
 import type { JsonObject } from "../records/json.js";
-import { fieldsOf, type Draft, type RecordFactory } from "../records/make-record.js";
+import { fieldsOf, type MutableRecord, type RecordFactory } from "../records/make-record.js";
 import type { LogRecord } from "../records/record.js";
 import { snapshotFields, type SnapshotRules } from "../records/snapshot.js";
 import { getRegistry } from "./registry.js";
@@ -9,7 +9,7 @@ import { reportError } from "./report.js";
 const optionalFields = ["topic", "lookup", "stacktrace", "value", "error", "verbatim"];
 
 /** Gives a record the ids of the active span, if the program has said where to find them. */
-export function addTrace(record: Draft): void {
+export function addTrace(record: MutableRecord): void {
   try {
     const span = getRegistry().traceSource?.();
     if (!span) return;

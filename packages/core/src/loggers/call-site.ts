@@ -1,5 +1,5 @@
 import { packageFolderOf } from "#platform";
-import type { Draft } from "../records/make-record.js";
+import type { MutableRecord } from "../records/make-record.js";
 import type { StackFrame } from "../records/record.js";
 import { describeFrame, parseStack } from "../records/stack.js";
 
@@ -7,7 +7,7 @@ import { describeFrame, parseStack } from "../records/stack.js";
 const ownFrameCount = 3;
 
 /** Gives a record the stack that `emit` captured, from the code that logged on. */
-export function addCallSite(record: Draft, captured: Error): void {
+export function addCallSite(record: MutableRecord, captured: Error): void {
   record.stacktrace = withoutOwnFrames(parseStack(captured));
   record.lookup = record.stacktrace[0];
   record.topic ??= record.lookup && describeFrame(record.lookup);

@@ -3,7 +3,7 @@ import { hostname, now, pid } from "#platform";
 import { evaluate, isError } from "../records/inspect.js";
 import type { JsonObject } from "../records/json.js";
 import { addDetails, addFields, addMessage, toFields } from "../records/make-record.js";
-import type { Draft } from "../records/make-record.js";
+import type { MutableRecord } from "../records/make-record.js";
 import type { LogRecord } from "../records/record.js";
 import type { SnapshotRules } from "../records/snapshot.js";
 import { addAttributes, addTrace } from "./attributes.js";
@@ -21,7 +21,7 @@ export interface Extra {
   /** Skips the levels of the logger and its ancestors. Handlers' still apply. */
   readonly unfiltered?: boolean;
   /** Changes the record once the logger's rules have run on the arguments. */
-  readonly amend?: (record: Draft, rules: SnapshotRules) => void;
+  readonly amend?: (record: MutableRecord, rules: SnapshotRules) => void;
 }
 
 /** Lazy messages, getters and handlers may log, this many calls deep. */
@@ -42,7 +42,7 @@ export function emit(
   const fails = extra?.fails ?? levelnum >= plan.throwAt;
   if (!fails && (levelnum < plan.threshold || depth >= maxDepth)) return;
 
-  const record: Draft = {
+  const record: MutableRecord = {
     timestamp: now(),
     level,
     levelnum,

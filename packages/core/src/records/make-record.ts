@@ -25,7 +25,7 @@ export interface Fields {
  */
 export type RecordFactory = (record: LogRecord) => object;
 
-export type Draft = { -readonly [Field in keyof LogRecord]: LogRecord[Field] };
+export type MutableRecord = { -readonly [Field in keyof LogRecord]: LogRecord[Field] };
 
 export const noTags: JsonObject = /* @__PURE__ */ Object.freeze({});
 
@@ -54,7 +54,7 @@ export function toFields(detail: unknown, levelnum: number): Fields {
 }
 
 /** Files a call's fields under tags, topic, value, error and time. */
-export function addFields(record: Draft, fields: Fields, rules: SnapshotRules): void {
+export function addFields(record: MutableRecord, fields: Fields, rules: SnapshotRules): void {
   if (hasOnlyTags(fields)) {
     record.tags = snapshotFields(
       fields,
@@ -93,7 +93,7 @@ function hasOnlyTags(fields: Fields): boolean {
  * Files each of several arguments, and loses none. The first Error is the record's error, objects
  * of fields are merged, and whatever finds its place taken joins the record's value.
  */
-export function addDetails(record: Draft, details: unknown[], rules: SnapshotRules): void {
+export function addDetails(record: MutableRecord, details: unknown[], rules: SnapshotRules): void {
   const values: Json[] = [];
   const hasError = details.some(isError);
   const taken = new Set<string>();
@@ -116,7 +116,7 @@ export function addDetails(record: Draft, details: unknown[], rules: SnapshotRul
 
 /** `detail` is the call's other argument, which has been filed already. */
 export function addMessage(
-  record: Draft,
+  record: MutableRecord,
   message: unknown,
   rules: SnapshotRules,
   detail?: unknown,

@@ -2,7 +2,7 @@ import { hostname, now, pid } from "#platform";
 import { kindOf } from "./inspect.js";
 import type { JsonObject } from "./json.js";
 import { findLevel, levels, nameLevel, type LevelTable } from "./levels.js";
-import { addFields, addMessage, fieldsOf, noTags, type Draft } from "./make-record.js";
+import { addFields, addMessage, fieldsOf, noTags, type MutableRecord } from "./make-record.js";
 import type { LogRecord } from "./record.js";
 import type { Redactor } from "./redaction.js";
 import { snapshotFields } from "./snapshot.js";
@@ -26,7 +26,7 @@ export function completeRecord(
   const number = findLevel(levelnum) ?? findLevel(level, logger.levels);
   const time = new Date(timestamp ?? NaN);
   const rules = { redact: logger.redact };
-  const record: Draft = {
+  const record: MutableRecord = {
     timestamp: Number.isNaN(time.getTime()) ? now() : time,
     level: levelnum !== undefined && level ? level : nameLevel(number ?? "info", logger.levels),
     levelnum: number ?? levels.info,

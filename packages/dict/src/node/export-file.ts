@@ -19,20 +19,20 @@ export async function writeExportFile(file: string | URL, text: string): Promise
   const existing = await stat(path).catch(() => undefined);
   // The rename would replace a device or a pipe, and not write to it.
   if (existing && !existing.isFile()) throw new Error(`Cannot write ${path}: it is not a file.`);
-  const draftPath = `${dirname(path)}/.daybook-${randomUUID()}.tmp`;
+  const temporaryPath = `${dirname(path)}/.daybook-${randomUUID()}.tmp`;
   try {
-    const draft = await open(draftPath, "wx", existing?.mode);
+    const temporary = await open(temporaryPath, "wx", existing?.mode);
     try {
-      await draft.writeFile(`${text}\n`);
-      await draft.sync();
+      await temporary.writeFile(`${text}\n`);
+      await temporary.sync();
     } finally {
-      await draft.close();
+      await temporary.close();
     }
-    await rename(draftPath, path);
+    await rename(temporaryPath, path);
   } catch (cause) {
-    await rm(draftPath, { force: true }).catch(() => {});
+    await rm(temporaryPath, { force: true }).catch(() => {});
     const { code } = cause as { code?: string };
-    const message = `Cannot write ${path}: ${messageOf(cause).replace(draftPath, path)}`;
+    const message = `Cannot write ${path}: ${messageOf(cause).replace(temporaryPath, path)}`;
     throw Object.assign(new Error(message, { cause }), { code });
   }
   // Windows cannot open a directory, and needs no such step.

@@ -36,9 +36,9 @@ export function writeDefaults(author: Author, replica: Replica, hasSchema: boole
   const missing = [...(app?.defaults ?? [])].filter(
     ([key, value]) => tree.find([key]) === undefined && !wasRefused(key, value),
   );
-  const drafts = missing.map(([key, value]) => defaultEntry(key, value));
-  const together = { ops: drafts.flatMap(({ ops }) => ops), isDefault: true };
+  const entries = missing.map(([key, value]) => defaultEntry(key, value));
+  const together = { ops: entries.flatMap(({ ops }) => ops), isDefault: true };
   // A state in the history then never has only some of the keys that the schema demands.
-  const isOneEntry = hasSchema && !link && drafts.length > 0;
-  author.writeEntries(isOneEntry ? [together] : drafts, { undo: false });
+  const isOneEntry = hasSchema && !link && entries.length > 0;
+  author.writeEntries(isOneEntry ? [together] : entries, { undo: false });
 }

@@ -1,12 +1,12 @@
 // The part of pino's calling rules that moves data about. It works on the record, so that the
 // logger's serializers and redaction have first seen every field as it was given, under its own key.
 import { addFields, hasMessage, snapshotFields } from "@daybook/core";
-import type { Draft, LoggedError, Redactor, SnapshotRules } from "@daybook/core";
+import type { MutableRecord, LoggedError, Redactor, SnapshotRules } from "@daybook/core";
 import type { Call } from "./read-call.js";
 
 /** Applies a child's own redaction, and gives `msg` and `err` their places in the record. */
 export function finishRecord(
-  record: Draft,
+  record: MutableRecord,
   { message, fields }: Call,
   rules: SnapshotRules,
   childHides: Redactor | undefined,
@@ -20,20 +20,23 @@ export function finishRecord(
   else if (hasErr && hasMessage(error)) record.message = error.message;
 }
 
-function redactRecord(record: Draft, redact: Redactor): void {
+function redactRecord(record: MutableRecord, redact: Redactor): void {
   const { tags, topic, value, error } = record;
   record.tags = snapshotFields(tags, { redact });
   addFields(record, { topic, value, error }, { redact });
 }
 
-function takeMessage(record: Draft): void {
+function takeMessage(record: MutableRecord): void {
   const { msg = "", ...tags } = record.tags;
   record.tags = tags;
   record.message = typeof msg === "string" ? msg : JSON.stringify(msg);
 }
 
 /** The rules for the key `error` apply from here on, but no value meets two serializers. */
-function takeError(record: Draft, { redact, serializers }: SnapshotRules): LoggedError | undefined {
+function takeError(
+  record: MutableRecord,
+  { redact, serializers }: SnapshotRules,
+): LoggedError | undefined {
   const { err, ...tags } = record.tags;
   record.tags = tags;
   addFields(record, { error: err }, serializers?.has("err") ? { redact } : { redact, serializers });

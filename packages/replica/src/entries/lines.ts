@@ -206,14 +206,14 @@ export function randomId(): string {
     .replace(/\//g, "_");
 }
 
-/** Numbers drafts under a new writer, since a server may know the old ones' numbers. */
+/** Numbers entries under a new writer, since a server may know the old ones' numbers. */
 export function issue(
-  drafts: readonly (Partial<Entry> & Pick<Entry, "ops">)[],
+  entries: readonly (Partial<Entry> & Pick<Entry, "ops">)[],
   version: number,
 ): Entry[] {
   const writer = randomId();
   const shared = { time: Date.now(), version: versionField(version) };
-  return drafts.map((draft, index) => ({ writer, number: index + 1, ...shared, ...draft }));
+  return entries.map((entry, index) => ({ writer, number: index + 1, ...shared, ...entry }));
 }
 
 /** Pending in a copy's log, it says that a merge by result has begun. It ends with the restart. */

@@ -27,7 +27,7 @@ export function fileStem(name: string): string {
 
 export function logPaths(root: string, name: string): LogPaths {
   const log = join(root, fileStem(name) + logExtension);
-  // Beside a link's target, all who reach it share one lock, and a draft can be renamed over it.
+  // Beside a link's target, all who reach it share one lock, and a new file can be renamed over it.
   const target = followLinks(log);
   const home = target === log || mayWriteIn(dirname(target)) ? target : log;
   const stem = home.endsWith(logExtension) ? home.slice(0, -logExtension.length) : home;

@@ -1,4 +1,5 @@
-// The operations that replace a file: each writes a draft without the lock, and renames it under it.
+// The operations that replace a file. Each writes a temporary file without the lock, and renames it
+// under the lock.
 import fs from "node:fs";
 import { dirname } from "node:path";
 import { setImmediate as yieldToOthers, setTimeout as sleep } from "node:timers/promises";
@@ -12,7 +13,7 @@ import { followLinks } from "./file-names.js";
 import type { LogFile, OpenLog } from "./log-file.js";
 import { hasCode, ifPossible } from "./system-errors.js";
 
-interface Draft {
+interface TemporaryFile {
   readonly path: string;
   readonly descriptor: number;
 }
@@ -41,20 +42,20 @@ async function replacing<Result>(log: LogFile, step: () => Result): Promise<Resu
   }
 }
 
-async function withDraft<Result>(
+async function withTemporaryFile<Result>(
   log: LogFile,
   like: fs.Stats,
-  use: (draft: Draft) => Promise<Result>,
+  use: (temporary: TemporaryFile) => Promise<Result>,
 ): Promise<Result> {
-  const draft = log.claims.open("draft", randomId());
+  const temporary = log.claims.open("draft", randomId());
   try {
     // A private log stays private, and one that root compacts stays its owner's.
-    ifPossible(() => fs.fchownSync(draft.descriptor, like.uid, like.gid));
-    ifPossible(() => fs.fchmodSync(draft.descriptor, like.mode));
-    return await use(draft);
+    ifPossible(() => fs.fchownSync(temporary.descriptor, like.uid, like.gid));
+    ifPossible(() => fs.fchmodSync(temporary.descriptor, like.mode));
+    return await use(temporary);
   } finally {
-    ifPossible(() => fs.closeSync(draft.descriptor));
-    ifPossible(() => fs.unlinkSync(draft.path));
+    ifPossible(() => fs.closeSync(temporary.descriptor));
+    ifPossible(() => fs.unlinkSync(temporary.path));
   }
 }
 
@@ -70,11 +71,11 @@ export async function saveCheckpoint(log: LogFile, checkpoint: Checkpoint): Prom
       isWanted(open) && { ...open, pieces: formatCheckpoint(open.file, open.index, checkpoint) },
   );
   if (!prepared) return;
-  await withDraft(log, prepared.file.stats, async (draft) => {
-    for (const piece of prepared.pieces) writeAll(draft.descriptor, piece);
+  await withTemporaryFile(log, prepared.file.stats, async (temporary) => {
+    for (const piece of prepared.pieces) writeAll(temporary.descriptor, piece);
     await replacing(log, () => {
       const stillWanted = log.inspect((open) => open.index === prepared.index && isWanted(open));
-      if (stillWanted) fs.renameSync(draft.path, path);
+      if (stillWanted) fs.renameSync(temporary.path, path);
     });
   });
 }
@@ -101,16 +102,16 @@ async function tryDrop(log: LogFile, base: Base): Promise<boolean> {
     const from = index.seek(file, base.position).offset;
     const header = formatHeader({ ...base, start: base.position, name: log.name, base: base.text });
 
-    return await withDraft(log, file.stats, async (draft) => {
-      writeAll(draft.descriptor, Buffer.from(header));
+    return await withTemporaryFile(log, file.stats, async (temporary) => {
+      writeAll(temporary.descriptor, Buffer.from(header));
       for (const chunk of file.chunks(from)) {
-        writeAll(draft.descriptor, chunk);
+        writeAll(temporary.descriptor, chunk);
         await yieldToOthers();
       }
       // Windows cannot replace a file that is open.
       file.close();
-      await syncData(draft.descriptor);
-      const copy = { draft, index, length: file.complete };
+      await syncData(temporary.descriptor);
+      const copy = { temporary, index, length: file.complete };
       return replacing(log, () => finishDrop(log, copy));
     });
   } finally {
@@ -118,27 +119,27 @@ async function tryDrop(log: LogFile, base: Base): Promise<boolean> {
   }
 }
 
-/** A draft that holds what stays of the indexed file's first `length` bytes, and is synced. */
+/** It holds what stays of the indexed file's first `length` bytes, and is synced. */
 interface Copy {
-  readonly draft: Draft;
+  readonly temporary: TemporaryFile;
   readonly index: OpenLog["index"];
   length: number;
 }
 
-/** Adds what was appended while the draft was written, and puts the draft in the log's place. */
+/** Adds what was appended while the copy was written, and puts the copy in the log's place. */
 function finishDrop(log: LogFile, copy: Copy): boolean {
-  const { draft } = copy;
+  const { temporary } = copy;
   const unchanged = log.inspect(({ file, index }) => {
     if (index !== copy.index) return false;
-    for (const chunk of file.chunks(copy.length)) writeAll(draft.descriptor, chunk);
-    if (file.complete > copy.length) fs.fdatasyncSync(draft.descriptor);
+    for (const chunk of file.chunks(copy.length)) writeAll(temporary.descriptor, chunk);
+    if (file.complete > copy.length) fs.fdatasyncSync(temporary.descriptor);
     copy.length = file.complete;
     return true;
   });
   if (!unchanged) return false;
   const target = followLinks(log.paths.log);
   log.lock.confirm();
-  fs.renameSync(draft.path, target);
+  fs.renameSync(temporary.path, target);
   ifPossible(() => fs.unlinkSync(log.paths.checkpoint));
   syncDirectory(dirname(target));
   return true;

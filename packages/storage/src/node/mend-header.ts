@@ -30,12 +30,12 @@ export function mendHeader(
   if (!isOurs(bytes.toString("utf8", 0, headerLength + 65_536))) return undefined;
 
   const backup = `${path}.damaged-${Date.now()}`;
-  const draft = `${path}.draft`;
+  const temporary = `${path}.draft`;
   const header = Buffer.from(salvageHeader(bytes.toString("utf8", 0, headerLength), name));
   const options = { flush: true, mode: fs.statSync(path).mode };
   fs.writeFileSync(backup, bytes, options);
-  fs.writeFileSync(draft, Buffer.concat([header, bytes.subarray(headerLength)]), options);
-  fs.renameSync(draft, path);
+  fs.writeFileSync(temporary, Buffer.concat([header, bytes.subarray(headerLength)]), options);
+  fs.renameSync(temporary, path);
   syncDirectory(dirname(path));
   return { file: path, backup };
 }
