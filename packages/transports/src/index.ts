@@ -1,7 +1,7 @@
 export type * from "./authenticator.js";
 export * from "./http/http-error.js";
-export * from "./http/retry-loop.js";
-export * from "./http/send-request.js";
+export { createRetryLoop, pause } from "./http/retry-loop.js";
+export { sendRequest, type Fetch } from "./http/send-request.js";
 export * from "./auth/api-key.js";
 export * from "./auth/basic.js";
 export * from "./auth/bearer.js";
