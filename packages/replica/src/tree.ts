@@ -1,11 +1,11 @@
 // What the inspector needs in order to look into a tree without building its JSON.
 export { isList, isObject, tagOf, unescapeKey } from "./values/encoded.js";
 export { overlaps } from "./paths.js";
-export * from "./state/branch.js";
+export { Branch, toIndex, toJson, toObjectKey, type TreeNode } from "./state/branch.js";
 export { Membership, type Change } from "./state/changes.js";
 export { KeyedBranch } from "./state/keyed-branch.js";
 export { ListBranch } from "./state/list-branch.js";
 export { ListMove, ListSplice } from "./state/list-changes.js";
-export { indexOf, openBranch } from "./state/open-branch.js";
+export { openBranch } from "./state/open-branch.js";
 export { applyEntry, unapplied, type Applied } from "./entries/applied.js";
 export { Tree } from "./state/tree.js";

@@ -108,17 +108,17 @@ export class Author {
   }
 
   /** Writes an operation whose path goes by array indexes, and notes which items those are. */
-  write(draft: Operation): void {
-    const place = this.tree.follow(draft.path);
-    const operation = place.items ? { ...draft, items: place.items } : draft;
+  write(written: Operation): void {
+    const place = this.tree.follow(written.path);
+    const operation = place.items ? { ...written, items: place.items } : written;
     this.#add(operation, applyAt(place, operation));
   }
 
   /** Writes several entries. Here they all apply or none does; elsewhere each stands alone. */
-  writeEntries(drafts: readonly UnnumberedEntry[], options?: WriteOptions): void {
+  writeEntries(unnumbered: readonly UnnumberedEntry[], options?: WriteOptions): void {
     const changes: (Change | undefined)[] = [];
     try {
-      for (const { ops } of drafts) {
+      for (const { ops } of unnumbered) {
         for (const operation of ops) {
           changes.push(applyOperation(this.tree, operation));
           if (overwritesMove(changes.at(-1))) throw movedError(operation.path);
@@ -130,11 +130,11 @@ export class Author {
     }
     this.#check(changes);
     let end = 0;
-    const entries = drafts.map((draft) => {
-      end += draft.ops.length;
+    const entries = unnumbered.map((fields) => {
+      end += fields.ops.length;
       return {
-        entry: { ...this.#newEntry(draft.ops), ...draft },
-        changes: changes.slice(end - draft.ops.length, end),
+        entry: { ...this.#newEntry(fields.ops), ...fields },
+        changes: changes.slice(end - fields.ops.length, end),
         failure: undefined,
       };
     });

@@ -91,19 +91,19 @@ export class UndoStack {
     let last = from.pop();
     while (last && !this.#hasEffect(last)) last = from.pop();
     if (!last) return false;
-    const drafts = this.#draft(last);
-    if (!this.#replica.link && last.length === 1 && drafts.length === 1) {
-      drafts[0] = { ...drafts[0]!, undid: last[0]!.number };
+    const entries = this.#entriesToUndo(last);
+    if (!this.#replica.link && last.length === 1 && entries.length === 1) {
+      entries[0] = { ...entries[0]!, undid: last[0]!.number };
     }
     this.#target = this.#steps[direction === "undo" ? "redo" : "undo"];
     try {
       if (last.some(({ inverses }) => inverses === null)) throw unknownEffectError();
-      author.writeEntries(drafts);
+      author.writeEntries(entries);
       return true;
     } catch (error) {
       this.#target = undefined;
       if (!(error instanceof PathError)) throw error;
-      const ops = drafts.flatMap((draft) => draft.ops);
+      const ops = entries.flatMap((entry) => entry.ops);
       const { number } = last.at(-1)!;
       onConflict({ writer: author.writer, number, time: Date.now(), ops }, error.message);
       return false;
@@ -111,8 +111,8 @@ export class UndoStack {
   }
 
   /** The settled writes are undone together. Each pending one gets an undo that names it. */
-  #draft(step: Step): UnnumberedEntry[] {
-    const drafts: UnnumberedEntry[] = [];
+  #entriesToUndo(step: Step): UnnumberedEntry[] {
+    const entries: UnnumberedEntry[] = [];
     const settled: (readonly Inverse[])[] = [];
     for (const write of [...step].reverse()) {
       const pending = this.#findPending(write);
@@ -123,14 +123,14 @@ export class UndoStack {
       const parts = this.#divide(inversesOf(pending));
       parts.forEach((ops, index) => {
         const part = parts.length > 1 ? ([index, parts.length] as const) : undefined;
-        drafts.push({ ops, isRevisable: true, undoes: write.number, part });
+        entries.push({ ops, isRevisable: true, undoes: write.number, part });
       });
     }
     const rest = settled.flat();
     for (const ops of rest.length > 0 ? this.#divide(rest) : []) {
-      drafts.push(ops.some(undoesMove) ? { ops, isRevisable: true } : { ops });
+      entries.push(ops.some(undoesMove) ? { ops, isRevisable: true } : { ops });
     }
-    return drafts;
+    return entries;
   }
 
   #divide(inverses: readonly Inverse[]) {
