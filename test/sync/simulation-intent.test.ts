@@ -46,11 +46,13 @@ it("makes conflicts of under 1% of edits that overlap no other", slow, async () 
   expect(tally.hasFewConflicts, tally.describeShares()).toBe(true);
 });
 
-it.runIf(process.env.DAYBOOK_LONG)("passes 10,000 seeds", { timeout: 7_200_000 }, () => {
-  const command = ["test/sync/simulation/intent/command.mjs"];
-  const { status, stdout, stderr } = spawnSync(process.execPath, command, { encoding: "utf8" });
-  expect(status, stdout + stderr).toBe(0);
-});
+if (process.env.DAYBOOK_LONG) {
+  it("passes 10,000 seeds", { timeout: 7_200_000 }, () => {
+    const command = ["test/sync/simulation/intent/command.mjs"];
+    const { status, stdout, stderr } = spawnSync(process.execPath, command, { encoding: "utf8" });
+    expect(status, stdout + stderr).toBe(0);
+  });
+}
 
 it("runs the same way for the same seed", async () => {
   const run = () => simulate(scenarioOf(7, builds), 7);
