@@ -1,6 +1,6 @@
 import { memoryStorage } from "@daybook/storage";
 import { vi } from "vitest";
-import { openTestDict } from "../support/dicts.mjs";
+import { openTestDict, readLines } from "../support/dicts.mjs";
 import { startSyncServer } from "../support/sync.mjs";
 
 export async function syncAll(...dicts) {
@@ -37,4 +37,10 @@ export async function compactServer(host) {
   await dict.compact();
   await dict.close();
   await host.replace();
+}
+
+export async function backUp({ storage }) {
+  const backup = memoryStorage();
+  await backup.open("test").append(await readLines(storage));
+  return backup;
 }

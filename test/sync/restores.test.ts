@@ -1,14 +1,6 @@
 // resync("merge"), after the server was restored from a backup.
-import { memoryStorage } from "@daybook/storage";
 import { describe, expect, it } from "vitest";
-import { readLines } from "../support/dicts.mjs";
-import { compactServer, loseReplyTo, syncAll, twoDevices } from "./devices.mjs";
-
-async function backUp({ storage }) {
-  const backup = memoryStorage();
-  await backup.open("test").append(await readLines(storage));
-  return backup;
-}
+import { backUp, compactServer, loseReplyTo, syncAll, twoDevices } from "./devices.mjs";
 
 /** The server loses what `write` does. The devices named in `compacted` have dropped its history. */
 async function restoreAfter(state, compacted, write) {

@@ -7,8 +7,8 @@ import { asSyncError, closedError, isPassing } from "./failures.js";
 import { Incoming } from "./incoming.js";
 import { Leadership } from "./live/leadership.js";
 import { Outgoing } from "./outgoing.js";
-import { Courier } from "./restore/courier.js";
 import { resync } from "./restore/resync.js";
+import { ServerCopy } from "./restore/server-copy.js";
 import type { ServerLink } from "./server-link.js";
 
 export interface ClientOptions {
@@ -123,9 +123,9 @@ export class SyncClient implements SyncConnection {
   }
 
   async resync(keep: ResyncMode): Promise<void> {
-    const courier = new Courier(this.#link, this.#host.log.name, this.#closed.signal);
+    const server = new ServerCopy(this.#link, this.#host.log.name, this.#closed.signal);
     try {
-      await resync(this.#host, keep, courier);
+      await resync(this.#host, keep, server);
     } catch (error) {
       // The next round turns the status back to `diverged`, which is the app's cue to try again.
       const isCutOff = error instanceof SyncError && error.code === "offline";

@@ -14,7 +14,7 @@ import { ListBranch } from "./list-branch.js";
 import { ListMove, ListSplice, noItems } from "./list-changes.js";
 import { undoesMove } from "./move-marks.js";
 import { openBranch } from "./open-branch.js";
-import { isGuard, movedGuard, unknownUndoGuard, type Operation } from "./operation.js";
+import { changedKey, isGuard, movedGuard, unknownUndoGuard, type Operation } from "./operation.js";
 import { restoreIds } from "./snapshot.js";
 import { isSet, Tree, type Place } from "./tree.js";
 
@@ -52,6 +52,7 @@ function plan(place: Place, operation: Operation): Change | undefined {
     throw new PathError(place.path, "this is not a container.");
   }
   if (isGuard(operation)) {
+    if (path[0] === changedKey) throw changedError(path.slice(1));
     if (path[0] === movedGuard.path[0]) throw movedError([]);
     if (path[0] !== unknownUndoGuard.path[0]) throw missingError(path);
     throw new PathError(

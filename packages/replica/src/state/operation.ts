@@ -65,3 +65,10 @@ export const unknownUndoGuard: Operation = {
 
 /** Likewise, it leads an undo that would overwrite another's move: see move-marks.ts. */
 export const movedGuard: Operation = { op: "ensure", path: ["daybook:moved"], expect: anyValue };
+
+export const changedKey = "daybook:changed";
+
+/** It leads an entry that is known to conflict with another's write at this path. */
+export function changedGuard(path: readonly Json[]): Operation {
+  return { op: "ensure", path: [changedKey, ...path], expect: anyValue };
+}

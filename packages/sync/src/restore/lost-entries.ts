@@ -1,41 +1,44 @@
 // What a restored server has lost, as entries that put it back and overwrite nothing newer.
 import { truncate } from "@daybook/core";
 import { replayHistory, type DictLog } from "@daybook/dict/internal";
-import {
-  entryId,
-  guarded,
-  isMigration,
-  parseEntryId,
-  restoredWriter,
-  versionField,
-  type Applied,
-  type Entry,
-  type SettledState,
-  type Writers,
-} from "@daybook/replica/internal";
+import { changedGuard, entryId, guarded, isMigration, versionOf } from "@daybook/replica/internal";
+import { parseEntryId, restoredWriter, versionField } from "@daybook/replica/internal";
+import type { Applied, Entry, SettledState } from "@daybook/replica/internal";
+import type { ServerCopy } from "./server-copy.js";
 
 /** More than this are restored by their result, since they must fit in one line. */
 const mostRestored = 100_000;
+/** To the length that a server takes for a reason. */
+const shorten = (reason: string) => truncate(reason, 1000);
 
 /**
  * The lost entries themselves, or undefined if this copy's history no longer has them all. An earlier
  * merge by result cannot be sent again either, since another device may restore what it stood for.
  */
-export async function readLostEntries(log: DictLog, server: Writers): Promise<Entry[] | undefined> {
+export async function readLostEntries(log: DictLog, server: ServerCopy) {
+  const { writers, version } = server.settled;
+  const known = log.replica.settled.writers;
+  const isContested = server.contested(known);
+  const restorers = [...known.numbers.keys()].map(restoredWriter);
+  const isPartlyRestored = restorers.some((writer) => writers.last(writer) > known.last(writer));
   let lost: Map<string, Entry> | undefined = new Map();
   await replayHistory(log, (replica) => ({
     replaced() {
       const covered = [...replica.settled.writers.numbers];
-      const isHeld = covered.every(([writer, number]) => server.holds({ writer, number }));
+      const isHeld = covered.every(([writer, number]) => writers.holds({ writer, number }));
       lost = isHeld ? new Map() : undefined;
     },
     settled(applied) {
       const { writer, number, merges } = applied.entry;
-      if (!lost || server.holds(applied.entry) || replica.pending.find(writer, number)) return;
-      const entry = restored(applied);
+      if (!lost || writers.holds(applied.entry) || replica.pending.find(writer, number)) return;
+      let entry = restored(applied);
+      const contested = entry.ops.find(isContested);
+      if (contested) entry = { ...entry, ops: [changedGuard(contested.path), ...entry.ops] };
       // Where the log has it as first written and as restored, the later one is blank.
       if (!lost.has(entryId(entry))) lost.set(entryId(entry), entry);
-      if (merges || lost.size > mostRestored) lost = undefined;
+      // It would be carried over from the state before the migration, which may lack that part.
+      const isStranded = isPartlyRestored && versionOf(entry) < version;
+      if (merges || isStranded || lost.size > mostRestored) lost = undefined;
     },
   }));
   return lost && [...lost.values()];
@@ -47,9 +50,7 @@ export function restored({ entry, changes, failure }: Applied): Entry {
   const writer = restoredWriter(entry.writer);
   const head = { writer, number, time, version, user };
   // Its writer may not have heard yet that it failed.
-  if (failure !== undefined) {
-    return { ...head, ops: [], rejected: shorten(failure) };
-  }
+  if (failure !== undefined) return { ...head, ops: [], rejected: shorten(failure) };
   // The server's state may have gained writes since, so a migration is computed again.
   if (isMigration(entry)) return { ...head, ops: [] };
   const ops = entry.ops.flatMap((operation, index) => guarded(operation, changes[index]));
@@ -61,23 +62,17 @@ export function restored({ entry, changes, failure }: Applied): Entry {
  * being restored by their result. Without them, one whose reply was lost would come again.
  */
 export function markLostEntries(local: SettledState, server: SettledState): Entry[] {
-  const time = Date.now();
-  const version = versionField(server.version);
-  const failed = local.outcomes.map(([id, reason]) => ({
+  const blank = { time: Date.now(), version: versionField(server.version), ops: [], resumes: true };
+  const failed = local.outcomes.map(([id, why]) => ({
     ...parseEntryId(id),
-    rejected: shorten(reason),
+    rejected: shorten(why),
   }));
   const last = [...local.writers.numbers].map(([writer, number]) => ({ writer, number }));
   const marks = new Map<string, Entry>();
   for (const mark of [...last, ...failed]) {
     if (server.writers.holds(mark)) continue;
     const writer = restoredWriter(mark.writer);
-    marks.set(`${writer}:${mark.number}`, { ...mark, writer, time, version, ops: [] });
+    marks.set(`${writer}:${mark.number}`, { ...mark, ...blank, writer });
   }
   return [...marks.values()].sort((left, right) => left.number - right.number);
-}
-
-/** To the length that a server takes for a reason. */
-function shorten(reason: string): string {
-  return truncate(reason, 1000);
 }

@@ -1,117 +1,155 @@
 // When the lost entries themselves are gone, what they did is read off three states: the one that
 // both sides share, this copy's, and the server's.
-import {
-  canonicalText,
-  capture,
-  fingerprint,
-  isSameJson,
-  ListBranch,
-  toJson,
-  unescapeKey,
-  type Branch,
-  type KeyedBranch,
-  type Operation,
-} from "@daybook/replica/internal";
+import type { Json, JsonObject } from "@daybook/core";
+import { Branch, capture, fingerprint, identityOf } from "@daybook/replica/internal";
+import { indexByIdentity, isSameJson, KeyedBranch, ListBranch } from "@daybook/replica/internal";
+import { toJson, unescapeKey, type Operation, type TreeNode } from "@daybook/replica/internal";
 
-type Target = Pick<Operation, "path" | "items">;
+type Sides<Side> = readonly [base: Side, local: Side, server: Side];
 
-interface Sides<Side> {
-  /** Undefined where nothing was shared, or where that is unknown. */
-  readonly shared: Side | undefined;
-  readonly local: Side;
-  readonly server: Side;
+interface Place extends Pick<Operation, "path" | "items"> {
+  /** Whether an item's id is the same on all sides. If not, only its identity finds it. */
+  readonly sharesIds: boolean;
+  readonly isContested: (operation: Operation) => boolean;
 }
 
-/** One container and a key in it. */
-type Spot = readonly [Branch, unknown] | undefined;
-
-/**
- * Operations that give the server what only this copy changed. Each stands alone. Where both sides
- * changed a value, its operation expects the shared one, and so becomes a conflict.
- */
-export function* mergeStates(target: Target, sides: Sides<Branch>): Generator<Operation> {
-  if (sides.local instanceof ListBranch) yield* mergeLists(target, sides as Sides<ListBranch>);
-  else if (kindOf(sides.local) === "Set") yield* mergeSets(target, sides as Sides<KeyedBranch>);
-  else yield* mergeKeys(target, sides as Sides<KeyedBranch>);
+export interface Edit {
+  readonly operation: Operation;
+  readonly isConflict?: boolean;
+  readonly removed?: Json;
+  readonly added?: Json;
 }
 
-function* mergeValues(target: Target, spots: Sides<Spot>): Generator<Operation> {
-  const [shared, local, server] = [spots.shared, spots.local, spots.server].map((spot) => {
-    const node = spot?.[0].get(spot[1]);
-    return node === undefined ? node : toJson(node);
-  });
-  const equalsLocal = (other: typeof local) =>
-    isSameJson(local, other) ||
-    (local !== undefined && other !== undefined && canonicalText(local) === canonicalText(other));
-  if (equalsLocal(shared) || equalsLocal(server)) return;
-  const expect = fingerprint(shared);
-  if (local === undefined) {
-    yield { op: "delete", ...target, expect };
-    return;
-  }
-  const [sharedBranch, localBranch, serverBranch] = [spots.shared, spots.local, spots.server].map(
-    (spot) => spot?.[0].open(spot[1]),
-  );
-  if (localBranch && serverBranch && kindOf(localBranch) === kindOf(serverBranch)) {
-    const isAlike = sharedBranch && kindOf(sharedBranch) === kindOf(localBranch);
-    const sides = {
-      shared: isAlike ? sharedBranch : undefined,
-      local: localBranch,
-      server: serverBranch,
-    };
-    yield* mergeStates(target, sides);
-  } else yield { op: "set", ...target, ...capture(localBranch ?? local), expect };
+export function mergeStates(roots: Sides<KeyedBranch>, place: Place): Edit[] {
+  const edits = mergeKeys(place, roots);
+  // A record that went to another place must neither double nor vanish, so both ends fail together.
+  const recordsOf = ({ removed, added }: Edit) => [removed, added].flatMap(identitiesIn);
+  const disputed = new Set(edits.filter(({ isConflict }) => isConflict).flatMap(recordsOf));
+  const isDisputed = (edit: Edit) => recordsOf(edit).some((record) => disputed.has(record));
+  return edits.map((edit) => (isDisputed(edit) ? { ...edit, isConflict: true } : edit));
 }
 
-function* mergeKeys(target: Target, { shared, local, server }: Sides<KeyedBranch>) {
-  for (const [key, { mapKey }] of new Map([...(shared?.slots ?? []), ...local.slots])) {
-    const path = [...target.path, local.tag === "Map" ? mapKey : unescapeKey(key)];
-    const spots: Sides<Spot> = {
-      shared: shared && [shared, key],
-      local: [local, key],
-      server: [server, key],
-    };
-    yield* mergeValues({ ...target, path }, spots);
-  }
+/** Replaces a value whole, which is a conflict if the server has changed it in any way. */
+function replace({ path, items, isContested }: Place, nodes: Sides<TreeNode | undefined>): Edit[] {
+  const [removed, added, found] = nodes.map((node) => node && toJson(node));
+  if (isSameJson(removed, added)) return [];
+  const content = nodes[1] === undefined ? undefined : capture(nodes[1]);
+  const op = content ? "set" : "delete";
+  const operation: Operation = { op, path, items, ...content, expect: fingerprint(removed) };
+  const isConflict = !isSameJson(removed, found) || isContested(operation);
+  return [{ operation, isConflict, removed, added }];
 }
 
-function* mergeSets(target: Target, { shared, local, server }: Sides<KeyedBranch>) {
-  for (const [key, { node }] of new Map([...(shared?.slots ?? []), ...local.slots])) {
+function mergeChild(place: Place, parents: Sides<Branch>, keys: Sides<unknown>): Edit[] {
+  const nodes = mapSides(parents, (parent, side) => parent.get(keys[side]));
+  const [base, local] = nodes;
+  // In a branch, equal content may be that of other items.
+  if (!(base instanceof Branch || local instanceof Branch) && isSameJson(base, local)) return [];
+  const branches = mapSides(parents, (parent, side) => parent.open(keys[side]));
+  const [kind, ...others] = branches.map(kindOf);
+  const isReplaced = place.isContested({ op: "set", ...place });
+  if (!kind || isReplaced || others.some((other) => other !== kind)) return replace(place, nodes);
+  if (kind === "array") return mergeLists(place, branches as Sides<ListBranch>);
+  return mergeKeys(place, branches as Sides<KeyedBranch>);
+}
+
+function mergeKeys(place: Place, sides: Sides<KeyedBranch>): Edit[] {
+  const { path, items } = place;
+  const [base, local, server] = sides;
+  const edits = [...new Map([...base.slots, ...local.slots])].flatMap(([key, slot]): Edit[] => {
+    const child = [...path, local.tag === "Map" ? slot.mapKey : unescapeKey(key)];
+    if (local.tag !== "Set") return mergeChild({ ...place, path: child }, sides, [key, key, key]);
     const isMember = local.slots.has(key);
-    if (isMember === !!shared?.slots.has(key) || isMember === server.slots.has(key)) continue;
-    yield { op: isMember ? "push" : "pop", ...target, value: toJson(node) } satisfies Operation;
-  }
+    if (isMember === base.slots.has(key) || isMember === server.slots.has(key)) return [];
+    const value = toJson(slot.node);
+    return [{ operation: { op: isMember ? "push" : "pop", path, items, value } }];
+  });
+  if (local.tag !== "Map" && local.tag !== "Set") return edits;
+  const indexes = new Map(base.keys().map((key, index) => [key, index]));
+  const inBase = local.keys().map((key, index) => indexes.get(key) ?? base.size + index);
+  return isAscending(inBase) ? edits : reorder(place, sides, edits);
 }
 
-/** Items are matched by id. Their order is the server's, with new ones behind their neighbours. */
-function* mergeLists(target: Target, sides: Sides<ListBranch>): Generator<Operation> {
-  const [shared, local, server] = [sides.shared, sides.local, sides.server].map((list) => {
-    const indexes = new Map(list?.ids.map((id, index) => [id, index]));
-    return (id: number): Spot => (indexes.has(id) ? [list!, indexes.get(id)] : undefined);
-  }) as [(id: number) => Spot, (id: number) => Spot, (id: number) => Spot];
-  const { ids, items } = sides.local;
-  for (const id of new Set([...(sides.shared?.ids ?? []), ...ids])) {
-    const spots = { shared: shared(id), local: local(id), server: server(id) };
-    const index = (spots.local ?? spots.shared)![1] as number;
-    if (spots.shared || spots.server) {
-      const item = { path: [...target.path, index], items: [...(target.items ?? []), id] };
-      yield* mergeValues(item, spots);
-      continue;
-    }
-    const { value, lists } = capture(items[index]!);
-    yield {
-      op: "splice",
-      ...target,
-      start: index,
-      count: 0,
-      after: ids[index - 1],
-      value: [value],
-      ids: [id],
-      lists: lists?.map(([keys, nested]) => [[0, ...keys], nested] as const),
-    };
-  }
+function mergeLists(place: Place, sides: Sides<ListBranch>): Edit[] {
+  const { path, items, sharesIds } = place;
+  const [base, local, server] = sides;
+  const [inLocal, inServer] = [match(base, local, sharesIds), match(base, server, sharesIds)];
+  const [inBase, twins] = [match(local, base, sharesIds), match(local, server, true)];
+  const mergeItem = (keys: Sides<number | undefined>) => {
+    const ids = mapSides(sides, (list, side) => list.ids[keys[side] ?? -1]);
+    const side = keys[2] === undefined ? 0 : 2;
+    const item = { path: [...path, keys[side]!], items: [...(items ?? []), ids[side]!] };
+    const isSameItem = sharesIds && new Set(ids).size === 1;
+    return mergeChild({ ...place, ...item, sharesIds: isSameItem }, sides, keys);
+  };
+  const changes = inLocal.map((found, index) => mergeItem([index, found, inServer[index]]));
+  const removals = changes.filter((_, index) => inLocal[index] === undefined).flat();
+  const lastKept = inBase.findLastIndex((index) => index !== undefined);
+  let after: number | undefined;
+  const insertions = inBase.flatMap((source, index): Edit[] => {
+    const found = source === undefined ? twins[index] : inServer[source];
+    if (found !== undefined) after = server.ids[found];
+    if (source !== undefined) return [];
+    if (found !== undefined) return mergeItem([undefined, index, found]);
+    const start = after === undefined ? 0 : index;
+    const position = index > lastKept ? { start: server.size + index } : { start, after };
+    after = local.ids[index]!;
+    const { value, lists } = capture(local.get(index)!);
+    const nested = lists?.map(([keys, ids]) => [[0, ...keys], ids] as const);
+    const content = { ...position, count: 0, value: [value], ids: [after], lists: nested };
+    return [{ operation: { op: "splice", path, items, ...content }, added: value }];
+  });
+  // A new item without an identity may be a removed one that was copied. A migration copies all.
+  const isAnonymous = ({ removed, added }: Edit) => !identityOf(removed ?? added);
+  const mayHoldCopies = sharesIds
+    ? removals.some(isAnonymous) && insertions.some(isAnonymous)
+    : inLocal.some((found, index) => (found ?? inServer[index]) === undefined);
+  const isDisputed = !isAscending(inServer) || removals.some(({ isConflict }) => isConflict);
+  if (mayHoldCopies && isDisputed) return replace(place, sides);
+  const edits = [...changes.flat(), ...insertions];
+  return isAscending(inBase) ? edits : reorder(place, sides, edits);
 }
 
-function kindOf(branch: Branch): string {
-  return branch instanceof ListBranch ? "array" : ((branch as KeyedBranch).tag ?? "object");
+/** A new order is written as the whole container. If that is a conflict, the other edits still count. */
+function reorder(place: Place, sides: Sides<Branch>, edits: Edit[]): Edit[] {
+  const [whole] = replace(place, sides);
+  if (!whole) return edits;
+  const isConflict = whole.isConflict || place.isContested({ op: "move", ...place });
+  return isConflict ? [{ operation: whole.operation, isConflict }, ...edits] : [whole];
+}
+
+/** Where each item of a list stands in another: by its id if `byId`, or else by its identity. */
+function match(list: ListBranch, other: ListBranch, byId: boolean): (number | undefined)[] {
+  const indexes = new Map(byId ? other.ids.map((id, index) => [id, index]) : []);
+  const matches = list.ids.map((id) => indexes.get(id));
+  const taken = new Set(matches);
+  const identities = indexByIdentity(other.toJson() as Json[]);
+  for (const [identity, index] of indexByIdentity(list.toJson() as Json[])) {
+    if (!taken.has(identities.get(identity))) matches[index] ??= identities.get(identity);
+  }
+  return matches;
+}
+
+function identitiesIn(json: Json | undefined): string[] {
+  if (typeof json !== "object" || !json) return [];
+  return Object.values(json)
+    .flatMap(identitiesIn)
+    .concat(identityOf(json) ?? []);
+}
+
+function isAscending(indexes: readonly (number | undefined)[]): boolean {
+  const present = indexes.filter((index) => index !== undefined);
+  return present.every((index, at) => at === 0 || index > present[at - 1]!);
+}
+
+/** Equal for containers whose children can be compared. Two records with different identities cannot. */
+function kindOf(branch: Branch | undefined): string | undefined {
+  if (!(branch instanceof KeyedBranch)) return branch && "array";
+  const json = branch.toJson() as JsonObject;
+  if (branch.hasTwins) return undefined;
+  return branch.tag ? JSON.stringify({ ...json, value: null }) : `object ${identityOf(json)}`;
+}
+
+function mapSides<From, To>(sides: Sides<From>, map: (side: From, index: number) => To): Sides<To> {
+  return [map(sides[0], 0), map(sides[1], 1), map(sides[2], 2)];
 }

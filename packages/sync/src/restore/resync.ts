@@ -1,16 +1,7 @@
 // Goes on with a server that was wiped or restored, from one side's state or from both.
+import { defaultEntry, type ResyncMode, type SyncHost } from "@daybook/dict/internal";
+import { divide, entryId, isRestoredWriter, issue, keyText } from "@daybook/replica/internal";
 import {
-  defaultEntry,
-  type UnnumberedEntry,
-  type ResyncMode,
-  type SyncHost,
-} from "@daybook/dict/internal";
-import {
-  divide,
-  entryId,
-  isRestoredWriter,
-  issue,
-  keyText,
   syncedSize,
   SyncError,
   versionOf,
@@ -19,24 +10,22 @@ import {
 } from "@daybook/replica/internal";
 import { checkUser } from "../incoming.js";
 import { entriesToKeep, restart, topLevelKeys } from "../restart.js";
-import type { Courier } from "./courier.js";
 import { markLostEntries, readLostEntries } from "./lost-entries.js";
-import { hasBegunMerging, mergeByResult } from "./merge-by-result.js";
-import { readRestoreConflicts } from "./restore-conflicts.js";
+import { mergeByResult, mergeNoteOf } from "./merge-by-result.js";
+import { hasRefusedRestore, readRestoreConflicts } from "./restore-conflicts.js";
 import type { ServerCopy } from "./server-copy.js";
 
-export async function resync(host: SyncHost, keep: ResyncMode, courier: Courier): Promise<void> {
+export async function resync(host: SyncHost, keep: ResyncMode, server: ServerCopy): Promise<void> {
   if (!["merge", "local", "server"].includes(keep)) {
     throw new TypeError('resync takes "merge", "local" or "server".');
   }
   const { log } = host;
-  const { server } = courier;
   if (host.isReadOnly && keep !== "server") {
     throw new TypeError('A read-only dict can only resync("server").');
   }
   await log.run(() => log.catchUp());
-  if (keep === "merge") return merge(host, courier);
-  await courier.download();
+  if (keep === "merge") return merge(host, server);
+  await server.pull();
   // The server's log goes in with the restart, so that the app never sees an empty dict.
   await restart(log, server.lines, (replica) => {
     checkMayResync(replica, server, keep);
@@ -50,21 +39,20 @@ export async function resync(host: SyncHost, keep: ResyncMode, courier: Courier)
   });
 }
 
-async function merge({ log, speakFor }: SyncHost, courier: Courier): Promise<void> {
-  const { server } = courier;
+async function merge({ log, speakFor }: SyncHost, server: ServerCopy): Promise<void> {
+  // A copy moves on only when another tab has merged, and the download may then be behind it.
+  const placeOf = ({ link }: Replica) => `${link?.restart} ${link?.cursor?.position}`;
   const began = placeOf(log.replica);
-  // Then another tab has merged, and the download may be behind this copy.
   const isSuperseded = () => placeOf(log.replica) !== began;
-  await courier.download();
+  await server.pull();
   /** `merged` and the conflicts are pending for a moment, so that this copy is told of those that failed. */
   const restartWith = (merged?: Entry[]) =>
     restart(log, server.lines, async (replica) => {
       if (isSuperseded()) return undefined;
       checkMayResync(replica, server, "merge");
-      const lost = await readLostEntries(log, server.settled.writers);
-      const needsResult =
-        !lost || hasBegunMerging(replica) || server.hasRefusedRestore(replica.settled);
-      if (!merged && needsResult) return undefined;
+      const lost = await readLostEntries(log, server);
+      const isSpent = mergeNoteOf(replica) || hasRefusedRestore(server, replica.settled);
+      if (!merged && (!lost || isSpent)) return undefined;
       const conflicts = await readRestoreConflicts(log, server, !!merged?.length);
       const restored = [...conflicts, ...(merged ?? []), ...(lost ?? [])];
       speakFor(restored);
@@ -73,7 +61,7 @@ async function merge({ log, speakFor }: SyncHost, courier: Courier): Promise<voi
       return [...restored, ...entriesToKeep(replica).filter((entry) => !ids.has(entryId(entry)))];
     });
   if (await restartWith()) return;
-  await restartWith(await mergeByResult(log, courier, isSuperseded));
+  await restartWith(await mergeByResult(log, server, isSuperseded));
 }
 
 /** Gives up a merge that is under way. Its blanks go too, or they would mark the rest as restored. */
@@ -82,30 +70,23 @@ function withoutMerge(pending: Entry[]): Entry[] {
   return isMerging ? pending.filter(({ writer }) => !isRestoredWriter(writer)) : pending;
 }
 
-/** Where a copy stands. It stays there for as long as the server has lost some of its entries. */
-function placeOf({ link }: Replica): string {
-  return `${link?.restart} ${link?.cursor?.position}`;
-}
-
 function checkMayResync(replica: Replica, server: ServerCopy, keep: ResyncMode): void {
   checkUser(replica, server.user);
   const { version } = replica.tree;
-  if (keep === "server" || Math.max(replica.settled.version, server.settled.version) <= version)
-    return;
+  const latest = Math.max(replica.settled.version, server.settled.version);
+  if (keep === "server" || latest <= version) return;
   throw new SyncError(
     "outdated",
     `Upgrade the app before resync("${keep}"): the dict has been migrated past its version ${version}.`,
   );
 }
 
-function overwriteState({ tree, settled, pending }: Replica): UnnumberedEntry[] {
-  const written = pending.all().filter(({ entry }) => !entry.isDefault);
-  const writtenKeys = new Set(
-    written.flatMap(({ entry }) => entry.ops.map(({ path }) => keyText(path[0]!))),
-  );
+function overwriteState({ tree, settled, pending }: Replica) {
+  const written = pending.all().flatMap(({ entry }) => (entry.isDefault ? [] : entry.ops));
+  const writtenKeys = new Set(written.map(({ path }) => keyText(path[0]!)));
   const isDefault = (key: string) => settled.defaults.has(key) && !writtenKeys.has(key);
-  return topLevelKeys(tree).flatMap(([key, content]): UnnumberedEntry | UnnumberedEntry[] => {
-    if (isDefault(key)) return defaultEntry(key, content.value);
+  return topLevelKeys(tree).flatMap(([key, content]) => {
+    if (isDefault(key)) return [defaultEntry(key, content.value)];
     const parts = divide([{ op: "set", path: [key], ...content }], syncedSize, tree.root);
     return parts.map((ops) => ({ ops }));
   });

@@ -1,58 +1,33 @@
 import type { Receiver } from "@daybook/dict/internal";
-import {
-  applyEntry,
-  entryId,
-  isRestoredWriter,
-  originalWriter,
-  parseEntryId,
-  Replica,
-  Tree,
-  unapplied,
-  type Cursor,
-  type Entry,
-  type PulledLine,
-  type SettledState,
-  type Summary,
-} from "@daybook/replica/internal";
+import { isRestoredWriter, Replica, type Operation, type Writers } from "@daybook/replica/internal";
+import type { Cursor, Entry, PulledLine, SettledState, Summary } from "@daybook/replica/internal";
+import { Exchange } from "../exchange.js";
+import { asSyncError, closedError, isPassing } from "../failures.js";
 import { startCursor } from "../protocol.js";
-
-/** What a restored server and a copy have in common. */
-export interface Shared {
-  /** The state after just those of the server's entries that come from what the copy has too. */
-  readonly tree: Tree;
-  /** Whether those include a merge by result. */
-  readonly hasMerge: boolean;
-  /** Whether a snapshot holds restored entries, which may be the mere marks of such a merge. */
-  readonly mayHideMerge: boolean;
-}
-
-type FailureKind = "conflict" | "rejection";
-
-interface Heard {
-  readonly entry: Entry;
-  readonly hasFailed: boolean;
-}
+import type { ServerLink } from "../server-link.js";
 
 /** A restored server's log, downloaded into memory to compare it with this copy's. */
 export class ServerCopy implements Receiver {
   readonly pendingCount = 0;
   /** The replies, which then start this copy afresh. */
   readonly lines: PulledLine[] = [];
+  snapshot: Summary | undefined;
+  /** Those after the snapshot. */
+  entries: { readonly entry: Entry; readonly hasFailed: boolean }[] = [];
   readonly #replica = new Replica({ showsPending: false });
-  #snapshot: Summary | undefined;
-  /** The entries after the snapshot. */
-  #entries: Heard[] = [];
+  readonly #exchange: Exchange;
+  readonly #closed: AbortSignal;
 
-  constructor() {
+  constructor(link: ServerLink, dict: string, closed: AbortSignal) {
+    this.#exchange = new Exchange({ link, dict, receiver: this });
+    this.#closed = closed;
     this.#replica.advance({ lines: [JSON.stringify({ kind: "restart", entries: [] })] });
     this.#replica.observer = {
       settling: (next) => {
-        if (!("state" in next)) return;
-        this.#snapshot = next;
-        this.#entries = [];
+        if ("state" in next) [this.snapshot, this.entries] = [next, []];
       },
       settled: ({ entry, failure }) => {
-        this.#entries.push({ entry, hasFailed: failure !== undefined });
+        this.entries.push({ entry, hasFailed: failure !== undefined });
       },
     };
   }
@@ -75,66 +50,47 @@ export class ServerCopy implements Receiver {
     return Promise.resolve();
   }
 
-  /** Whether the server has rejected a restore of what may be this copy's, which another user may be allowed. */
-  hasRefusedRestore(copy: SettledState): boolean {
-    return (
-      this.failedRestores(copy, "rejection").length > 0 ||
-      this.failedResults(copy, "rejection").length > 0
+  /**
+   * Returns a test of whether a newer write has replaced the same value, or reordered the same array.
+   * An `expect` cannot tell: a value may look as it did, and a move has none to compare.
+   */
+  contested(copy: Writers): (operation: Operation) => boolean {
+    const isLost = (entry: Entry) => entry.merges || isRestoredWriter(entry.writer);
+    const newer = this.entries.flatMap(({ entry, hasFailed }) =>
+      hasFailed || isLost(entry) || copy.holds(entry) ? [] : entry.ops,
     );
+    const targets = new Set(newer.filter(({ op }) => /set|splice|move/.test(op)).flatMap(targetOf));
+    return (operation) => targetOf(operation).some((target) => targets.has(target));
   }
 
-  /** The ids of restored entries that took effect in the copy, and have failed here. */
-  failedRestores(copy: SettledState, kind: FailureKind): string[] {
-    const failureInCopy = copy.failureFinder();
-    return this.settled.outcomes.flatMap(([id, , isRejected]) => {
-      const { writer, number } = parseEntryId(id);
-      if (!isRestoredWriter(writer) || isRejected !== (kind === "rejection")) return [];
-      const original = { writer: originalWriter(writer), number };
-      return copy.writers.holds(original) && !failureInCopy(original) ? id : [];
-    });
+  async pull(): Promise<void> {
+    let isCurrent = false;
+    while (!isCurrent) isCurrent = await this.#request(() => this.#exchange.pull(this.#closed));
   }
 
-  /** The failed parts of the differences that other devices have merged since the copy last synced. */
-  failedResults(copy: SettledState, kind: FailureKind): Entry[] {
-    return this.#entries.flatMap(({ entry, hasFailed }) => {
-      const isResult = entry.merges && !isRestoredWriter(entry.writer);
-      const isOfKind = (entry.rejected !== undefined) === (kind === "rejection");
-      return hasFailed && isResult && isOfKind && !copy.writers.holds(entry) ? entry : [];
-    });
+  /** Pushes as many of the entries as one request carries, and catches up. */
+  async push(entries: readonly Entry[]): Promise<void> {
+    const outgoing = { entries: () => entries, excuse: () => false };
+    const isCurrent = await this.#request(() => this.#exchange.push(outgoing, this.#closed));
+    if (!isCurrent) await this.pull();
   }
 
-  /** The entries with these ids, but for those that a snapshot hides. */
-  find(ids: ReadonlySet<string>): Entry[] {
-    return this.#entries.map(({ entry }) => entry).filter((entry) => ids.has(entryId(entry)));
-  }
-
-  /** Undefined if a snapshot hides it. */
-  sharedWith(copy: SettledState): Shared | undefined {
-    const known = copy.writers;
-    const failureInCopy = copy.failureFinder();
-    const covered = this.#snapshot?.writers ?? [];
-    if (!covered.every(([writer, number]) => known.holds({ writer, number }))) return undefined;
-    const tree = new Tree(this.#snapshot?.state);
-    // A merge is the result of the lost entries that its marks name, and those come before it.
-    let knowsMarked = true;
-    let hasMarks = false;
-    let hasResult = false;
-    for (const { entry, hasFailed } of this.#entries) {
-      const isKnown = known.holds(entry);
-      const isMark = !!entry.merges && isRestoredWriter(entry.writer);
-      // A later merge may stand for a refused restore too.
-      const isRefused = entry.rejected !== undefined && isRestoredWriter(entry.writer);
-      if (isMark || isRefused) knowsMarked &&= isKnown;
-      const isResult = !!entry.merges && !isMark && knowsMarked;
-      hasMarks ||= isMark;
-      hasResult ||= isResult;
-      // A write that failed before the restore may apply when its writer sends it again.
-      const isShared = isKnown ? !failureInCopy(entry) : isResult && !hasFailed;
-      if (isShared) applyEntry(tree, unapplied(entry));
+  /** A request that got somewhere before it failed has earned another. */
+  async #request(send: () => Promise<boolean>): Promise<boolean> {
+    const { gains } = this.#exchange;
+    try {
+      return await send();
+    } catch (error) {
+      if (this.#closed.aborted) throw closedError();
+      if (this.#exchange.gains === gains || !isPassing(error)) throw asSyncError(error);
+      return false;
     }
-    const mayHideMerge = covered.some(
-      ([writer, number]) => isRestoredWriter(writer) && number > known.last(writer),
-    );
-    return { tree, hasMerge: hasResult || (hasMarks && knowsMarked), mayHideMerge };
   }
+}
+
+/** None for what adds or removes single items. Indexes are left out, since `items` says what they meant. */
+function targetOf({ op, path, items = [], ids }: Operation): string[] {
+  if (ids || ["ensure", "push", "pop"].includes(op)) return [];
+  const keys = path.map((key) => (typeof key === "number" ? items.length > 0 || `${key}` : key));
+  return [JSON.stringify([op === "move", keys, items])];
 }
