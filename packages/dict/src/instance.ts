@@ -2,6 +2,7 @@ import { boundStorage, type LogStorage } from "@daybook/core";
 import {
   entryId,
   inversesOf,
+  namesItems,
   Replica,
   SyncError,
   versionOf,
@@ -136,6 +137,7 @@ export class Instance {
     // A copy that is part of the way through a server's log must open, in order to get the rest.
     if (overlay.fault && !(isSynced && log.replica.link?.isBehind)) throw overlay.fault;
     const keeper = new VersionKeeper(log, overlay, this.isReadOnly);
+    if (overlay.hasNothingToShow) throw keeper.outdatedError!;
     this.#keeper = keeper;
     await keeper.carryOver();
     if (!isSynced) await keeper.migrate();
@@ -213,7 +215,11 @@ export class Instance {
   #wrote(entries: readonly Applied[], options?: WriteOptions): void {
     const { replica } = this.log;
     const user = this.#user;
+    const isAhead = replica.pending.overlay?.isAhead;
     for (const applied of entries) {
+      // Its items get their ids only when the migration beneath it is stored.
+      if (isAhead && namesItems(applied.entry))
+        applied.entry = { ...applied.entry, isRevisable: true };
       if (user !== undefined && !applied.entry.isDefault)
         applied.entry = { ...applied.entry, user };
       this.#mirror?.applied(applied);

@@ -41,5 +41,6 @@ export * from "./values/superjson.js";
 export * from "./values/view.js";
 export * from "./versions/app.js";
 export * from "./versions/held-replay.js";
+export * from "./versions/name-resolver.js";
 export * from "./versions/version-overlay.js";
 export * from "./state/item-identity.js";

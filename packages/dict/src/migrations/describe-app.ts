@@ -4,7 +4,7 @@ import type { DictOptions } from "../options.js";
 import { checkState } from "../schema/check.js";
 import { encodeDefaults } from "../writes/defaults.js";
 import { carry } from "./carry.js";
-import { hasKeys, migrate, migrationError } from "./migrate.js";
+import { hasKeys, migrate, migrateOnce, migrationError } from "./migrate.js";
 
 /** An app's options, as its replica needs them. */
 export function describeApp(name: string, options: DictOptions): App {
@@ -27,7 +27,8 @@ export function describeApp(name: string, options: DictOptions): App {
     defaults,
     version,
     check,
-    migrate: (state, from, to) => migrate(state, from, to, settings),
-    carry: (task) => carry(task, (state, from) => migrate(state, from, from + 1, settings)),
+    migrate: (value, from, to) => migrate({ value, version: from }, to, settings).value,
+    migrateNamed: (state, to) => migrate(state, to, settings),
+    carry: (task) => carry(task, (state) => migrateOnce(state, settings)),
   };
 }

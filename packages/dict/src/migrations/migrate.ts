@@ -1,15 +1,18 @@
 // Runs an app's migrations on an encoded state.
 import type { Json, JsonObject } from "@daybook/core";
 import {
-  decodeValue,
   DictDataError,
   Encoder,
   escapeKey,
   isPlainObject,
   messageOf,
+  versionField,
+  versionOf,
+  type Snapshot,
   type Superjson,
 } from "@daybook/replica/internal";
 import type { AnyState } from "../path-types.js";
+import { ItemTracer } from "./item-names.js";
 
 /**
  * Gets a copy of the state in the version before its own, and returns the new state or changes the
@@ -43,16 +46,11 @@ export function checkMigrations(version: unknown, migrations: unknown): void {
 }
 
 /** An empty state is of every version, so a new dict runs no migration. */
-export function migrate(state: Json, from: number, to: number, settings: MigrationSettings): Json {
+export function migrate(state: Snapshot, to: number, settings: MigrationSettings): Snapshot {
   let current = state;
-  for (let version = from + 1; version <= to && hasKeys(current); version++) {
-    try {
-      current = migrateOnce(current, version, settings);
-    } catch (cause) {
-      throw migrationError(settings.name, version, cause);
-    }
-  }
-  return current;
+  while (versionOf(current) < to && hasKeys(current.value))
+    current = migrateOnce(current, settings);
+  return { ...current, version: versionField(to) };
 }
 
 export function hasKeys(state: Json): boolean {
@@ -65,18 +63,25 @@ export function migrationError(name: string, version: number, cause: unknown): D
 }
 
 /** Each result is encoded, so that it is the same whether or not a device stopped at that version. */
-function migrateOnce(state: Json, version: number, settings: MigrationSettings): Json {
-  const { migrations, superjson } = settings;
-  const migration = migrations[version];
-  if (!migration) throw new TypeError(`migrations has no key ${version}.`);
-  const encoder = new Encoder(superjson);
-  // The limit is on what one write adds, and this is the whole state.
-  encoder.size = -Infinity;
-  const result = resultOf(migration, decodeValue(state, superjson) as AnyState);
-  // Key by key, since a cycle inside one value would make a graph of the whole state.
-  return Object.fromEntries(
-    Object.entries(result).map(([key, value]) => [escapeKey(key), encoder.encode(value, [key])]),
-  );
+export function migrateOnce(state: Snapshot, settings: MigrationSettings): Snapshot {
+  const { name, migrations, superjson } = settings;
+  const version = versionOf(state) + 1;
+  try {
+    const migration = migrations[version];
+    if (!migration) throw new TypeError(`migrations has no key ${version}.`);
+    const tracer = new ItemTracer(state, superjson);
+    const result = resultOf(migration, tracer.copy as AnyState);
+    const encoder = new Encoder(superjson);
+    // The limit is on what one write adds, and this is the whole state.
+    encoder.size = -Infinity;
+    // Key by key, since a cycle inside one value would make a graph of the whole state.
+    const value = Object.fromEntries(
+      Object.entries(result).map(([key, part]) => [escapeKey(key), encoder.encode(part, [key])]),
+    );
+    return { value, lists: tracer.names(value, result), version };
+  } catch (cause) {
+    throw migrationError(name, version, cause);
+  }
 }
 
 function resultOf(migration: Migration, copy: AnyState): object {

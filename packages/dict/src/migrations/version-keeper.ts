@@ -29,7 +29,7 @@ export class VersionKeeper {
     const fate = replica.isServed ? "go to dict.conflicts" : "are held";
     this.#outdatedError ??= new SyncError(
       "outdated",
-      `Dict "${name}" has been migrated past this app's version ${this.#overlay.appVersion}. Its writes ${fate} until the app is upgraded.`,
+      `Dict "${name}" has been migrated past this app's version ${this.#overlay.appVersion}, to version ${replica.settled.version}. Its writes ${fate} until the app is upgraded.`,
     );
     return this.#outdatedError;
   }

@@ -41,7 +41,7 @@ export interface Entry {
   readonly merges?: boolean;
 
   // The rest stays in a device's own log, and is in no server's.
-  /** Its operations may change while it is pending: see revise.ts. Every such undo has it. */
+  /** Its operations may change while it is pending: see revise.ts and name-resolver.ts. */
   readonly isRevisable?: boolean;
   /** It undoes its writer's entry of this number, which is pending too. */
   readonly undoes?: number;
@@ -94,6 +94,8 @@ export interface Summary extends Header {
 export interface PreviousState {
   readonly time: number;
   readonly state: Snapshot;
+  /** The version that the stored migration led to, while this is the very state that it ran on. */
+  readonly migratedTo?: number;
 }
 
 export interface ReversalSummary {

@@ -169,7 +169,8 @@ export class PendingWrites {
     const all = this.all();
     const { overlay } = this;
     this.#steps = overlay?.isNeededFor(all) ? [] : undefined;
-    if (!this.#steps) overlay?.end();
+    if (!this.#steps) overlay?.end(all.length > 0);
+    overlay?.renewNames();
     for (const applied of this.#steps ? overlay!.steps(all) : all) this.putOnTop(applied, settled);
   }
 
@@ -178,7 +179,11 @@ export class PendingWrites {
     const { entry } = applied;
     const target = entry.undoes === undefined ? undefined : this.find(entry.writer, entry.undoes);
     this.#steps?.push(applied);
-    applied.entry = revise(entry, target, settled);
+    applied.entry = revise(
+      this.overlay?.names.revise(entry, settled.tree) ?? entry,
+      target,
+      settled,
+    );
     applyRevisable(settled.tree, applied);
     if (applied.failure === undefined) this.#observer().applied?.(applied);
   }

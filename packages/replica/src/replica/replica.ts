@@ -28,6 +28,8 @@ import type { Parts } from "./parts.js";
 import { PendingWrites } from "./pending.js";
 import { entriesOf, type Batch } from "../entries/runs.js";
 import { SettledState } from "./settled.js";
+import { NameResolver } from "../versions/name-resolver.js";
+import { NamedStates } from "../versions/named-states.js";
 import { PreviousStates } from "../versions/previous-states.js";
 
 /** What comes next in the local log. */
@@ -58,6 +60,7 @@ export class Replica implements Parts {
   link: Link | undefined;
   failures = new Failures();
   previousStates = new PreviousStates();
+  readonly namedStates: NamedStates;
   readonly heldNumbers = new Map<string, number>();
   isServed = false;
   format = 1;
@@ -71,6 +74,7 @@ export class Replica implements Parts {
   /** A reader of history passes `showsPending: false`: its tree holds the settled state alone. */
   constructor({ showsPending = true, app }: { showsPending?: boolean; app?: App } = {}) {
     this.app = app;
+    this.namedStates = new NamedStates(app);
     this.#showsPending = showsPending;
     if (showsPending) this.pending.lower(this.settled);
   }
@@ -123,7 +127,9 @@ export class Replica implements Parts {
       app && app.version >= settled.version
         ? new VersionOverlay(app, this).steps(logged)
         : logged.filter(({ entry }) => versionOf(entry) === settled.version);
-    for (const { entry } of steps) settle(this, unapplied(entry), false);
+    const names = new NameResolver(this);
+    for (const { entry } of steps)
+      settle(this, unapplied(names.revise(entry, settled.tree)), false);
   }
 
   /** The state, pending writes included, as it is stored. */

@@ -10,7 +10,7 @@ export function identityOf(item: Json | undefined): string | undefined {
   if (!isObject(item)) return undefined;
   for (const field of identifyingFields) {
     const value = item[field];
-    if (isIdentifier(value)) return `${field} ${canonicalText(value)}`;
+    if (isIdentifier(value)) return canonicalText({ [field]: value });
   }
   return undefined;
 }

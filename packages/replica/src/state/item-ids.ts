@@ -25,14 +25,6 @@ export const idsByContent: ItemIdRule = (items) => {
   });
 };
 
-/** The first id by that rule for an item that joins an array. */
-export function freeIdByContent(item: Json, taken: ReadonlySet<number>): number {
-  const kind = kindOf(item);
-  let earlier = 0;
-  while (taken.has(idOf(kind, earlier))) earlier++;
-  return idOf(kind, earlier);
-}
-
 function kindOf(item: Json): number {
   return fingerprint(isObject(item) && item.id !== undefined ? { id: item.id } : item);
 }

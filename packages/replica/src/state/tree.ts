@@ -128,7 +128,7 @@ export class Tree {
   }
 
   /** The array that an operation works on. If there is none, applying it says what is wrong. */
-  listAt(operation: Operation): ListBranch | undefined {
+  listAt(operation: Pick<Operation, "path" | "items">): ListBranch | undefined {
     try {
       const { branch, key } = this.locate(operation);
       const list = branch.open(key);

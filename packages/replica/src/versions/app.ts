@@ -1,6 +1,5 @@
 import type { Json } from "@daybook/core";
 import type { Snapshot } from "../state/snapshot.js";
-import type { Tree } from "../state/tree.js";
 import type { CarriedLine, Entry } from "../entries/lines.js";
 import type { Writers } from "../replica/writers.js";
 
@@ -11,9 +10,14 @@ export interface App {
   readonly version: number;
   /** The state in a later version's shape. It throws if a migration does. */
   migrate(state: Json, from: number, to: number): Json;
+  /**
+   * The same, with a name as the id of each array item. An item has the same name whichever state
+   * the migration runs on, and no other item has it.
+   */
+  migrateNamed(state: Snapshot, to: number): Snapshot;
   /** Throws unless a state of the app's own version fits its schema. */
   check(state: Json): void;
-  /** The same writes in the next version's shape, as plain entries. It never throws, and changes nothing. */
+  /** The same writes in the next version's shape, with names for ids. It never throws, and changes nothing. */
   carry(task: CarryTask): Pick<CarriedLine, "entries" | "conflicts">;
 }
 
@@ -22,7 +26,5 @@ export interface CarryTask {
   readonly entries: readonly Entry[];
   /** The last state of that version. */
   readonly base: Snapshot;
-  /** The state of the next version that the result is meant for. */
-  readonly target: Tree;
   readonly writers: Writers;
 }

@@ -6,17 +6,27 @@ const keptTime = 30 * 86_400_000;
 
 /**
  * The last state of each version that the dict has left. An older app goes on from it, and its
- * writes are carried over by comparing it with and without them.
+ * writes are carried over from it.
  *
  * Invariant: each holds the entries of its version that were settled here or have been carried over.
  */
 export class PreviousStates {
   readonly #byVersion: Map<number, PreviousState>;
+  /** The state that each stored migration ran on, by the version that it led to. */
+  readonly #origins = new Map<number, Snapshot>();
 
   constructor(previousStates: readonly PreviousState[] = []) {
     this.#byVersion = new Map(
       previousStates.map((previous) => [versionOf(previous.state), previous]),
     );
+    for (const { state, migratedTo } of previousStates) {
+      if (migratedTo) this.#origins.set(migratedTo, state);
+    }
+  }
+
+  /** It is unknown if a snapshot hid the migration, or a checkpoint has followed carried entries. */
+  originOf(version: number): Snapshot | undefined {
+    return this.#origins.get(version);
   }
 
   get(version: number): Snapshot | undefined {
@@ -29,8 +39,9 @@ export class PreviousStates {
     return this.get(Math.max(...earlier));
   }
 
-  keep(state: Snapshot, time: number): void {
-    this.#byVersion.set(versionOf(state), { time, state });
+  keep(state: Snapshot, time: number, migratedTo?: number): void {
+    this.#byVersion.set(versionOf(state), { time, state, migratedTo });
+    if (migratedTo) this.#origins.set(migratedTo, state);
   }
 
   /** Those that are recent, or that the oldest version still in use may need. */

@@ -6,24 +6,30 @@ import type { Snapshot } from "../state/snapshot.js";
 import { Tree } from "../state/tree.js";
 import { fingerprint } from "../values/compare.js";
 import type { App } from "./app.js";
-import { unapplied, type Applied } from "../entries/applied.js";
+import { applyEntry, unapplied, type Applied } from "../entries/applied.js";
 import { entryId, randomId, versionField, versionOf } from "../entries/lines.js";
 import type { CarriedLine, Entry } from "../entries/lines.js";
 import type { SettledState } from "../replica/settled.js";
+import { NameResolver, namesItems } from "./name-resolver.js";
+import type { NamedStates } from "./named-states.js";
 import type { PreviousStates } from "./previous-states.js";
 
 /** A migration that has been computed, and is in no log. */
 interface Bridge {
   readonly input: Json;
-  readonly to: number;
-  /** It leads to the last good result if there is a fault. */
+  readonly isNamed: boolean;
+  /** The last good one, if there is a fault. */
+  readonly result: Snapshot;
   readonly entry: Entry;
   readonly fault: Error | undefined;
 }
 
 interface Surroundings {
   readonly settled: SettledState;
+  readonly isServed: boolean;
+  readonly pending: { readonly logged: ReadonlyMap<string, Applied> };
   readonly previousStates: PreviousStates;
+  readonly namedStates: NamedStates;
 }
 
 /**
@@ -37,6 +43,8 @@ interface Surroundings {
  * `VersionKeeper` stores the carried entries, and the first bridge is the migration that it proposes.
  */
 export class VersionOverlay {
+  /** For the entries that are put on the tree, until they are next lifted. */
+  names: NameResolver;
   readonly #app: App;
   readonly #replica: Surroundings;
   /** By the version that they start from. */
@@ -48,6 +56,7 @@ export class VersionOverlay {
   constructor(app: App, replica: Surroundings) {
     this.#app = app;
     this.#replica = replica;
+    this.names = new NameResolver(replica);
   }
 
   get appVersion(): number {
@@ -64,6 +73,22 @@ export class VersionOverlay {
     return this.#replica.settled.version > this.#app.version;
   }
 
+  /** Whether an outdated app would be shown an empty state in place of the dict's. */
+  get hasNothingToShow(): boolean {
+    return this.isOutdated && !this.#hasOwnState && !this.#showsLatest;
+  }
+
+  get #hasOwnState(): boolean {
+    const { previousStates, pending } = this.#replica;
+    const { value = {} } = previousStates.nearest(this.#app.version) ?? {};
+    return Object.keys(value!).length > 0 || pending.logged.size > 0;
+  }
+
+  /** A job on a server's own log that names no version, such as a backup, reads the state as it is. */
+  get #showsLatest(): boolean {
+    return this.#replica.isServed && this.#app.version === 1 && !this.#hasOwnState;
+  }
+
   /** Whether the app's version is one that the dict has yet to reach. */
   get isAhead(): boolean {
     return this.#replica.settled.version < this.#app.version;
@@ -77,8 +102,10 @@ export class VersionOverlay {
   /** The migration to propose while the app is ahead, once no entry is pending beneath it. */
   nextMigration(): Entry {
     if (this.#fault) throw this.#fault;
-    const { entry, input } = this.#bridges.get(this.#replica.settled.version)!;
-    return onlyFrom(input, entry);
+    const { entry, input, result } = this.#bridges.get(this.#replica.settled.version)!;
+    const migration = onlyFrom(input, entry);
+    this.#replica.namedStates.propose(migration.ops[0]!.expect!, result);
+    return migration;
   }
 
   isNeededFor(pending: readonly Applied[]): boolean {
@@ -90,11 +117,16 @@ export class VersionOverlay {
   }
 
   /** Lets go of the states that it has kept. */
-  end(): void {
+  end(hasPendingEntries: boolean): void {
+    if (!hasPendingEntries) this.#replica.namedStates.clear();
     this.#bridges.clear();
     this.#carried = undefined;
     this.#migratedPrevious = undefined;
     this.#fault = undefined;
+  }
+
+  renewNames(): void {
+    this.names = new NameResolver(this.#replica);
   }
 
   /** What to apply, in order. Each step is worked out from the tree with those before it applied. */
@@ -103,13 +135,19 @@ export class VersionOverlay {
     const appVersion = this.#app.version;
     const ground = Math.min(settled.version, appVersion);
     this.#fault = undefined;
-    if (this.isOutdated) yield unapplied(leadTo(this.#stateAt(ground), settled.version));
+    if (this.isOutdated) {
+      const state = this.#showsLatest ? { value: settled.tree.read([])! } : this.#stateAt(ground);
+      yield unapplied(leadTo(state, settled.version));
+    }
     yield* this.#onGround(pending, ground);
     const versions = new Set([appVersion, ...pending.map(({ entry }) => versionOf(entry))]);
     for (const version of [...versions].sort((left, right) => left - right)) {
       if (version <= ground || version > appVersion) continue;
-      yield unapplied(this.#bridge(settled.tree, version));
-      yield* pending.filter(({ entry }) => versionOf(entry) === version);
+      const onTop = pending.filter(({ entry }) => versionOf(entry) === version);
+      // A released build wrote its entries with the ids of a stored migration, and did not mark them.
+      const isNamed = onTop.every(({ entry }) => entry.isRevisable || !namesItems(entry));
+      yield unapplied(this.#bridge(settled.tree, version, isNamed));
+      yield* onTop;
     }
   }
 
@@ -136,23 +174,35 @@ export class VersionOverlay {
     const lines: CarriedLine[] = [];
     let current = held;
     for (let from = lowestVersion(held); from < to; from++) {
-      const entries = current.filter((entry) => versionOf(entry) === from);
       const base = this.#stateAt(from);
+      const own = current.filter((entry) => versionOf(entry) === from);
+      const entries = this.#resolveAll(own, base, "revise");
       const next = from + 1 === to ? undefined : this.#stateAt(from + 1);
-      const target = next ? new Tree(next) : settled.tree;
-      const result = this.#app.carry({ entries, base, target, writers });
+      const { entries: named, conflicts } = this.#app.carry({ entries, base, writers });
+      const carried = this.#resolveAll(named, next ?? settled.tree.capture(), "resolve");
       lines.push({
         kind: "carried",
         from,
         base: previousStates.get(from) ? undefined : base,
         next: previousStates.get(from + 1) ? undefined : next,
-        ...result,
+        entries: carried,
+        conflicts,
       });
-      const carried = byId(result.entries);
-      current = current.map((entry) => carried.get(entryId(entry)) ?? entry);
+      const found = byId(carried);
+      current = current.map((entry) => found.get(entryId(entry)) ?? entry);
     }
     this.#carried = { held, to, lines };
     return lines;
+  }
+
+  #resolveAll(entries: readonly Entry[], state: Snapshot, how: "revise" | "resolve"): Entry[] {
+    const tree = new Tree(state);
+    const names = new NameResolver(this.#replica);
+    return entries.map((named) => {
+      const entry = names[how](named, tree);
+      applyEntry(tree, unapplied(entry));
+      return entry;
+    });
   }
 
   /** The last state of a version that the dict has left. This copy may never have held that version. */
@@ -161,36 +211,36 @@ export class VersionOverlay {
     if (source && versionOf(source) === version) return source;
     const known = this.#migratedPrevious;
     if (known && known.source === source && versionOf(known.state) === version) return known.state;
-    let value: Json = {};
+    let state: Snapshot = { value: {}, version: versionField(version) };
     try {
-      if (source) value = this.#app.migrate(source.value, versionOf(source), version);
+      if (source) state = this.#app.migrateNamed(source, version);
     } catch {
       // The writes on it then find nothing to apply to, and become conflicts.
     }
-    const state = { value, version: versionField(version) };
     this.#migratedPrevious = { source, state };
     return state;
   }
 
-  #bridge(tree: Tree, to: number): Entry {
+  #bridge(tree: Tree, to: number, isNamed: boolean): Entry {
     const from = tree.version;
     const input = tree.read([])!;
     let bridge = this.#bridges.get(from);
-    if (bridge?.input !== input || bridge.to !== to) {
-      const lastGood = bridge?.to === to ? bridge.entry.ops[0]!.value! : {};
-      const { value = lastGood, fault } = this.#tryMigrating(input, from, to);
-      bridge = { input, to, fault, entry: leadTo({ value, version: to }, from) };
+    if (bridge?.input !== input || bridge.result.version !== to || bridge.isNamed !== isNamed) {
+      const lastGood = bridge?.result.version === to ? bridge.result : { value: {}, version: to };
+      const { result = lastGood, fault } = this.#tryMigrating(tree.capture(), to);
+      const entry = leadTo(isNamed ? result : { ...result, lists: undefined }, from);
+      bridge = { input, isNamed, result, fault, entry };
       this.#bridges.set(from, bridge);
     }
     this.#fault ??= bridge.fault;
     return bridge.entry;
   }
 
-  #tryMigrating(state: Json, from: number, to: number): { value?: Json; fault?: Error } {
+  #tryMigrating(state: Snapshot, to: number): { result?: Snapshot; fault?: Error } {
     try {
-      const value = this.#app.migrate(state, from, to);
-      if (to === this.#app.version) this.#app.check(value);
-      return { value };
+      const result = this.#app.migrateNamed(state, to);
+      if (to === this.#app.version) this.#app.check(result.value);
+      return { result };
     } catch (error) {
       return { fault: error instanceof Error ? error : new Error(messageOf(error)) };
     }
@@ -202,8 +252,10 @@ export function migrationOf(input: Json, from: number, result: Snapshot): Entry 
   return onlyFrom(input, leadTo(result, from));
 }
 
+/** Released servers refuse a migration that has `lists`, so its items get their ids by content. */
 function onlyFrom(input: Json, migration: Entry): Entry {
-  return { ...migration, ops: [{ ...migration.ops[0]!, expect: fingerprint(input) }] };
+  const operation = { ...migration.ops[0]!, lists: undefined, expect: fingerprint(input) };
+  return { ...migration, ops: [operation] };
 }
 
 /** Under a writer of its own, since most are computed again and never stored. */

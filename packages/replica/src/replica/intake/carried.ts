@@ -2,6 +2,7 @@
 import { Tree } from "../../state/tree.js";
 import { unapplied } from "../../entries/applied.js";
 import { HeldReplay } from "../../versions/held-replay.js";
+import { NameResolver } from "../../versions/name-resolver.js";
 import { entryId, versionField, versionOf, type CarriedLine } from "../../entries/lines.js";
 import type { Parts } from "../parts.js";
 import { conclude, fail, settle } from "./settle.js";
@@ -12,6 +13,7 @@ export function takeCarried(replica: Parts, line: CarriedLine): void {
   const base = line.base ?? previousStates.get(line.from);
   const previous = new Tree(base ?? { value: {}, version: versionField(line.from) });
   const replay = new HeldReplay(previous, settled.writers);
+  const names = new NameResolver(replica);
   pending.lift();
   const outcomes = line.entries.flatMap((carried) => {
     const id = entryId(carried);
@@ -20,7 +22,7 @@ export function takeCarried(replica: Parts, line: CarriedLine): void {
     if (!held || versionOf(held) !== line.from) return [];
     pending.logged.set(id, unapplied({ ...carried, user: held.user }));
     const reason = conflicts.get(id);
-    if (reason === undefined) replay.apply(held);
+    if (reason === undefined) replay.apply(names.revise(held, previous));
     // A held undo may be blank, from a rebase that had its target off the tree.
     else fail(replica, replay.revise(held), [reason, false]);
     // What the new form will do is beyond its writer, who therefore cannot undo it.

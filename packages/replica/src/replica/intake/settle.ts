@@ -26,7 +26,7 @@ export function settle(replica: Parts, applied: Applied, wasPending: boolean): v
   settled.add(applied, replica.isServed);
   const [change] = applied.changes;
   if (change instanceof VersionChange && (pending.overlay || !replica.isServed)) {
-    replica.previousStates.keep(change.offTree.capture(), settled.time);
+    replica.previousStates.keep(change.offTree.capture(), settled.time, settled.version);
   }
   link?.confirm(entry);
   // Without a link, all that no server has put in the log is this copy's own.

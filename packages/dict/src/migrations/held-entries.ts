@@ -1,4 +1,4 @@
-// Which held entries are carried over together.
+// Which held entries are carried over, and which together.
 import {
   entryId,
   fingerprint,
@@ -8,9 +8,6 @@ import {
   type Entry,
 } from "@daybook/replica/internal";
 import { hasKeys } from "./migrate.js";
-
-/** Entries that are never carried over apart. */
-export type Unit = readonly Entry[];
 
 /** A released build did not mark its defaults. On an empty state they are the first entries. */
 export function withDefaultsMarked({ entries, base }: CarryTask): readonly Entry[] {
@@ -48,36 +45,21 @@ export function withoutUndone({ entries, base, writers }: CarryTask): readonly E
   return outcomeOf(rest) === outcomeOf(entries) ? rest : entries;
 }
 
-/** About `most` groups, or one for each unit if that is fewer. Defaults never share one with writes. */
-export function groupEntries(entries: readonly Entry[], most: number): Unit[][] {
-  const units = findUnits(entries);
-  const length = Math.ceil(units.length / most);
-  const groups: Unit[][] = [];
-  for (const unit of units) {
+/** The ids of the entries that one of these undoes. */
+export function undoneEntries(entries: readonly Entry[]): Set<string> {
+  const undos = entries.filter(({ undoes }) => undoes !== undefined);
+  return new Set(undos.map(({ writer, undoes }) => entryId({ writer, number: undoes! })));
+}
+
+/** About `most` groups, or one for each write if that is fewer. A migration expects all defaults at once. */
+export function groupEntries(entries: readonly Entry[], most: number): Entry[][] {
+  const length = Math.ceil(entries.length / most);
+  const groups: Entry[][] = [];
+  for (const entry of entries) {
     const last = groups.at(-1);
-    if (last && last.length < length && !isDefaults(unit) && !isDefaults(last[0]!)) last.push(unit);
-    else groups.push([unit]);
+    const isSameKind = last && !last[0]!.isDefault === !entry.isDefault;
+    if (isSameKind && (entry.isDefault || last.length < length)) last.push(entry);
+    else groups.push([entry]);
   }
   return groups;
-}
-
-/** A write goes with its undo. Defaults go together, since a migration expects all of them. */
-function findUnits(entries: readonly Entry[]): Unit[] {
-  const lastUndos = new Map<string, number>();
-  entries.forEach(({ writer, undoes: number }, index) => {
-    if (number !== undefined) lastUndos.set(entryId({ writer, number }), index);
-  });
-  const units: Entry[][] = [];
-  let end = -1;
-  entries.forEach((entry, index) => {
-    const last = units.at(-1);
-    if (last && (index <= end || (entry.isDefault && isDefaults(last)))) last.push(entry);
-    else units.push([entry]);
-    end = Math.max(end, lastUndos.get(entryId(entry)) ?? -1);
-  });
-  return units;
-}
-
-function isDefaults(unit: Unit): boolean {
-  return unit.every(({ isDefault }) => isDefault);
 }
