@@ -9,8 +9,8 @@
 //   replaces    a record without an id gives way to its copy, which is another item
 //
 // `area` is the part of the state, and `within` the record that holds the place. In a list, `order`
-// is what the writer meant it to be afterwards. `isGuarded`: others' edits of the record must not
-// leave with it.
+// is what the writer meant it to be afterwards. `mayBeGuarded`: another's edit of the record is cause
+// for a conflict. `takesOnly`: the marks that the remover saw in it, if no other may leave with it.
 
 export const newMarkOf = ({ adds, assigns }) => adds ?? assigns;
 

@@ -1,7 +1,7 @@
 // What the app's users do with `update`, in the ways that people write plain JavaScript.
 import { collections } from "./app.mjs";
 import { inArea, inRecord, pushed, titleSet } from "./effects.mjs";
-import { asProse, markOfProse } from "./marks.mjs";
+import { asProse, markOfProse, marksIn } from "./marks.mjs";
 import { recordsOf, valueAt } from "./view.mjs";
 import { isInList, marksOf, newRecord, pickRecord, pickRow } from "./writes.mjs";
 
@@ -68,7 +68,7 @@ export function sort(context, item = pickRecord(context, isInList)) {
 function filterList(context, fresh) {
   const item = pickRecord(context, isInList);
   if (!item) return [];
-  const { shape, random } = context;
+  const { state, shape, random, isInTransaction } = context;
   const seen = marksOf(context, item.area);
   const gone = new Set([item.mark, random.chance(0.3) ? random.pick(seen) : item.mark]);
   const added = fresh ? [newRecord(context, fresh)] : [];
@@ -77,8 +77,14 @@ function filterList(context, fresh) {
     ...added,
   ]);
   const order = [...seen.filter((mark) => !gone.has(mark)), fresh];
+  const records = valueAt(state, shape[item.area].path);
+  const removal = (removes) => ({
+    removes,
+    mayBeGuarded: Boolean(fresh) || isInTransaction,
+    takesOnly: fresh && marksIn(records[seen.indexOf(removes)]),
+  });
   return [
-    ...[...gone].map((removes) => inArea(item.area, { removes, isGuarded: Boolean(fresh) })),
+    ...[...gone].map((mark) => inArea(item.area, removal(mark))),
     ...added.map(() => inArea(item.area, { adds: fresh, order, isInPlaceOf: [...gone] })),
   ];
 }
@@ -92,7 +98,7 @@ export function spliceClicked(context, item = pickRecord(context, isInList)) {
   context.dict.update(item.path.slice(0, -1), (list) => {
     list.splice(list.indexOf(item.record), 1);
   });
-  return [inArea(item.area, { removes: item.mark })];
+  return [inArea(item.area, { removes: item.mark, mayBeGuarded: context.isInTransaction })];
 }
 
 /** Changes a title as a reducer would, in a copy of the record. It may copy the others too. */
@@ -109,7 +115,7 @@ export function copy(context, item = pickRecord(context, isInList)) {
       return copied.includes(mark) ? { ...record } : record;
     }),
   );
-  const replaced = (replaces) => inArea(item.area, { replaces, isGuarded: true });
+  const replaced = (replaces) => inArea(item.area, { replaces, mayBeGuarded: true });
   return [titleSet(item, title), ...(shape.hasIds ? [] : copied.map(replaced))];
 }
 
@@ -128,5 +134,5 @@ export function relocate(context, item = pickRecord(context)) {
   });
   const seen = recordsOf(state, shape, area).map(({ mark }) => mark);
   const order = isList ? [...seen, item.mark] : undefined;
-  return [inArea(area, { relocates: item.mark, from: item.area, order, isGuarded: true })];
+  return [inArea(area, { relocates: item.mark, from: item.area, order, mayBeGuarded: true })];
 }

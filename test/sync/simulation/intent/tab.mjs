@@ -90,15 +90,16 @@ export class Tab {
     const before = this.#look();
     const effects = [];
     const texts = [];
+    const isInTransaction = random.chance(0.2);
     const writeOne = () => {
       const kind = random.pick(kinds);
-      const meant = kind({ ...context, state: dict.get([]) });
+      const meant = kind({ ...context, isInTransaction, state: dict.get([]) });
       effects.push(...meant);
       if (meant.length > 0) texts.push(`${meant.map(describeEffect).join(", ")} (${kind.name})`);
     };
     const call = this.#call(random, () => {
-      if (random.chance(0.8)) writeOne();
-      else dict.transact(() => [1, 2].forEach(writeOne));
+      if (isInTransaction) dict.transact(() => [1, 2].forEach(writeOne));
+      else writeOne();
       return effects.length > 0;
     });
     if (!call) return;

@@ -11,7 +11,7 @@ function touches(other, effect) {
   const taken = other.adds ?? other.removes ?? other.relocates ?? other.replaces;
   if (needed.includes(taken)) return true;
   // A restored removal must not take newer edits along, and a restored value overwrite none.
-  const isGuarded = effect.isGuarded || (crossesRestore && effect.removes);
+  const isGuarded = effect.mayBeGuarded || (crossesRestore && effect.removes);
   if (isGuarded && subjectsOf(effect).includes(other.within)) return true;
   if (effect.area === "order")
     return other.area === "order" && (crossesMigration || crossesRestore);

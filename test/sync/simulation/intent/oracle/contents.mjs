@@ -7,8 +7,16 @@ const isUndoneAndLost = ({ write: { calls } }) =>
   calls.length > 1 && calls.some(({ mayBeLost }) => mayBeLost);
 
 /** Only a removal takes a record's contents along. An undo of its creation does not mean that. */
-function wentWithRecord(account, { within }) {
-  const removals = account.removalsOf(within).filter(({ mayStand }) => mayStand);
+function wentWithRecord(account, effect) {
+  const { within, adds, assigns, place } = effect;
+  const isThisOrLater = (seen) =>
+    assigns
+      ? seen?.place === place && (seen === effect || !isOlder(seen, effect))
+      : seen?.adds === adds;
+  // A redo takes the record as it then is.
+  const mayTake = ({ takesOnly, write }) =>
+    !takesOnly || write.calls.length > 1 || takesOnly.map(account.sourceOf).some(isThisOrLater);
+  const removals = account.removalsOf(within).filter((each) => each.mayStand && mayTake(each));
   // A restore can bring the record back as it was, and make a conflict of the removal.
   return removals.some(({ call }) => !account.holds(within) || call.mayBeLost);
 }
