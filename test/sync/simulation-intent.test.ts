@@ -7,7 +7,7 @@ import { simulate } from "./simulation/intent/run.mjs";
 import { scenarioOf, scenarios } from "./simulation/intent/scenarios.mjs";
 import { shorten } from "./simulation/intent/shorten.mjs";
 import { builds, range } from "./simulation/intent/sources.mjs";
-import { summarize, Tally } from "./simulation/intent/tally.mjs";
+import { Tally } from "./simulation/intent/tally.mjs";
 
 const names = Object.keys(scenarios);
 const slow = { timeout: 600_000 };
@@ -38,11 +38,14 @@ it.each(names)("does what each write meant: %s", slow, async (name) => {
 it("makes conflicts of under 1% of edits that overlap no other", slow, async () => {
   const tally = new Tally();
   for (const seed of range(0, 60)) {
-    const name = ["one-migration", "two-migrations"][seed % 2];
-    const scenario = scenarioOf(seed, builds, { name, keyField: ["id", "_id", "uuid"][seed % 3] });
-    tally.add(summarize(seed, scenario, await simulateOrTell(scenario, seed)));
+    const scenario = scenarioOf(seed, builds, {
+      name: ["one-migration", "two-migrations"][seed % 2],
+      keyField: ["id", "_id", "uuid"][seed % 3],
+      mix: ["lists", "records", "rewrites", "values", "everything"][seed % 5],
+    });
+    tally.add(seed, await simulateOrTell(scenario, seed));
   }
-  expect(tally.shareOf("migration", true).edits).toBeGreaterThan(200);
+  expect(tally.shareOf("named", "migration").edits).toBeGreaterThan(200);
   expect(tally.hasFewConflicts, tally.describeShares()).toBe(true);
 });
 

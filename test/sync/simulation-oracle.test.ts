@@ -5,7 +5,7 @@ import { plantedFaults } from "./simulation/intent/planted-faults.mjs";
 import { simulate } from "./simulation/intent/run.mjs";
 import { scenarioOf } from "./simulation/intent/scenarios.mjs";
 import { builds, range } from "./simulation/intent/sources.mjs";
-import { summarize, Tally } from "./simulation/intent/tally.mjs";
+import { Tally } from "./simulation/intent/tally.mjs";
 
 const run = (client, seed, choices) =>
   simulate(scenarioOf(seed, { ...builds, client }, choices), seed);
@@ -40,7 +40,7 @@ it("fails e7f4467 for its needless conflicts across a migration", async () => {
   const tally = new Tally();
   const choices = { name: "two-migrations", mix: "lists", keyField: "_id" };
   for (const seed of range(0, 15)) {
-    tally.add(summarize(seed, choices, await run(client, seed, choices)));
+    tally.add(seed, await run(client, seed, choices));
   }
   expect(tally.hasFewConflicts).toBe(false);
 });

@@ -58,9 +58,9 @@ async function runShare(job) {
   const workerData = { seeds: seeds.filter((_, index) => index % jobs === job), release, choices };
   const worker = new Worker(new URL("worker.mjs", import.meta.url), { workerData });
   worker.on("message", (result) => {
-    tally.add(result);
     const { seed, name, violation } = result;
-    if (violation) console.log(`Seed ${seed} (${name}) ${violation.message}`);
+    tally.add(seed, result);
+    if (violation) console.log(`Seed ${seed} (${name}) ${violation}`);
   });
   await once(worker, "exit");
 }
@@ -69,7 +69,7 @@ const startedAt = Date.now();
 await Promise.all(Array.from({ length: jobs }, (_, job) => runShare(job)));
 const seconds = Math.round((Date.now() - startedAt) / 1000);
 
-const failed = tally.failures.map(({ seed }) => seed).sort((left, right) => left - right);
+const failed = tally.failedSeeds.toSorted((left, right) => left - right);
 for (const seed of values.whole ? seeds : failed.slice(0, Number(values.stories))) {
   const scenario = scenarioOf(seed, builds, choices);
   const result = await simulate(scenario, seed);
@@ -78,7 +78,9 @@ for (const seed of values.whole ? seeds : failed.slice(0, Number(values.stories)
   );
   if (result.violation?.cause) console.log(result.violation.cause);
   for (const { label, isConflict } of result.edits ?? []) {
-    if (isConflict) console.log(`The conflict of ${label} is needless.`);
+    if (!isConflict) continue;
+    const told = result.story.find((line) => line.includes(`told of ${label} `));
+    console.log(`Needless: ${told ?? label}`);
   }
 }
 console.log(`\n${tally.describeShares()}`);

@@ -3,11 +3,14 @@ import { parentPort, workerData } from "node:worker_threads";
 import { loadBuild } from "./builds.mjs";
 import { simulate } from "./run.mjs";
 import { scenarioOf } from "./scenarios.mjs";
-import { summarize } from "./tally.mjs";
+
+// Taking stacks is slow, and command.mjs runs a failed seed again to show one.
+Error.stackTraceLimit = 0;
 
 const { seeds, release, choices } = workerData;
 const builds = { client: await loadBuild(release), format1: await loadBuild("465c936") };
 for (const seed of seeds) {
   const scenario = scenarioOf(seed, builds, choices);
-  parentPort.postMessage(summarize(seed, scenario, await simulate(scenario, seed)));
+  const { violation, edits } = await simulate(scenario, seed);
+  parentPort.postMessage({ seed, name: scenario.name, violation: violation?.message, edits });
 }

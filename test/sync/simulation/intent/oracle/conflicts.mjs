@@ -1,4 +1,5 @@
 // A dict that reported every write would lose none unseen. So a report needs a cause, and its values.
+import { collections } from "../app.mjs";
 import { newMarkOf, subjectsOf } from "../effects.mjs";
 import { marksOfReport } from "./account.mjs";
 import { precedes, wasFinalFor, wasKnownTo } from "./calls.mjs";
@@ -57,11 +58,19 @@ function checkValues({ effects, calls: [call] }) {
   }
 }
 
+/** A record's title, notes and tags count as the record does. One item without an id is enough. */
+function subjectOf({ effects }, { hasIds }) {
+  const isIn = (areas) => effects.some(({ area }) => areas.includes(area));
+  if (isIn(["rows", "cells"])) return "nameless";
+  if (isIn(collections)) return hasIds ? "named" : "nameless";
+  return "values";
+}
+
 /**
  * Gives the edits that overlap no other, each with what it crossed and whether it is a conflict
  * all the same. That is a fault, except across a migration or a restore, where it must be rare.
  */
-export function checkConflicts(account) {
+export function checkConflicts(account, shape) {
   const edits = [];
   for (const write of account.writes.slice(1)) {
     const [call] = write.calls;
@@ -72,7 +81,8 @@ export function checkConflicts(account) {
     demand(crosses || !call.report, "needless", message);
     const isShelved = (effect) => effect.isShelved && !account.holds(newMarkOf(effect));
     const isConflict = Boolean(call.report) || write.effects.some(isShelved);
-    edits.push({ crosses: crosses || "neither", isConflict, label: call.label });
+    const subject = subjectOf(write, shape);
+    edits.push({ subject, crosses: crosses || "neither", isConflict, label: call.label });
   }
   return edits;
 }

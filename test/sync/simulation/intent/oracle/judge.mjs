@@ -20,5 +20,5 @@ export function judge(world, state) {
   const account = new Account(world, findMarks(state, shape));
   checkContents(account, state);
   checkOrder(account, shape);
-  return checkConflicts(account);
+  return checkConflicts(account, shape);
 }
