@@ -73,15 +73,15 @@ function nextEntries(replica: Replica, server: ServerCopy): Entry[] {
   const base = findMergeBase(replica, local, server, mergeId);
   if (base === "overtaken" && marks.length === 0 && !hasRefusedRestore(server, settled)) return [];
   const writer = mergeId + randomId() + mergeSuffix;
-  const draft = ({ operation, isConflict }: Edit) =>
+  const toEntries = ({ operation, isConflict }: Edit) =>
     divide([operation], syncedSize, local.root)
       .map((ops) => (isConflict ? [changedGuard(operation.path), ...ops] : ops))
       .map((ops) => ({ writer, ops }));
   // It goes without marks, so that a device that has the entries still restores them.
-  if (typeof base !== "object") return issue(disputeAll(local, tree).flatMap(draft), version);
+  if (typeof base !== "object") return issue(disputeAll(local, tree).flatMap(toEntries), version);
   const place = { ...base, path: [], isContested: server.contested(settled.writers) };
-  const drafts = mergeStates([base.tree.root, local.root, tree.root], place).flatMap(draft);
-  return [...marks, ...issue(drafts, version)].map((entry) => ({ ...entry, merges: true }));
+  const entries = mergeStates([base.tree.root, local.root, tree.root], place).flatMap(toEntries);
+  return [...marks, ...issue(entries, version)].map((entry) => ({ ...entry, merges: true }));
 }
 
 /** With no state in common, either side may have changed any key. */
