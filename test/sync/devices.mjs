@@ -39,8 +39,31 @@ export async function compactServer(host) {
   await host.replace();
 }
 
+/** The copy of a storage that can make one keeps its log's id, as that of a folder does. */
 export async function backUp({ storage }) {
+  if (storage.copy) return storage.copy();
   const backup = memoryStorage();
   await backup.open("test").append(await readLines(storage));
   return backup;
+}
+
+/** The server loses what `write` does. The devices named in `compacted` have dropped its history. */
+export async function restoreAfter(state, compacted, write, options) {
+  const devices = await twoDevices(state, options);
+  const { host, one, other } = devices;
+  const backup = await backUp(host);
+  await write(devices);
+  await Promise.all(compacted.map((name) => devices[name].compact()));
+  await host.replace({ storage: backup });
+  for (const dict of [one, other]) dict.device.isOnline = true;
+  return devices;
+}
+
+export function beforeNextPush(host, action) {
+  host.intercept = async (request, forward) => {
+    if (!request.url.endsWith("push")) return forward();
+    host.intercept = (_request, next) => next();
+    await action();
+    return forward();
+  };
 }

@@ -122,6 +122,39 @@ describe("writes of an older version", () => {
     ]);
   });
 
+  it.each([
+    ["stays ahead", third],
+    ["moves on meanwhile", second],
+  ])("count once if carried one version at a time, while the dict %s", async (_, app) => {
+    const { host, offline, upgrade, synced } = await setUp();
+    offline.increment("visits");
+    await synced(app);
+    offline.device.isOnline = true;
+    await expect(offline.sync()).rejects.toMatchObject({ code: "outdated" });
+    const other = await synced(third);
+    const between = await upgrade(second);
+    await expect(between.sync()).rejects.toMatchObject({ code: "outdated" });
+    await between.close();
+    await compactServer(host);
+    const upgraded = await upgrade(third);
+    await syncAll(upgraded, other);
+    expect([other.get("visits"), upgraded.conflicts]).toEqual([1, []]);
+  });
+
+  it("are a conflict if they undo a record that another has edited", async () => {
+    const { offline, upgrade, synced } = await setUp();
+    const other = await synced(second);
+    other.push(["reports", "a", "tags"], "kept");
+    await other.sync();
+    offline.device.isOnline = true;
+    await expect(offline.sync()).rejects.toMatchObject({ code: "outdated" });
+    expect(offline.undo()).toBe(true);
+    const upgraded = await upgrade(second);
+    await upgraded.sync();
+    expect(upgraded.get(["reports", "a", "tags"])).toEqual(["kept"]);
+    expect(upgraded.conflicts).toHaveLength(1);
+  });
+
   it("leave what others added, if they are a slip and its undo", async () => {
     const { offline, upgrade, synced } = await setUp();
     offline.delete(["reports", 0]);
@@ -312,5 +345,19 @@ describe("a carried change of an array", () => {
     await syncAll(other);
     await syncAll(upgraded);
     expect([upgraded.get("items").length, upgraded.conflicts]).toEqual([2, []]);
+  });
+
+  it.each([
+    ["a", ["c", "d"]],
+    ["d", ["c", "a"]],
+  ])("moves an item and removes the next, though %s is gone too", async (gone, expected) => {
+    const { upgraded, other } = await race(
+      ["a", "b", "c", "d"],
+      (dict) => dict.transact(() => [dict.move("list", 2, 0), dict.pop("list", "b")]),
+      (dict) => dict.pop("items", gone),
+    );
+    await syncAll(other);
+    await syncAll(upgraded);
+    expect([upgraded.get("items"), upgraded.conflicts]).toEqual([expected, []]);
   });
 });

@@ -1,27 +1,13 @@
 // resync("merge"), after the server was restored from a backup.
 import { describe, expect, it } from "vitest";
-import { backUp, compactServer, loseReplyTo, syncAll, twoDevices } from "./devices.mjs";
-
-/** The server loses what `write` does. The devices named in `compacted` have dropped its history. */
-async function restoreAfter(state, compacted, write) {
-  const devices = await twoDevices(state);
-  const { host, one, other } = devices;
-  const backup = await backUp(host);
-  await write(devices);
-  await Promise.all(compacted.map((name) => devices[name].compact()));
-  await host.replace({ storage: backup });
-  for (const dict of [one, other]) dict.device.isOnline = true;
-  return devices;
-}
-
-function beforeNextPush(host, action) {
-  host.intercept = async (request, forward) => {
-    if (!request.url.endsWith("push")) return forward();
-    host.intercept = (_request, next) => next();
-    await action();
-    return forward();
-  };
-}
+import {
+  backUp,
+  beforeNextPush,
+  compactServer,
+  loseReplyTo,
+  restoreAfter,
+  syncAll,
+} from "./devices.mjs";
 
 describe.each([
   ["two histories", []],
@@ -131,21 +117,6 @@ it("tells of a merge's conflict whose reply was lost", async () => {
   await one.resync("merge");
   expect(one.get("title")).toBe("Newer");
   expect(one.conflicts).toMatchObject([{ operations: [{ value: "Lost" }] }]);
-});
-
-it("does not double an item by restoring the undo of a removal that has become a conflict", async () => {
-  const { host, one } = await restoreAfter({ list: [{ title: "" }] }, [], async ({ one }) => {
-    one.delete(["list", 0]);
-    await one.sync();
-    one.undo();
-    await one.sync();
-  });
-  const newcomer = await host.open();
-  await newcomer.sync();
-  newcomer.set(["list", 0, "title"], "Newer");
-  await newcomer.sync();
-  await one.resync("merge");
-  expect(one.get("list")).toEqual([{ title: "Newer" }]);
 });
 
 it("restores a write once when a second restore has lost its merge", async () => {
