@@ -6,7 +6,8 @@ import type { Tree, VersionedState } from "../state/tree.js";
 import { hashText } from "../values/compare.js";
 import type { App } from "../versions/app.js";
 import { unapplied, type Applied } from "../entries/applied.js";
-import { VersionOverlay, lowestVersion } from "../versions/version-overlay.js";
+import { lowestVersion } from "../versions/carried-lines.js";
+import { VersionOverlay } from "../versions/version-overlay.js";
 import { Failures } from "./failures.js";
 import {
   checkFormat,

@@ -17,7 +17,7 @@ import { fingerprint, hashText } from "../values/compare.js";
 import type { NamedStates } from "./named-states.js";
 import type { PreviousStates } from "./previous-states.js";
 
-interface Sources {
+export interface Sources {
   readonly previousStates: PreviousStates;
   readonly namedStates: NamedStates;
 }

@@ -3,16 +3,15 @@
 import type { Json } from "@daybook/core";
 import { messageOf } from "../errors.js";
 import type { Snapshot } from "../state/snapshot.js";
-import { Tree } from "../state/tree.js";
+import type { Tree } from "../state/tree.js";
 import { fingerprint } from "../values/compare.js";
 import type { App } from "./app.js";
-import { applyEntry, unapplied, type Applied } from "../entries/applied.js";
+import { unapplied, type Applied } from "../entries/applied.js";
 import { entryId, randomId, versionField, versionOf } from "../entries/lines.js";
 import type { CarriedLine, Entry } from "../entries/lines.js";
 import type { SettledState } from "../replica/settled.js";
-import { NameResolver, namesItems } from "./name-resolver.js";
-import type { NamedStates } from "./named-states.js";
-import type { PreviousStates } from "./previous-states.js";
+import { byId, carryOver, lastStateOf } from "./carried-lines.js";
+import { NameResolver, namesItems, type Sources } from "./name-resolver.js";
 
 /** A migration that has been computed, and is in no log. */
 interface Bridge {
@@ -24,12 +23,10 @@ interface Bridge {
   readonly fault: Error | undefined;
 }
 
-interface Surroundings {
+interface Surroundings extends Sources {
   readonly settled: SettledState;
   readonly isServed: boolean;
   readonly pending: { readonly logged: ReadonlyMap<string, Applied> };
-  readonly previousStates: PreviousStates;
-  readonly namedStates: NamedStates;
 }
 
 /**
@@ -50,7 +47,6 @@ export class VersionOverlay {
   /** By the version that they start from. */
   readonly #bridges = new Map<number, Bridge>();
   #carried: { held: readonly Entry[]; to: number; lines: CarriedLine[] } | undefined;
-  #migratedPrevious: { source: Snapshot | undefined; state: Snapshot } | undefined;
   #fault: Error | undefined;
 
   constructor(app: App, replica: Surroundings) {
@@ -121,7 +117,6 @@ export class VersionOverlay {
     if (!hasPendingEntries) this.#replica.namedStates.clear();
     this.#bridges.clear();
     this.#carried = undefined;
-    this.#migratedPrevious = undefined;
     this.#fault = undefined;
   }
 
@@ -136,7 +131,9 @@ export class VersionOverlay {
     const ground = Math.min(settled.version, appVersion);
     this.#fault = undefined;
     if (this.isOutdated) {
-      const state = this.#showsLatest ? { value: settled.tree.read([])! } : this.#stateAt(ground);
+      const state = this.#showsLatest
+        ? { value: settled.tree.read([])! }
+        : lastStateOf(ground, this.#replica);
       yield unapplied(leadTo(state, settled.version));
     }
     yield* this.#onGround(pending, ground);
@@ -164,61 +161,12 @@ export class VersionOverlay {
     }
   }
 
-  /** One line for each version on the way, since entries of the versions between join in. */
   #carry(held: readonly Entry[], to: number): CarriedLine[] {
     // Like any pending entry, a carried one is replayed as it is on a state that has moved on.
-    const known = this.#carried;
-    if (known?.to === to && isSameList(known.held, held)) return known.lines;
-    const { settled, previousStates } = this.#replica;
-    const { writers } = settled;
-    const lines: CarriedLine[] = [];
-    let current = held;
-    for (let from = lowestVersion(held); from < to; from++) {
-      const base = this.#stateAt(from);
-      const own = current.filter((entry) => versionOf(entry) === from);
-      const entries = this.#resolveAll(own, base, "revise");
-      const next = from + 1 === to ? undefined : this.#stateAt(from + 1);
-      const { entries: named, conflicts } = this.#app.carry({ entries, base, writers });
-      const carried = this.#resolveAll(named, next ?? settled.tree.capture(), "resolve");
-      lines.push({
-        kind: "carried",
-        from,
-        base: previousStates.get(from) ? undefined : base,
-        next: previousStates.get(from + 1) ? undefined : next,
-        entries: carried,
-        conflicts,
-      });
-      const found = byId(carried);
-      current = current.map((entry) => found.get(entryId(entry)) ?? entry);
+    if (this.#carried?.to !== to || !isSameList(this.#carried.held, held)) {
+      this.#carried = { held, to, lines: carryOver(held, to, this.#app, this.#replica) };
     }
-    this.#carried = { held, to, lines };
-    return lines;
-  }
-
-  #resolveAll(entries: readonly Entry[], state: Snapshot, how: "revise" | "resolve"): Entry[] {
-    const tree = new Tree(state);
-    const names = new NameResolver(this.#replica);
-    return entries.map((named) => {
-      const entry = names[how](named, tree);
-      applyEntry(tree, unapplied(entry));
-      return entry;
-    });
-  }
-
-  /** The last state of a version that the dict has left. This copy may never have held that version. */
-  #stateAt(version: number): Snapshot {
-    const source = this.#replica.previousStates.nearest(version);
-    if (source && versionOf(source) === version) return source;
-    const known = this.#migratedPrevious;
-    if (known && known.source === source && versionOf(known.state) === version) return known.state;
-    let state: Snapshot = { value: {}, version: versionField(version) };
-    try {
-      if (source) state = this.#app.migrateNamed(source, version);
-    } catch {
-      // The writes on it then find nothing to apply to, and become conflicts.
-    }
-    this.#migratedPrevious = { source, state };
-    return state;
+    return this.#carried.lines;
   }
 
   #bridge(tree: Tree, to: number, isNamed: boolean): Entry {
@@ -267,14 +215,6 @@ function leadTo(state: Snapshot, from: number): Entry {
     version: versionField(from),
     ops: [{ op: "migrate", path: [], ...state, version: versionOf(state) }],
   };
-}
-
-export function lowestVersion(entries: readonly Entry[]): number {
-  return entries.reduce((lowest, entry) => Math.min(lowest, versionOf(entry)), Infinity);
-}
-
-function byId(entries: readonly Entry[]): Map<string, Entry> {
-  return new Map(entries.map((entry) => [entryId(entry), entry]));
 }
 
 function isSameList(left: readonly Entry[], right: readonly Entry[]): boolean {
