@@ -119,6 +119,23 @@ describe.each([
     expect([tasksOf(state), conflicts]).toEqual([[task("a", edited), task("c", { votes: 1 })], 0]);
   });
 
+  it("takes a record to another array, and deletes one that another has edited", async () => {
+    const withDone = (state) => ({ ...migration(state), finished: state.done });
+    const before = { tasks: [task("a"), task("b")], done: [task("c")] };
+    const { state, conflicts } = await cross(before, withDone, {
+      old(dict) {
+        dict.update([], ({ tasks, done }) => void done.push(tasks.pop()));
+        dict.delete(["tasks", 0]);
+      },
+      later(dict) {
+        dict.increment([...first, "votes"]);
+        dict.increment(["finished", 0, "votes"]);
+      },
+    });
+    const finished = [task("c", { votes: 1 }), task("b")];
+    expect([tasksOf(state), state.finished, conflicts]).toEqual([[], finished, 0]);
+  });
+
   it("does not bring back a record that another has deleted", async () => {
     const { state, conflicts } = await cross({ tasks: [task("a"), task("b")] }, migration, {
       old(dict) {

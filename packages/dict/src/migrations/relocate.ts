@@ -29,38 +29,58 @@ export interface Evidence {
 
 /** The new form of each step that has one. */
 export function relocate(steps: readonly Step[], evidence: Evidence): Map<Step, Step> {
+  const { old, migrated, expected, differences } = evidence;
   const relocated = new Map<Step, Step>();
-  const collections = evidence.differences.filter(
-    ({ value }) => isList(value) || tagOf(value) === "Set",
-  );
-  const holding = (items: readonly Segment[]) => (difference: Difference) =>
-    [evidence.migrated, evidence.expected].some((tree) => {
-      const list = listAt(tree, difference.path);
-      return list && items.some((item) => findNamed(list, item) !== -1);
-    });
-  const keyed = steps.filter((step) => !containerOf(step));
+  const collections = differences.filter(({ value }) => isList(value) || tagOf(value) === "Set");
+  /** The one array that had some of these items, or has gained some of those. */
+  const listWith = (had: readonly Segment[], gained: readonly Segment[]) =>
+    only(
+      collections.filter(({ path }) => holds(migrated, path, had) || holds(expected, path, gained)),
+    );
+
   for (const group of groupBy(steps.filter(containerOf), (step) => addressOf(containerOf(step)!))) {
     const container = containerOf(group[0]!)!;
-    const content = readOld(evidence.old, container);
-    const holdsItems = holding(group.flatMap(itemsOf));
-    const found = only(
-      collections.filter((each) => isSameJson(each.value, content) || holdsItems(each)),
-    );
+    const content = readOld(old, container);
+    const found =
+      listWith(group.flatMap(itemsNamed), group.flatMap(itemsAdded)) ??
+      only(collections.filter(({ value }) => isSameJson(value, content)));
     for (const step of found ? group : []) {
       const route = [...asMigrated(found!.route), ...step.route.slice(container.length)];
       relocated.set(step, { ...step, route });
     }
   }
+
+  const keyed = steps.filter((step) => !containerOf(step));
   // A migration that cannot take a marker for one type of value may well for another.
   for (const group of groupBy(keyed, ({ operation }) => typeof operation.value)) {
     for (const [step, route] of probe(group, evidence)) {
       relocated.set(step, { ...step, route: asMigrated(route), needsParent: true });
     }
   }
+
+  // Records that were under keys may now stand in an array.
   for (const step of keyed) {
-    const record = recordOf(step);
-    const found = record && only(collections.filter(holding([record])));
-    if (found) relocated.set(step, asItem(step, record, found, evidence.expected));
+    const { op, value = null } = step.operation;
+    const present = step.route.at(-1)!.identity;
+    const record = { key: 0, identity: present ?? step.added[0], size: -1 };
+    if (!record.identity || (present && op !== "delete")) continue;
+    const found = present ? listWith([record], []) : listWith([], [record]);
+    if (!found) continue;
+    const { path } = found;
+    const route = asMigrated(found.route);
+    if (present) relocated.set(step, { ...step, route: [...route, record] });
+    else {
+      const start = findNamed(listAt(expected, path)!, record);
+      // With `expect`, it fails where the array has that record already: see doubling.ts.
+      const splice = {
+        start,
+        count: 0,
+        value: [value],
+        ids: [hashText(record.identity)],
+        expect: fingerprint([]),
+      };
+      relocated.set(step, { ...step, operation: { op: "splice", path, ...splice }, route });
+    }
   }
   return relocated;
 }
@@ -71,30 +91,17 @@ function containerOf({ operation: { op, ids }, route }: Step): Route | undefined
   return ids || op === "push" || op === "pop" || op === "move" ? route : undefined;
 }
 
-function itemsOf({ operation, route, named, added }: Step): Segment[] {
-  if (operation.op === "delete") return route.slice(-1);
-  const inserted = operation.ids?.map((id, offset) => ({ key: 0, id, identity: added[offset] }));
-  return [...named.values(), ...(inserted ?? [])];
+function itemsNamed({ operation, route, named }: Step): Route {
+  return operation.op === "delete" ? route.slice(-1) : [...named.values()];
 }
 
-/** The record that a step adds under a key or deletes there, if that has an identity. */
-function recordOf({ operation: { op }, route, added }: Step): Segment | undefined {
-  const { identity: present, size } = route.at(-1)!;
-  const identity = op === "delete" ? present : present ? undefined : added[0];
-  return identity && size === undefined ? { key: 0, identity, size: -1 } : undefined;
+function itemsAdded({ operation, added }: Step): Route {
+  return operation.ids?.map((id, offset) => ({ key: 0, id, identity: added[offset] })) ?? [];
 }
 
-/** The same for records that now stand in an array. */
-function asItem(step: Step, record: Segment, { route, path }: Difference, expected: Tree): Step {
-  const { op, value = null } = step.operation;
-  if (op === "delete") return { ...step, route: [...asMigrated(route), record] };
-  const list = listAt(expected, path);
-  const start = Math.max(0, list ? findNamed(list, record) : 0);
-  const ids = [hashText(record.identity!)];
-  // With `expect`, it is a conflict where the array has that record already: see doubling.ts.
-  const expect = fingerprint([]);
-  const operation = { op: "splice", path, start, count: 0, value: [value], ids, expect } as const;
-  return { ...step, operation, route: asMigrated(route), found: undefined };
+function holds(tree: Tree, path: readonly Json[], items: readonly Segment[]): boolean {
+  const list = listAt(tree, path);
+  return !!list && items.some((item) => findNamed(list, item) !== -1);
 }
 
 /** Puts a marker in the place of each step's value, and looks where the migration takes it. */

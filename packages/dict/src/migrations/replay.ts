@@ -41,15 +41,9 @@ export function replay(
       if (result) replayed.set(step, result);
     }
     const inserted = noteWholeValues(originals, replayed, whole);
-    let differences: Difference[];
-    try {
-      differences = findDifferences(migrated, expected, whole).filter(
-        (each) => childrenOf(each.value) || !isUnwritten(each),
-      );
-    } catch (error) {
-      takeBack();
-      throw error;
-    }
+    const differences = findDifferences(migrated, expected, whole).filter(
+      (each) => childrenOf(each.value) || !isUnwritten(each),
+    );
     const differing = new Set(differences.map(({ address }) => address));
     const holds = (step: Step) =>
       replayed.has(step) && !addressesOf(replayed.get(step)!.route).some((at) => differing.has(at));
@@ -76,9 +70,12 @@ export function replay(
   function finish(replayed: ReadonlyMap<Step, Replayed>, rest: readonly Difference[]) {
     const operations = new Map(originals.map(({ owner }): [string, Operation[]] => [owner, []]));
     for (const [{ owner }, written] of replayed) operations.get(owner)!.push(...written.operations);
+    // Where an array's records now stand under keys, removing one is still its writer's own deletion.
+    const removed = new Set(originals.flatMap((step) => (step.isGuarded ? [] : step.removed)));
     for (const difference of rest) {
-      const how = { isGuarded: true, needsParent: true };
-      const written = write(migrated, operationFor(difference), how);
+      const { identity } = difference.route.at(-1)!;
+      const isGuarded = difference.value !== undefined || !identity || !removed.has(identity);
+      const written = write(migrated, operationFor(difference), { isGuarded, needsParent: true });
       operations.get(ownerOf(difference)!)!.push(...written.operations);
     }
     return operations;
@@ -139,9 +136,8 @@ function ownerFinder(steps: readonly Step[]): (difference: Difference) => string
   const [first, last] = [steps[0]?.owner, steps.at(-1)?.owner];
   if (first === last) return () => first;
   const owners = new Map<string | undefined, string | undefined>();
-  for (const { route, named, added, owner, operation } of steps) {
-    const removed = operation.removes?.map((id) => named.get(id)!) ?? [];
-    for (const identity of [...[...route, ...removed].map((each) => each.identity), ...added]) {
+  for (const { route, added, removed, owner } of steps) {
+    for (const identity of [...route.map((each) => each.identity), ...added, ...removed]) {
       if (!identity) continue;
       owners.set(
         identity,

@@ -22,8 +22,9 @@ export interface Step {
   readonly found?: Json;
   /** The items that it names in the array there, by their old ids. */
   readonly named: ReadonlyMap<number | undefined, Segment>;
-  /** The identities of the values that it adds. */
+  /** The identities of the values that it adds, and of those that it removes. */
   readonly added: readonly (string | undefined)[];
+  readonly removed: readonly (string | undefined)[];
   /** The id of its entry. */
   readonly owner: string;
   /** It applies only where it finds what it replaces or removes. */
@@ -55,9 +56,12 @@ export function recordStep(
     if (index !== -1) named.set(id, segmentOf(list, index));
   });
   const node = tree.find(path);
+  const route = routeTo(tree, path);
+  const removed = op === "delete" ? route.slice(-1) : removes.map((id) => named.get(id)!);
   return {
     operation,
-    route: routeTo(tree, path),
+    route,
+    removed: removed.map(({ identity }) => identity),
     found: typeof node === "object" ? undefined : node,
     named,
     added: (op === "splice" && ids ? (value as Json[]) : [value]).map(identityOf),
