@@ -11,7 +11,7 @@ import { copyCommonjsSources, oneChunkEach } from "./scripts/node-chunks.mjs";
 const manifest = JSON.parse(readFileSync(new URL("package.json", import.meta.url), "utf8"));
 const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
 
-const portableEntries = ["index", "config", "server", "react", "testing", "integrations"];
+const portableEntries = ["index", "config", "server", "react", "testing", "integrations", "yjs"];
 const libraryEntries = [...portableEntries, "node", "redis"];
 const sourceRoot = "packages/daybook/src";
 

@@ -15,7 +15,15 @@ const write = (name, text) => writeFileSync(join(folder, name), text);
 beforeAll(async () => {
   ensureInstalled(jestFolder);
   const { tarball } = await pack(folder);
-  await install(folder, "--legacy-peer-deps", tarball, "react", "@types/node", "@types/react");
+  await install(
+    folder,
+    "--legacy-peer-deps",
+    tarball,
+    "react",
+    "yjs",
+    "@types/node",
+    "@types/react",
+  );
   write("package.json", '{ "private": true }');
   cpSync(join(root, "test/package/fixtures"), folder, { recursive: true });
 }, 600_000);
@@ -78,6 +86,14 @@ it.each([
     pending: 0,
   });
 });
+
+it.each([[[]], [["--no-experimental-require-module"]]])(
+  "binds a Y.Doc through import and one through require, with the flags %j",
+  async (flags) => {
+    const text = "i".repeat(50) + "r".repeat(50);
+    expect(JSON.parse(await node(...flags, "yjs-builds.mjs"))).toEqual([text, text]);
+  },
+);
 
 it.each(["daybook", "./node_modules/daybook/dist/cjs/node/index.cjs"])(
   "stores what the app registered with its own superjson, through require(%j)",

@@ -1,4 +1,4 @@
-import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build, transform } from "esbuild";
@@ -74,7 +74,7 @@ async function checkBrowserBundle(folder) {
     bundle: true,
     format: "esm",
     platform: "browser",
-    external: ["react"],
+    external: ["react", "yjs"],
     metafile: true,
     write: false,
     logLevel: "silent",
@@ -109,5 +109,14 @@ describe("the package, installed in an empty folder", () => {
     expect(await execute(folder, join(folder, "node_modules/.bin/daybook"), ["--version"])).toBe(
       `${manifest.version}\n`,
     );
+    expect(existsSync(join(folder, "node_modules/yjs"))).toBe(false);
+  });
+
+  it("runs the manual's Yjs sample beside yjs", { timeout: 600_000 }, async () => {
+    const folder = scratchFolder();
+    await install(folder, (await pack(scratchFolder())).tarball, "yjs");
+    writeFileSync(join(folder, "notebook.js"), readSamples("docs/yjs.md")[0].code);
+    expect(await node(folder, "notebook.js")).toBe("Hello! \n");
+    expect(await node(folder, "notebook.js")).toBe("Hello! Hello! \n");
   });
 });

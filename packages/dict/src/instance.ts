@@ -254,6 +254,15 @@ export class Instance {
     return error ? { state: "error", error, pending: status.pending } : status;
   }
 
+  checkOpen(): void {
+    if (this.closing) throw new TypeError(`Dict "${this.log.name}" is closed.`);
+  }
+
+  checkWritable(): void {
+    this.checkOpen();
+    if (this.isReadOnly) throw new TypeError(`Dict "${this.log.name}" is read-only.`);
+  }
+
   /** Releases everything, even if the last save fails. */
   close(shouldSave: boolean): Promise<void> {
     this.closing ??= this.#close(shouldSave);

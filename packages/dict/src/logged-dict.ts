@@ -59,6 +59,8 @@ export class LoggedDict<State extends object = UnnamedState> {
       content: { get: content, enumerable: true },
       // A tag also keeps Vue from wrapping the dict in a proxy, which has no private fields.
       [Symbol.toStringTag]: { value: "LoggedDict" },
+      // For daybook/yjs, which may be of another build than the dict.
+      [Symbol.for("daybook.instance")]: { value: instance },
       [Symbol.for("nodejs.util.inspect.custom")]: {
         value: (
           _depth: number,
@@ -286,7 +288,7 @@ export class LoggedDict<State extends object = UnnamedState> {
 
   /** Drops the history. The state stays, and so do entries that a server has yet to confirm. */
   async compact(): Promise<void> {
-    this.#checkWritable();
+    this.#instance.checkWritable();
     return this.#afterSaving(() => this.#instance.upkeep.compact());
   }
 
@@ -370,24 +372,15 @@ export class LoggedDict<State extends object = UnnamedState> {
   }
 
   get #author(): Author {
-    this.#checkWritable();
+    this.#instance.checkWritable();
     return this.#instance.author;
   }
 
   get #connection(): SyncConnection {
-    this.#checkOpen();
+    this.#instance.checkOpen();
     const { connection } = this.#instance;
     if (!connection) throw new TypeError(`Dict "${this.name}" was opened without the sync option.`);
     return connection;
-  }
-
-  #checkOpen(): void {
-    if (this.#instance.closing) throw new TypeError(`Dict "${this.name}" is closed.`);
-  }
-
-  #checkWritable(): void {
-    this.#checkOpen();
-    if (this.#instance.isReadOnly) throw new TypeError(`Dict "${this.name}" is read-only.`);
   }
 
   #step(direction: Direction): boolean {
@@ -399,7 +392,7 @@ export class LoggedDict<State extends object = UnnamedState> {
   }
 
   async #afterSaving<Result>(task: () => Promise<Result>): Promise<Result> {
-    this.#checkOpen();
+    this.#instance.checkOpen();
     const { log } = this.#instance;
     return log.run(async () => {
       await log.save();

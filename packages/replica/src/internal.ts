@@ -78,6 +78,7 @@ export { capture, type Snapshot } from "./state/snapshot.js";
 export * from "./state/splice.js";
 export { childOf, Tree, type Place, type VersionedState } from "./state/tree.js";
 export * from "./state/weigh.js";
+export * from "./values/binary.js";
 export * from "./values/compare.js";
 export { decodeValue } from "./values/decode.js";
 export * from "./values/encode.js";
