@@ -5,6 +5,7 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { entryOf, importDaybook, nearReleased } from "../harness/daybook.mjs";
+import { byRank, records } from "../harness/records.mjs";
 
 const range = (length) => Array.from({ length }, (_, index) => index);
 const task = (index) => ({ id: index, title: `Task ${index}`, done: false });
@@ -173,6 +174,22 @@ const catchUp = (count, isMemory) =>
     return isMemory ? growth : undefined;
   });
 
+/** From a sort's `update` until another client holds the result. */
+const syncedSort = (size) =>
+  withServer(async ({ open, time }) => {
+    const writer = await open("shared", { live: false });
+    writer.set("list", records(size));
+    await writer.sync(patiently);
+    const reader = await open("shared", { live: false });
+    globalThis.gc();
+    await time(async () => {
+      writer.update("list", (list) => list.sort(byRank));
+      await writer.sync(patiently);
+      await reader.sync(patiently);
+    });
+    assert.deepEqual(reader.get("list"), records(size).sort(byRank));
+  });
+
 const shared = { rounds: 3, chart: false };
 const rate = { ...shared, unit: "entries/s", higherIsBetter: true };
 const isLinear = { of: "daybook, 10× the writes", against: "daybook", times: 0.1 };
@@ -224,5 +241,12 @@ export const cases = [
       daybook: catchUp(10_000, true),
       "daybook, 10× the writes": catchUp(100_000, true),
     },
+  },
+  {
+    ...shared,
+    name: "a sort in update of 50,000 records, until another client has it",
+    // Ten times the records may take fifteen times as long, since sorting itself is n log n.
+    targets: [{ against: "daybook, 5,000 records", times: 1 / 15 }],
+    contenders: { daybook: syncedSort(50_000), "daybook, 5,000 records": syncedSort(5000) },
   },
 ];

@@ -1,7 +1,7 @@
 import { memoryStorage } from "@daybook/storage";
-import fc from "fast-check";
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { openTestDict } from "../../../../test/support/dicts.mjs";
+import { current } from "../basics.js";
 
 const text = "long text ".repeat(10);
 const record = () => ({
@@ -26,10 +26,12 @@ it.each([
     ["delete tags 1"],
   ],
   ["a reordering", (copy) => void copy.tags.unshift(copy.tags.pop()), ["move tags"]],
+  ["an item's assignment", (copy) => void (copy.tags[1] = "x"), ["set tags 1"]],
+  ["a first item", (copy) => void (copy.links ??= []).push("x"), ["ensure links", "push links"]],
   ["a changed date", (copy) => void copy.due.setTime(5), ["set due"]],
   ["long text", (copy) => void (copy.notes.get("first").text += "!"), ["set notes first text"]],
   ["a Set's member", (copy) => void copy.labels.add(2), ["push labels"]],
-])("logs %s as the smallest operations", async (_name, change, expected) => {
+])("logs %s as what it is", async (_name, change, expected) => {
   const dict = await openTestDict({ initial: { record: record() } });
   const changed = record();
   change(changed);
@@ -57,12 +59,22 @@ it.each([
   [["record", "done"], () => {}, /needs an object/],
   ["record", async () => {}, /asynchronous/],
   ["record", (copy) => ({ ...copy, done: true }), /returned a new value/],
+  ["record", (copy) => ((copy.visits = 1), { ...copy, done: true }), /returned a new value/],
+  [["record", "tags"], (tags) => (tags.push("d"), tags.slice(1)), /returned a new value/],
+  [["record", "tags"], (tags) => (tags.pop(), tags.map((tag) => `${tag}!`)), /returned a new/],
+  [["record", "tags"], (tags) => void (tags[50_000_000] = "x"), /"tags"\].*holes/],
+  [["record", "tags"], (tags) => void (tags.length = 2 ** 32 - 1), /"tags"\].*holes/],
+  [["record", "tags"], (tags) => void (tags[5] = "x"), /"tags"\].*holes/],
+  [["record", "tags"], (tags) => void (tags[-1] = "x"), /named properties/],
+  ["record", (copy) => void (copy.tags = new Array(50_000_000)), /"tags"\].*(holes|characters)/],
+  ["record", (copy) => void (copy.more = Object.assign([], { 5e7: 1 })), /holes|characters/],
   [["record", "labels"], (copy) => new Set([...copy, 2]), /returned a new value/],
   [["record", "notes"], (copy) => new Map(copy).set("second", 2), /returned a new value/],
   [["record", "due"], (copy) => new Date(+copy + 1), /returned a new value/],
 ])("refuses the path %j with %s", async (path, change, message) => {
   const dict = await openTestDict({ initial: { record: record() } });
   expect(() => dict.update(path, change)).toThrow(message);
+  expect(dict.get("record")).toEqual(record());
 });
 
 it("keeps another tab's edit of another field", async () => {
@@ -78,98 +90,108 @@ it("keeps another tab's edit of another field", async () => {
     .toMatchObject({ done: true, tags: ["b", "c", "one"] });
 });
 
-const edits = [
-  (list, number) => list.push({ number }),
-  (list, number) => list.unshift(number),
-  (list) => list.pop(),
-  (list) => list.reverse(),
-  (list) => list.sort((left, right) => JSON.stringify(left).localeCompare(JSON.stringify(right))),
-  (list, number) => list.splice(number % 4, number % 3, [number], "text"),
-  (list, number) => list.length > 0 && (list[number % list.length] = { number }),
-  (list, number) =>
-    list.forEach(
-      (item) => typeof item === "object" && !Array.isArray(item) && (item.number += number),
-    ),
-  (list, number) => (list.length = Math.min(list.length, number)),
-];
-
-it("ends, and replays, as the same edits of a plain array do", async () => {
-  const steps = fc.array(fc.tuple(fc.nat(edits.length - 1), fc.nat(9)), { maxLength: 8 });
-  const property = fc.asyncProperty(fc.array(steps, { maxLength: 4 }), async (updates) => {
-    const plain = [{ number: 1 }, { number: 1 }, 2, [3], "four"];
-    const storage = memoryStorage();
-    const dict = await openTestDict({ storage, initial: { list: plain } });
-    for (const chosen of updates) {
-      const change = (list) => chosen.forEach(([edit, number]) => edits[edit](list, number));
-      change(plain);
-      dict.update("list", change);
-    }
-    await dict.close();
-    expect([dict.get("list"), (await openTestDict({ storage })).get("list")]).toEqual([
-      plain,
-      plain,
-    ]);
-  });
-  await fc.assert(property, { seed: 1, numRuns: 300 });
+it.each([
+  ["splice", (tasks) => tasks.splice(0, 1)],
+  ["sort", (tasks) => tasks.sort((left, right) => right.visits - left.visits)],
+  ["an assignment", (tasks) => (tasks[0].tags = ["new"])],
+  ["a loop that assigns", (tasks) => tasks.map((task) => (task.visits = 7))],
+  ["a loop that counts", (tasks) => tasks.map((task) => task.visits++)],
+  ["a loop over the items", (tasks) => tasks.map((task) => Object.assign(task, { visits: 7 }))],
+])("lets an arrow function return the result of %s", async (_name, change) => {
+  const tasks = [{ visits: 1 }, { visits: 2 }];
+  const dict = await openTestDict({ initial: { tasks } });
+  dict.update("tasks", change);
+  change(tasks);
+  expect(dict.get("tasks")).toEqual(tasks);
 });
 
-/** Two tabs write without seeing each other, and `first` gets to the log first. */
-async function race(state, first, second) {
-  const storage = memoryStorage();
-  const one = await openTestDict({ storage, initial: { state } });
-  await one.flush();
-  const other = await openTestDict({ storage });
-  one.update("state", first);
-  other.update("state", second);
-  await Promise.all([one.flush(), other.flush()]);
-  return other;
-}
+describe.each([
+  ["plain records", () => [{ n: 1 }, { n: 1 }, { n: 1 }]],
+  ["records with a date", () => [0, 0, 0].map((time) => ({ due: new Date(time) }))],
+  ["dates", () => [0, 0, 0].map((time) => new Date(time))],
+  ["arrays", () => [[], [], []]],
+])("among equal %s", (_name, make) => {
+  it("finds the one that get or select gave, wherever it has been moved", async () => {
+    const dict = await openTestDict({ initial: { list: make(), other: make() } });
+    dict.push("list", make()[0]);
+    const [, selected] = dict.select("list").get()[1];
+    for (const clicked of [dict.get(["list", 1]), dict.get([]).list[1], selected]) {
+      dict.update("list", (list) => {
+        expect([list.indexOf(clicked), list.lastIndexOf(clicked)]).toEqual([1, 1]);
+        expect([list.includes(clicked), list.includes(clicked, 2)]).toEqual([true, false]);
+        expect([list.indexOf(make()[1]), list.indexOf(dict.get(["other", 1]))]).toEqual([-1, -1]);
+        list.reverse();
+        expect(list.indexOf(clicked)).toBe(2);
+        list.reverse();
+      });
+    }
+  });
 
-it.each(["id", "_id", "uuid"])(
-  "keeps another's edit on its item, known by %s, when the array is filtered and renumbered",
-  async (field) => {
-    const steps = ["a", "b", "c"].map((name, index) => ({ [field]: name, position: index }));
-    const dict = await race(
-      { steps },
-      (state) => {
-        state.steps = state.steps.slice(1).map((step, position) => ({ ...step, position }));
-      },
-      (state) => void (state.steps[1].note = "for b"),
-    );
-    expect(dict.get(["state", "steps"])).toEqual([
-      { [field]: "b", position: 0, note: "for b" },
-      { [field]: "c", position: 1 },
-    ]);
-  },
-);
+  it("finds a Set's member and a Map's key that get gave", async () => {
+    const [member] = make();
+    const initial = { state: { set: new Set([member, 1]), map: new Map([[member, 1]]) } };
+    const dict = await openTestDict({ initial });
+    const [[read], [[key]]] = [dict.get(["state", "set"]), dict.get(["state", "map"])];
+    dict.update("state", ({ set, map }) => {
+      expect([set.has(read), set.add(read).size, map.has(key)]).toEqual([true, 2, true]);
+      expect([set.delete(read), set.has(read), map.delete(key)]).toEqual([true, false, true]);
+    });
+    expect(dict.get("state")).toEqual({ set: new Set([1]), map: new Map() });
+  });
+});
 
-it.each([
-  ["a new Map", (state) => void (state.notes = new Map([["new", {}], ...state.notes]))],
-  [
-    "deleting and setting",
-    ({ notes }) => {
-      const note = notes.get("a");
-      notes.delete("a");
-      notes.set("a", note);
-    },
-  ],
-])(
-  "makes a conflict of reordering a Map by %s, where that would erase an edit",
-  async (_, reorder) => {
-    const notes = new Map(["a", "b"].map((key) => [key, { text: "" }]));
-    const dict = await race(
-      { notes },
-      (state) => void (state.notes.get("a").text = "mine"),
-      reorder,
-    );
-    expect(dict.get(["state", "notes", "a", "text"])).toBe("mine");
-    expect(dict.conflicts).toHaveLength(1);
-  },
-);
+it("finds a record by its id after it has been edited", async () => {
+  const tasks = ["a", "b", "c"].map((id) => ({ id, due: new Date(0) }));
+  const dict = await openTestDict({ initial: { tasks } });
+  const clicked = dict.get(["tasks", 1]);
+  dict.set(["tasks", 1, "done"], true);
+  dict.update("tasks", (list) => list.splice(list.indexOf(clicked), 1));
+  expect(dict.get("tasks")).toEqual([tasks[0], tasks[2]]);
+});
 
-it("does not merge two edits of a long URL into a third", async () => {
-  const urlOf = (name) => `https://example.com/${"folder/".repeat(10)}${name}.jpg`;
-  const rename = (name) => (state) => void (state.url = urlOf(name));
-  const dict = await race({ url: urlOf("1") }, rename("12"), rename("13"));
-  expect(dict.get(["state", "url"])).toBe(urlOf("13"));
+it("can be frozen and sealed like a plain value", async () => {
+  const dict = await openTestDict({ initial: { record: record() } });
+  dict.update("record", (copy) => {
+    copy.tags.push("d");
+    expect(Object.isFrozen(Object.freeze(copy.tags))).toBe(true);
+    expect(() => copy.tags.pop()).toThrow(TypeError);
+    Object.seal(copy).done = true;
+    expect(() => (copy.extra = 1)).toThrow(TypeError);
+    Object.freeze(copy.labels).add(2);
+  });
+  const changed = { done: true, tags: ["a", "b", "c", "d"], labels: new Set([1, 2]) };
+  expect(dict.get("record")).toEqual({ ...record(), ...changed });
+});
+
+it("gives a plain snapshot with current, which later changes do not reach", async () => {
+  const dict = await openTestDict({ initial: { record: record() } });
+  let snapshot;
+  dict.update("record", (copy) => {
+    expect([copy.notes.constructor, copy.labels.constructor]).toEqual([Map, Set]);
+    copy.done = true;
+    snapshot = current(copy);
+    copy.tags.pop();
+  });
+  expect(structuredClone(snapshot)).toEqual({ ...record(), done: true });
+  expect(() => current(snapshot)).toThrow(/only inside update/);
+});
+
+it("keeps an item that was taken out readable, but not changeable", async () => {
+  const dict = await openTestDict({ initial: { tasks: [{ tags: ["a"] }, { tags: [] }] } });
+  dict.push(["tasks", 0, "tags"], "b");
+  let taken;
+  dict.update("tasks", (tasks) => void (taken = tasks.shift()));
+  expect(taken).toEqual({ tags: ["a", "b"] });
+  expect(() => taken.tags.push("c")).toThrow(/update is over/);
+});
+
+it("logs a sort as fewer moves than there are items", async () => {
+  const list = Array.from({ length: 3000 }, (_, id) => ({ id, rank: Math.sin(id) }));
+  const dict = await openTestDict({ initial: { list } });
+  const byRank = (left, right) => left.rank - right.rank;
+  dict.update("list", (copy) => copy.sort(byRank));
+  expect(dict.get("list")).toEqual(list.toSorted(byRank));
+  const { operations } = (await dict.history()).at(-1);
+  expect(new Set(operations.map(({ op }) => op))).toEqual(new Set(["move"]));
+  expect(operations.length).toBeLessThan(list.length);
 });

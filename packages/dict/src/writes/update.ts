@@ -10,7 +10,7 @@ import {
   type TreeNode,
 } from "@daybook/replica/internal";
 import type { Author, WriteOptions } from "./author.js";
-import { withSnapshots } from "./update/current.js";
+import { running } from "./update/current.js";
 import { Plan, type Step } from "./update/plan.js";
 import { Recorder } from "./update/recorder.js";
 import { refuseReplacement } from "./update/returned.js";
@@ -29,22 +29,24 @@ export function update(author: Author, path: Json[], change: Change, options?: W
   const copy = session.open(findObject(author, path));
   const { value } = copy;
   if (typeof value !== "object" || !value) throw notAnObject(path);
-  const snapshot = (part: unknown) => decodeValue(encodeValue(part, [], superjson), superjson);
 
   // The function may write to the dict as well, which then belongs to the same entry.
   author.transact(() => {
     const changesBefore = author.openChanges.length;
     let steps: Step[];
+    const outerSnapshot = running.snapshot;
+    running.snapshot = (part) => decodeValue(encodeValue(part, [], superjson), superjson);
     try {
-      const result = withSnapshots(snapshot, () => change(value as never));
+      const result = change(value as never);
       refusePromise(result);
       const directChanges = author.openChanges.slice(changesBefore);
       const plan = new Plan(author, path.length, isInTransaction || directChanges.length > 0);
-      new Recorder(author, session, plan).record(copy);
+      new Recorder(author, plan).record(copy);
       steps = plan.finish();
       refuseReplacement(result, value, session, steps.length > 0);
       refuseCollisions(steps, directChanges);
     } finally {
+      running.snapshot = outerSnapshot;
       session.end();
     }
     for (const step of steps) step.write();

@@ -9,7 +9,8 @@ import {
   viewOf,
 } from "@daybook/replica/internal";
 import type { KeyedCopy } from "./keyed-copy.js";
-import { copyKey, inspect } from "./proxy.js";
+import { inspect } from "./proxy.js";
+import { hasTwins, segmentOf } from "./stored.js";
 
 type Methods = Record<PropertyKey, unknown>;
 type Visit = (value: unknown, key: unknown, collection: unknown) => void;
@@ -27,12 +28,12 @@ export function mapOf(copy: KeyedCopy): object {
     return copy.get(keyOf(key));
   };
   const decodeKey = (key: string) => {
-    const stored = indexOf(copy.source);
-    if (stored.hasTwins) {
+    if (hasTwins(copy.source)) {
       throw new PathError(copy.path, "this Map has equal keys, so it can only be replaced whole.");
     }
-    const segment = (copy.assigned?.get(key)?.segment ?? stored.slots.get(key)?.mapKey) as Json;
-    return viewOf(segment ?? null, copy.scope.superjson);
+    const isStored = copy.stored(key) !== undefined;
+    const segment = isStored ? segmentOf(copy.source, key) : copy.assigned!.get(key)!.segment;
+    return viewOf(segment, copy.scope.superjson);
   };
   return collectionOf(copy, Map, keyOf, decodeKey, {
     get: (key: unknown) => copy.get(keyOf(key)),
@@ -47,7 +48,7 @@ export function setOf(copy: KeyedCopy): object {
   const keys = new Map<unknown, string>();
   const keyOf = (member: unknown): string => {
     if (Object(member) !== member) return canonicalText(encodeMember(copy, member));
-    const child = copy.scope.copyOf(member);
+    const child = copy.scope.copies.get(member);
     if (child?.parent === copy) return child.key as string;
     if (!keys.has(member)) {
       // No canonical text starts with a line break.
@@ -67,8 +68,8 @@ export function setOf(copy: KeyedCopy): object {
 function storedKeyOf(copy: KeyedCopy, member: unknown): string | undefined {
   const json = jsonOfView(member);
   if (!json) return undefined;
-  const { hasTwins, slots } = indexOf(copy.source);
-  const twin = hasTwins ? [...slots].find(([, { node }]) => node === json) : undefined;
+  const { slots } = indexOf(copy.source);
+  const twin = hasTwins(copy.source) ? [...slots].find(([, { node }]) => node === json) : undefined;
   const key = twin?.[0] ?? canonicalText(encodeMember(copy, member));
   return slots.has(key) ? key : undefined;
 }
@@ -101,11 +102,9 @@ function collectionOf(
   };
   const real = () => new (Type as SetConstructor)(copy.value as Iterable<unknown>);
   const target = Object.create(Type.prototype, { [inspect]: { value: real } }) as object;
-  copy.isCollection = true;
   return new Proxy(target, {
     get(_target, name) {
       if (name === "size") return copy.size;
-      if (name === copyKey) return copy;
       if (name === "__proto__") return undefined;
       const inherited: unknown = Reflect.get(target, name);
       if (Object.hasOwn(target, name) || !Object.hasOwn(Type.prototype, name)) return inherited;

@@ -1,16 +1,25 @@
 import type { Json } from "@daybook/core";
-import { Branch, toJson, type Superjson, type TreeNode } from "@daybook/replica/internal";
-import { countOpen } from "./stored.js";
+import {
+  Branch,
+  childOf,
+  indexOf,
+  ListBranch,
+  toJson,
+  type KeyedBranch,
+  type Superjson,
+  type TreeNode,
+} from "@daybook/replica/internal";
+import { isCollection, segmentOf } from "./stored.js";
 
 /** What the copies of one update share. */
 export interface Scope {
   /** The path that is being updated. */
   readonly path: Json[];
   readonly superjson: Superjson | undefined;
+  /** Each copy, by the value that it hands out. */
+  readonly copies: ReadonlyMap<unknown, Copy>;
   open(node: TreeNode, parent?: Copy, key?: Key): Copy;
-  /** The copy that handed out this value, if any did. */
-  copyOf(value: unknown): Copy | undefined;
-  /** Call before a copy is changed, with what is put into it. It throws once the update is over. */
+  /** Call before a copy is changed, with what goes in or comes out. It throws after the update. */
   willChange(copy: Copy, value?: unknown): void;
 }
 
@@ -27,10 +36,10 @@ const mostKept = 1000;
 export class Copy {
   /** What the update's function sees. */
   value: unknown;
-  /** The children that have been handed out. */
   children: Map<Key, Copy> | undefined;
-  /** Those of them in which something may have changed. */
-  touched: Set<Copy> | undefined;
+  /** Whether anything in it may have changed. */
+  isTouched = false;
+  readonly isCollection: boolean;
   #source: TreeNode | undefined;
 
   constructor(
@@ -40,6 +49,7 @@ export class Copy {
     readonly key: Key = "",
   ) {
     this.#source = source;
+    this.isCollection = isCollection(source);
   }
 
   get source(): TreeNode {
@@ -53,33 +63,38 @@ export class Copy {
   }
 
   pathTo(key: Key): Json[] {
-    return [...this.path, key];
+    return [...this.path, segmentOf(this.source, key)];
   }
 
-  touch(): void {
-    const { parent } = this;
-    if (!parent || parent.touched?.has(this)) return;
-    parent.touched ??= new Set();
-    parent.touched.add(this);
-    parent.touch();
+  stored(key: Key): TreeNode | undefined {
+    return this.isCollection ? indexOf(this.source).get(key as string) : childOf(this.source, key);
+  }
+
+  /** The same copy each time, of what is stored under a key. */
+  child(key: Key): Copy {
+    this.children ??= new Map();
+    if (!this.children.has(key))
+      this.children.set(key, this.scope.open(this.stored(key)!, this, key));
+    return this.children.get(key)!;
+  }
+
+  /** What is stored under a key, as the function sees it. */
+  storedValue(key: Key): unknown {
+    const node = this.stored(key);
+    return typeof node === "object" && node ? this.child(key).value : node;
   }
 
   /** Lets go of the tree, which is about to change. An item that was taken out can still be read. */
   detach(): void {
-    const { source } = this;
-    if (!(source instanceof Branch)) return;
-    this.#source = countOpen(source, mostKept) > mostKept ? undefined : toJson(source);
+    this.#source = countOpen(this.source) > mostKept ? undefined : toJson(this.source);
   }
+}
 
-  /** The same value each time, for the source's child at this key. */
-  protected childValue(key: Key, node: TreeNode | undefined): unknown {
-    if (typeof node !== "object" || !node) return node;
-    this.children ??= new Map();
-    let child = this.children.get(key);
-    if (!child) {
-      child = this.scope.open(node, this, key);
-      this.children.set(key, child);
-    }
-    return child.value;
-  }
+function countOpen(node: TreeNode, count = 0): number {
+  if (!(node instanceof Branch)) return count;
+  count += node.size;
+  if (count > mostKept) return count;
+  const keys = node instanceof ListBranch ? node.items.keys() : (node as KeyedBranch).slots.keys();
+  for (const key of keys) count = countOpen(node.get(key)!, count);
+  return count;
 }

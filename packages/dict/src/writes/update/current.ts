@@ -1,7 +1,7 @@
 import { sharedState } from "@daybook/core";
 
-/** Shared, since an app may hold two copies of the package. */
-const running = /* @__PURE__ */ sharedState("daybook.update.1", () => ({
+/** How the running update takes a snapshot. Shared, since an app may hold the package twice. */
+export const running = /* @__PURE__ */ sharedState("daybook.update.1", () => ({
   snapshot: undefined as ((value: unknown) => unknown) | undefined,
 }));
 
@@ -12,18 +12,4 @@ const running = /* @__PURE__ */ sharedState("daybook.update.1", () => ({
 export function current<Value>(copy: Value): Value {
   if (running.snapshot) return running.snapshot(copy) as Value;
   throw new TypeError("current works only inside update's function. Outside it, use dict.get.");
-}
-
-/** Runs an update's function, during which `current` takes its snapshots this way. */
-export function withSnapshots(
-  snapshot: (value: unknown) => unknown,
-  action: () => unknown,
-): unknown {
-  const outer = running.snapshot;
-  running.snapshot = snapshot;
-  try {
-    return action();
-  } finally {
-    running.snapshot = outer;
-  }
 }

@@ -1,23 +1,20 @@
 import type { Json } from "@daybook/core";
 import {
-  encodeValue,
   identityOf,
   indexByIdentity,
   jsonOfView,
-  maximumSize,
   toIndex,
   toJson,
   ValueError,
+  type ListBranch,
 } from "@daybook/replica/internal";
 import { Copy } from "./copy.js";
 import { ListWindow, type Item } from "./list-window.js";
-import { indexByJson, itemOf, lengthOf } from "./stored.js";
 
-type Compare = (left: unknown, right: unknown) => number;
 type Search = "indexOf" | "lastIndexOf" | "includes";
 
-/** No write could hold the values to fill more. */
-const mostHoles = maximumSize / 8;
+/** Holes may yet be filled, as by `fill`, but an index further out than this is a mistake. */
+const mostHoles = 1_000_000;
 
 export function holesError(path: readonly Json[]): ValueError {
   return new ValueError(path, "it is an array with holes or named properties.");
@@ -25,29 +22,30 @@ export function holesError(path: readonly Json[]): ValueError {
 
 /** The copy of an array. It knows where each of its items came from. */
 export class ListCopy extends Copy {
-  readonly window = new ListWindow(lengthOf(this.source));
+  readonly storedLength = (this.source as Json[]).length ?? (this.source as ListBranch).size;
+  readonly window = new ListWindow(this.storedLength);
+  #indexByJson: Map<unknown, number> | undefined;
 
   has(key: string): boolean {
     return key === "length" || this.#itemAt(key) !== undefined;
   }
 
   get(key: string): unknown {
-    return key === "length" ? this.window.length : this.#valueOf(this.#itemAt(key));
+    return key === "length" ? this.window.length : this.valueOfItem(this.#itemAt(key));
   }
 
-  /** A hole may yet be filled, so it is refused only if it is there in the end. */
   set(key: string, value: unknown): void {
-    const { window } = this;
+    const { length } = this.window;
     const index = toIndex(key === "length" ? Number(value) : key);
-    if (index === undefined || index > window.length + mostHoles) throw holesError(this.path);
+    if (index === undefined || index > length + mostHoles) throw holesError(this.path);
     this.scope.willChange(this, value);
-    if (index > window.length) window.grow(index);
+    if (index > length) this.#splice(length, 0, Array.from({ length: index - length }));
+    const item = this.window.at(index);
     if (key === "length") {
-      if (index < window.length) window.splice(index, window.length - index, []);
-    } else if (index === window.length) {
-      window.splice(index, 0, [{ value }]);
-    } else if (!this.#holds(window.at(index), value)) {
-      window.splice(index, 1, [{ value, isAssigned: true }]);
+      if (index < length) this.#splice(index, length - index, []);
+    } else if (item === undefined || !Object.is(this.valueOfItem(item), value)) {
+      const over = typeof item === "number" ? item : item?.over;
+      this.#splice(index, Number(index < length), [{ value, over }]);
     }
   }
 
@@ -56,8 +54,28 @@ export class ListCopy extends Copy {
   }
 
   keys(): string[] {
-    const indexes = Array.from({ length: this.window.length }, (_, index) => `${index}`);
-    return indexes.filter((index) => this.window.at(+index) !== undefined);
+    return this.#items().flatMap((item, index) => (item === undefined ? [] : `${index}`));
+  }
+
+  valueOfItem(item: Item): unknown {
+    return typeof item === "number" ? this.storedValue(item) : item?.value;
+  }
+
+  /** The stored item that this very object is: as this copy handed it out, or as `get` did. */
+  sourceOf(value: unknown): number | undefined {
+    const copy = this.scope.copies.get(value);
+    if (copy) return copy.parent === this ? (copy.key as number) : undefined;
+    const json = jsonOfView(value);
+    if (!json) return undefined;
+    if (!this.#indexByJson) {
+      const found = new Map<unknown, number>();
+      // After a replay that changed nothing, an array keeps its JSON while its items have new ones.
+      (toJson(this.source) as Json[]).forEach((item, index) => {
+        found.set(item, index).set(toJson(this.stored(index)!), index);
+      });
+      this.#indexByJson = found;
+    }
+    return this.#indexByJson.get(json);
   }
 
   /** The built-in ones would assign to every index behind a change, and forget which item is which. */
@@ -68,51 +86,35 @@ export class ListCopy extends Copy {
       case "shift":
         return () => this.#spliceValues(0, 1)[0];
       case "unshift":
-        return (...values: unknown[]) => {
-          this.#spliceValues(0, 0, values);
-          return this.window.length;
-        };
+        return (...values: unknown[]) => this.#spliceValues(0, 0, values) && this.window.length;
       case "splice":
         return (...given: unknown[]) =>
           this.#spliceValues(given[0], given.length === 1 ? Infinity : given[1], given.slice(2));
       case "reverse":
         return () => this.#reorder(this.#items().reverse());
       case "sort":
-        return (compare?: Compare) => this.#reorder(this.#sorted(compare));
+        return (compare = compareAsText) => {
+          const pairs = this.#items().map((item) => ({ item, value: this.valueOfItem(item) }));
+          const sorted = pairs
+            .filter(({ value }) => value !== undefined)
+            .sort((left, right) => compare(left.value, right.value))
+            .concat(pairs.filter(({ value }) => value === undefined));
+          return this.#reorder(sorted.map(({ item }) => item));
+        };
     }
     return undefined;
   }
 
   /** The built-in ones would not find a value from `get`, since the copy holds a copy of it. */
-  searcher(name: PropertyKey): unknown {
-    if (name !== "indexOf" && name !== "lastIndexOf" && name !== "includes") return undefined;
-    return (value: unknown, ...from: [number?]) => this.#search(name, value, from);
-  }
-
-  #search(name: Search, value: unknown, from: [number?]): number | boolean {
-    if (Object(value) !== value) return [...(this.value as unknown[])][name](value, ...from);
-    const index = this.#sourceIndexOf(value as object);
-    const child = index === undefined ? undefined : this.children?.get(index);
-    const isMatch = (item: Item) =>
-      typeof item === "object"
-        ? item.value === value || (!!child && item.value === child.value)
-        : item !== undefined && item === index;
-    const matches = this.#items().map(isMatch);
-    return matches[name](true, ...from);
-  }
-
-  #sourceIndexOf(value: object): number | undefined {
-    const copy = this.scope.copyOf(value);
-    if (copy) return copy.parent === this ? (copy.key as number) : undefined;
-    const json = jsonOfView(value);
-    if (!json) return undefined;
-    const items = toJson(this.source) as readonly Json[];
-    const index = items.indexOf(json);
-    if (index >= 0) return index;
+  search(name: Search, value: unknown, from: [number?]): number | boolean {
     // The item may have been edited since it was read.
-    const identity = identityOf(encodeValue(value, this.path, this.scope.superjson));
-    const found = indexByJson(this.source, items.keys()).get(json);
-    return found ?? (identity === undefined ? undefined : indexByIdentity(items).get(identity));
+    const identity = identityOf(jsonOfView(value));
+    const index =
+      this.sourceOf(value) ??
+      (identity ? indexByIdentity(toJson(this.source) as Json[]).get(identity) : undefined);
+    const own = index === undefined ? value : this.storedValue(index);
+    const values = Array.from(this.value as unknown[], (item) => (item === own ? value : item));
+    return values[name](value, ...from);
   }
 
   #itemAt(key: string): Item {
@@ -124,16 +126,6 @@ export class ListCopy extends Copy {
     return Array.from({ length: this.window.length }, (_, index) => this.window.at(index));
   }
 
-  #valueOf(item: Item): unknown {
-    return typeof item === "number"
-      ? this.childValue(item, itemOf(this.source, item))
-      : item?.value;
-  }
-
-  #holds(item: Item, value: unknown): boolean {
-    return item !== undefined && Object.is(this.#valueOf(item), value);
-  }
-
   #splice(index: number, count: number, items: readonly Item[]): Item[] {
     this.scope.willChange(this);
     return this.window.splice(index, count, items);
@@ -141,12 +133,11 @@ export class ListCopy extends Copy {
 
   #spliceValues(from: unknown, deleteCount: unknown, values: unknown[] = []): unknown[] {
     const { length } = this.window;
-    const whole = (number: unknown) => Math.trunc(Number(number)) || 0;
-    const start =
-      whole(from) < 0 ? Math.max(0, length + whole(from)) : Math.min(whole(from), length);
-    const count = Math.max(0, Math.min(whole(deleteCount), length - start));
+    const [index, most] = [from, deleteCount].map((number) => Math.trunc(Number(number)) || 0);
+    const start = index! < 0 ? Math.max(0, length + index!) : Math.min(index!, length);
+    const count = Math.max(0, Math.min(most!, length - start));
     const placed = values.map((value) => ({ value }));
-    const removed = Array.from(this.#splice(start, count, placed), (item) => this.#valueOf(item));
+    const removed = this.#splice(start, count, placed).map((item) => this.valueOfItem(item));
     for (const value of [removed, ...values]) this.scope.willChange(this, value);
     return removed;
   }
@@ -155,19 +146,8 @@ export class ListCopy extends Copy {
     this.#splice(0, items.length, items);
     return this.value;
   }
-
-  #sorted(compare: Compare = compareAsText): Item[] {
-    const pairs = this.#items().map((item) => ({ item, value: this.#valueOf(item) }));
-    const defined = pairs.filter(({ value }) => value !== undefined);
-    defined.sort((left, right) => compare(left.value, right.value));
-    return [...defined, ...pairs.filter(({ value }) => value === undefined)].map(
-      ({ item }) => item,
-    );
-  }
 }
 
 function compareAsText(left: unknown, right: unknown): number {
-  const leftText = String(left);
-  const rightText = String(right);
-  return leftText < rightText ? -1 : Number(leftText > rightText);
+  return String(left) < String(right) ? -1 : Number(String(left) > String(right));
 }

@@ -3,8 +3,8 @@ import { splice } from "@daybook/replica/internal";
 /** A value that the function put into an array. */
 export interface Placed {
   readonly value: unknown;
-  /** Whether it was assigned to an index, and not inserted. */
-  readonly isAssigned?: boolean;
+  /** The source's item that was at the index to which it was assigned. */
+  readonly over?: number;
 }
 
 /** The index of one of the source's items, a value that was put there, or a hole. */
@@ -34,13 +34,6 @@ export class ListWindow {
     this.#cover(index, index + count);
     this.length += inserted.length - count;
     return splice(this.items, index - this.start, count, inserted);
-  }
-
-  /** Adds holes, which take no memory. */
-  grow(length: number): void {
-    this.#cover(this.length, this.length);
-    this.items.length += length - this.length;
-    this.length = length;
   }
 
   #cover(from: number, to: number): void {

@@ -1,66 +1,59 @@
-// Which of an array's stored items each of its final items is. Nothing here goes by position alone
-// or by resemblance: an item that is not known to be an old one is new.
+// Which of an array's stored items each of its final items is. Nothing here goes by resemblance, or
+// by where an item happens to end up: one that is not known to be an old one is new.
 import type { Json } from "@daybook/core";
-import {
-  canonicalText,
-  identityOf,
-  jsonOfView,
-  toJson,
-  type TreeNode,
-} from "@daybook/replica/internal";
-import type { Copy } from "./copy.js";
+import { canonicalText, identityOf, toJson } from "@daybook/replica/internal";
+import type { ListCopy } from "./list-copy.js";
 import type { Placed } from "./list-window.js";
-import { indexByJson, isPrimitive, itemOf } from "./stored.js";
+import { kindOf } from "./stored.js";
 
 /** `items` take the place of a stored array's from `start` to `end`. */
 export interface ListChange {
-  readonly list: TreeNode;
-  /** The array's copy, if it has one. */
-  readonly copy: Copy | undefined;
   readonly start: number;
   readonly end: number;
   readonly items: readonly (number | Placed)[];
-  /** The item at an index of `items`, encoded. */
-  readonly jsonAt: (index: number) => Json;
 }
 
 /** For each item, its index in the stored array, or undefined if it is new. */
-export function matchItems(change: ListChange): (number | undefined)[] {
-  const { list, copy, start, end, items, jsonAt } = change;
+export function matchItems(
+  list: ListCopy,
+  { start, end, items }: ListChange,
+  jsonAt: (index: number) => Json,
+): (number | undefined)[] {
   const isTaken = new Uint8Array(end - start);
   const take = (source: number | undefined) => {
     if (source === undefined || isTaken[source - start] !== 0) return undefined;
     isTaken[source - start] = 1;
     return source;
   };
+  const storedAt = (source: number) => toJson(list.stored(source)!);
+  const placedAt = (index: number) => items[index] as Placed;
+
   // An item that is in two places is itself where it was left alone, and new in the other.
   const sources = items.map((item) => (typeof item === "number" ? take(item) : undefined));
   const unmatched = () => [...sources.keys()].filter((index) => sources[index] === undefined);
-  const untaken = () =>
-    Array.from(isTaken, (_, at) => start + at).filter((at) => !isTaken[at - start]);
+  if (start === end) return sources;
+  for (const index of unmatched()) sources[index] = take(list.sourceOf(placedAt(index).value));
 
-  let byJson: Map<unknown, number> | undefined;
-  for (const index of unmatched()) {
-    const { value } = items[index] as Placed;
-    const child = copy?.scope.copyOf(value);
-    const json = child ? undefined : jsonOfView(value);
-    if (child && child.parent === copy) sources[index] = take(child.key as number);
-    if (!json || start === end) continue;
-    byJson ??= indexByJson(list, untaken());
-    sources[index] = take(byJson.get(json));
+  // `list[2] = 5` is a set. A swap is not, or another device's removal would hit the wrong value.
+  const isAssigned = (index: number) =>
+    placedAt(index).over !== undefined && kindOf(jsonAt(index)) === "primitive";
+  const assigned = unmatched().filter(isAssigned);
+  const displaced = new Set(assigned.map((index) => nameOf(storedAt(placedAt(index).over!))));
+  const isSwap = assigned.some((index) => displaced.has(nameOf(jsonAt(index))));
+  for (const index of isSwap ? [] : assigned) {
+    const over = placedAt(index).over!;
+    if (kindOf(storedAt(over)) === "primitive") sources[index] = take(over);
   }
 
-  // What is assigned to an index replaces what was there, even if it equals one that was elsewhere.
-  const after = groupByName(unmatched(), (index) =>
-    (items[index] as Placed).isAssigned ? identityOf(jsonAt(index)) : nameOf(jsonAt(index)),
-  );
+  const after = groupByName(unmatched(), (index) => (isAssigned(index) ? {} : jsonAt(index)));
   if (after.size === 0) return sources;
-  for (const [name, earlier] of groupByName(untaken(), (at) => nameOf(toJson(itemOf(list, at))))) {
+  const untaken = [...isTaken.keys()].filter((at) => !isTaken[at]).map((at) => start + at);
+  for (const [name, earlier] of groupByName(untaken, storedAt)) {
     const later = after.get(name) ?? [];
     const isUnique = earlier.length === 1 && later.length === 1;
     // Equal strings or numbers cannot be told apart, which does not matter if all are as they were.
     const isUnmoved =
-      isPrimitive(itemOf(list, earlier[0]!)) &&
+      kindOf(storedAt(earlier[0]!)) === "primitive" &&
       earlier.every((source, at) => source - start === later[at]);
     if (isUnique || isUnmoved) earlier.forEach((source, at) => (sources[later[at]!] = source));
   }
@@ -69,16 +62,13 @@ export function matchItems(change: ListChange): (number | undefined)[] {
 
 /** An object goes by its id. A string or a number is nothing but its value. */
 function nameOf(json: Json): string | undefined {
-  return isPrimitive(json) ? canonicalText(json) : identityOf(json);
+  return kindOf(json) === "primitive" ? canonicalText(json) : identityOf(json);
 }
 
-function groupByName(
-  indexes: readonly number[],
-  nameAt: (index: number) => string | undefined,
-): Map<string, number[]> {
+function groupByName(indexes: number[], jsonAt: (index: number) => Json): Map<string, number[]> {
   const groups = new Map<string, number[]>();
   for (const index of indexes) {
-    const name = nameAt(index);
+    const name = nameOf(jsonAt(index));
     if (name === undefined) continue;
     if (!groups.has(name)) groups.set(name, []);
     groups.get(name)!.push(index);

@@ -1,5 +1,5 @@
 import type { Json } from "@daybook/core";
-import { fingerprint, isSameJson, toJson, type TreeNode } from "@daybook/replica/internal";
+import { fingerprint, isSameJson, toJson, type Operation, type TreeNode } from "@daybook/replica/internal";
 import type { Author } from "../author.js";
 import { requirePath } from "../compose.js";
 import { rearrange, type Rearrangement } from "./rearrange.js";
@@ -22,8 +22,8 @@ export interface Step {
 export class Plan {
   readonly #steps: Step[] = [];
   readonly #required = new Set<string>();
-  /** How many values it writes, and how many of those are containers. */
-  #values = 0;
+  /** How many values its entry writes, and how many of those are containers. */
+  #values: number;
   #containers = 0;
 
   constructor(
@@ -31,8 +31,10 @@ export class Plan {
     /** The first `depth` keys of its paths lead to a value that it must never create. */
     private readonly depth: number,
     /** Whether its entry may hold other writes, which could insert what it removes. */
-    private readonly isShared: boolean,
-  ) {}
+    isShared: boolean,
+  ) {
+    this.#values = Number(isShared);
+  }
 
   /** Its final steps. An update that leaves everything as it was has none. */
   finish(): Step[] {
@@ -41,14 +43,13 @@ export class Plan {
     return steps.every(({ isRepeat }) => isRepeat) ? [] : steps;
   }
 
-  /** `isDerived` says that the value may have been made from what the function found there. */
-  set(path: Json[], before: TreeNode | undefined, value: Json, isDerived = false): void {
-    this.#count([value]);
+  /** `wasRead` says that the value may have been made from what the function found there. */
+  set(path: Json[], before: TreeNode | undefined, value: Json, wasRead = false): void {
+    this.#count(value);
     const isGuarded = () =>
-      (isDerived && isContainer(value)) ||
-      (isContainer(before) && (this.isShared || this.#values > 1));
+      (wasRead && isContainer(value)) || (isContainer(before) && this.#values > 1);
     const isRepeat = before !== undefined && isSameJson(toJson(before), value);
-    this.#steps.push({ path, isRepeat, write: () => this.#set(path, value, isGuarded()) });
+    this.#steps.push({ path, isRepeat, write: () => this.#write("set", path, value, isGuarded()) });
   }
 
   /**
@@ -61,81 +62,42 @@ export class Plan {
     const fields = this.#steps.splice(start);
     const inside = this.#containers - containersBefore;
     const parts = () => (this.#containers > inside ? undefined : fields);
-    this.#steps.push({ path, parts, write: () => this.#set(path, value, true) });
+    this.#steps.push({ path, parts, write: () => this.#write("set", path, value, true) });
   }
 
-  ensure(path: Json[], empty: Json): void {
-    this.#count([empty]);
-    this.#add(path, () => {
-      this.#requireParent(path);
-      this.author.write({ op: "ensure", path, value: empty });
-      this.#required.add(JSON.stringify(path));
-    });
-  }
-
-  delete(path: Json[]): void {
-    this.#add(path, () => {
-      const expect = this.#guardsRemovals ? this.#fingerprintAt(path) : undefined;
-      this.author.write({ op: "delete", path, expect });
-    });
-  }
-
-  addMember(path: Json[], value: Json, isRepeat = false): void {
-    this.#count([value]);
-    this.#steps.push({
-      path,
-      isRepeat,
-      write: () => this.author.write({ op: "push", path, value }),
-    });
-  }
-
-  removeMember(path: Json[], value: Json): void {
-    this.#add(path, () => this.author.write({ op: "pop", path, value }));
+  /** A push or a pop is of a Set's member. */
+  add(op: "ensure" | "delete" | "push" | "pop", path: Json[], value?: Json): void {
+    if (op === "ensure" || op === "push") this.#count(value);
+    const write = () => this.#write(op, path, value, op === "delete" && this.#values > 0);
+    this.#steps.push({ path, write });
   }
 
   rearrange(path: Json[], change: Rearrangement): void {
     const { count, sources, inserted } = change;
     if (count === sources.length && sources.every((source, index) => source === index)) return;
-    this.#count(inserted.values());
-    this.#add(path, () => rearrange(this.author, path, change, this.#guardsRemovals));
+    for (const value of inserted.values()) this.#count(value);
+    this.#steps.push({ path, write: () => rearrange(this.author, path, change, this.#values > 0) });
   }
 
-  get #guardsRemovals(): boolean {
-    return this.isShared || this.#values > 0;
+  #count(value: Json | undefined): void {
+    this.#values++;
+    if (isContainer(value)) this.#containers++;
   }
 
-  #add(path: Json[], write: () => void): void {
-    this.#steps.push({ path, write });
-  }
-
-  #count(values: Iterable<Json>): void {
-    for (const value of values) {
-      this.#values++;
-      if (isContainer(value)) this.#containers++;
-    }
-  }
-
-  #set(path: Json[], value: Json, isGuarded: boolean): void {
-    this.#requireParent(path);
-    const expect = isGuarded ? this.#fingerprintAt(path) : undefined;
-    this.author.write({ op: "set", path, value, expect });
-  }
-
-  #fingerprintAt(path: Json[]): number {
-    return fingerprint(this.author.tree.read(path));
+  #write(op: Operation["op"], path: Json[], value: Json | undefined, isGuarded: boolean): void {
+    if (op === "set" || op === "ensure") this.#requireParent(path);
+    const expect = isGuarded ? fingerprint(this.author.tree.read(path)) : undefined;
+    this.author.write({ op, path, value, expect });
   }
 
   /** `set` creates its path, so alone it would bring back part of a record that someone deleted. */
   #requireParent(path: Json[]): void {
     const parent = path.slice(0, Math.max(this.depth, path.length - 1));
     const text = JSON.stringify(parent);
-    if (this.#required.has(text) || this.#isItem(path) || this.#isItem(parent)) return;
+    // An operation names an array's item by its id, and so demands it anyway.
+    const isItem = (at: Json[]) => kindOf(this.author.tree.find(at.slice(0, -1))) === "array";
+    if (this.#required.has(text) || isItem(path) || isItem(parent)) return;
     this.#required.add(text);
     requirePath(this.author, parent);
-  }
-
-  /** An operation names an array's item by its id, and so demands it anyway. */
-  #isItem(path: Json[]): boolean {
-    return kindOf(this.author.tree.find(path.slice(0, -1))) === "array";
   }
 }

@@ -5,8 +5,6 @@ import { ListCopy } from "./list-copy.js";
 
 /** Node prints a proxy's target and passes its traps by, unless the target has this method. */
 export const inspect = /* @__PURE__ */ Symbol.for("nodejs.util.inspect.custom");
-/** The key under which a proxy gives its copy. */
-export const copyKey = /* @__PURE__ */ Symbol("copy");
 
 class ObjectTarget {
   [inspect](): object {
@@ -43,12 +41,14 @@ class Traps implements ProxyHandler<object> {
       const value = copy.get(key);
       if (value !== undefined || copy.has(key)) return value;
     }
-    if (key === copyKey) return copy;
     // Handing out the prototype would let `copy[a][b] = c` pollute it.
     if (!prototype || key === "__proto__") return undefined;
-    const method =
-      copy instanceof ListCopy && (copy.searcher(key) ?? (!this.#isMirrored && copy.changer(key)));
-    return method || (Reflect.get(prototype, key, receiver) as unknown);
+    const inherited: unknown = Reflect.get(prototype, key, receiver);
+    if (!(copy instanceof ListCopy)) return inherited;
+    if (key === "indexOf" || key === "lastIndexOf" || key === "includes") {
+      return (value: unknown, ...from: [number?]) => copy.search(key, value, from);
+    }
+    return (!this.#isMirrored && copy.changer(key)) || inherited;
   }
 
   has(_target: object, key: string | symbol): boolean {
@@ -65,13 +65,8 @@ class Traps implements ProxyHandler<object> {
   getOwnPropertyDescriptor(target: object, key: string | symbol): PropertyDescriptor | undefined {
     if (this.#isMirrored) return Reflect.getOwnPropertyDescriptor(target, key);
     if (!this.#isOwn(key)) return undefined;
-    const isField = !Object.hasOwn(target, key);
-    return {
-      value: this.copy.get(key),
-      writable: true,
-      enumerable: isField,
-      configurable: isField,
-    };
+    const enumerable = !Object.hasOwn(target, key);
+    return { value: this.copy.get(key), writable: true, enumerable, configurable: enumerable };
   }
 
   set(target: object, key: string | symbol, value: unknown): boolean {

@@ -1,6 +1,6 @@
 // The operations that give an array's items their new places: removals, moves, then insertions.
 import { countWhile, type Json } from "@daybook/core";
-import { fingerprint, type ListBranch } from "@daybook/replica/internal";
+import { fingerprint, toJson, type ListBranch } from "@daybook/replica/internal";
 import type { Author } from "../author.js";
 import { move } from "../compose.js";
 
@@ -29,22 +29,15 @@ export function rearrange(
 ): void {
   const { branch, key } = author.tree.follow(path);
   const list = branch.open(key) as ListBranch;
-  const splice = (start: number, removed: number, value: Json[]) => {
-    const indexes = Array.from({ length: removed }, (_, at) => start + at);
-    author.write({
-      op: "splice",
-      path,
-      start,
-      count: removed,
-      value,
-      ids: value.map(() => author.newItemId()),
-      ...(removed === 0
-        ? { after: list.ids[start - 1] }
-        : { removes: indexes.map((at) => list.ids[at]!) }),
-      expect: removed > 0 && isGuarded ? fingerprint(indexes.map(jsonAt)) : undefined,
-    });
+  const guard = (json: () => Json) => (isGuarded ? fingerprint(json()) : undefined);
+  const splice = (start: number, count: number, value: Json[]) => {
+    const removed = list.slice(start, start + count);
+    const place = count
+      ? { removes: removed.ids, expect: guard(() => removed.nodes.map(toJson)) }
+      : { after: list.idAt(start - 1) };
+    const ids = value.map(() => author.newItemId());
+    author.write({ op: "splice", path, start, count, value, ids, ...place });
   };
-  const jsonAt = (index: number) => author.tree.read([...path, index])!;
 
   const order = sources.filter((source) => source !== undefined);
   const staying = findStaying(order, leftAlone);
@@ -67,13 +60,13 @@ export function rearrange(
       continue;
     }
     for (let index = offset + end - 1; index >= offset + start; index--) {
-      const expect = isGuarded ? fingerprint(jsonAt(index)) : undefined;
+      const expect = guard(() => toJson(list.get(index)!));
       author.write({ op: "delete", path: [...path, index], expect });
     }
   }
 
   if (staying.size < order.length) {
-    eachMove(order, staying, isKept, (from, to) => move(author, path, offset + from, offset + to));
+    eachMove(order, staying, count, (from, to) => move(author, path, offset + from, offset + to));
   }
 
   for (const { start, end, replaces } of insertions) {
@@ -112,12 +105,11 @@ function findStaying(order: readonly number[], leftAlone: readonly number[]): Se
 function eachMove(
   order: readonly number[],
   staying: ReadonlySet<number>,
-  isKept: Uint8Array,
+  count: number,
   visit: (from: number, to: number) => void,
 ): void {
-  // A Fenwick tree of how many items stand at each source, or have been moved behind it. Source -1
-  // is the front.
-  const sums = new Int32Array(isKept.length + 2);
+  // A Fenwick tree of how many items stand at each source, or were moved behind it. -1 is the front.
+  const sums = new Int32Array(count + 2);
   const add = (source: number, amount: number) => {
     for (let at = source + 2; at < sums.length; at += at & -at) sums[at]! += amount;
   };
@@ -129,10 +121,8 @@ function eachMove(
   for (const source of order) add(source, 1);
   let anchor = -1;
   for (const source of order) {
-    if (staying.has(source)) {
-      anchor = source;
-      continue;
-    }
+    if (staying.has(source)) anchor = source;
+    if (anchor === source) continue;
     add(source, -1);
     visit(countUpTo(source), countUpTo(anchor));
     add(anchor, 1);

@@ -1,120 +1,93 @@
-import type { Json, JsonObject } from "@daybook/core";
+import type { Json } from "@daybook/core";
 import {
   canonicalText,
   childOf,
   decodeValue,
   encodeValue,
   identityOf,
-  indexOf,
   isList,
   isSameJson,
   jsonOfView,
   tagOf,
   toJson,
-  unescapeKey,
   type Tagged,
-  type TreeNode,
 } from "@daybook/replica/internal";
 import type { Author } from "../author.js";
-import type { Copy, Scope } from "./copy.js";
-import { KeyedCopy, type Assignment } from "./keyed-copy.js";
+import type { Copy, Key } from "./copy.js";
+import { KeyedCopy } from "./keyed-copy.js";
 import { holesError, ListCopy } from "./list-copy.js";
-import type { Item, Placed } from "./list-window.js";
-import { matchItems } from "./match-items.js";
+import type { Placed } from "./list-window.js";
+import { matchItems, type ListChange } from "./match-items.js";
 import type { Plan } from "./plan.js";
-import { fieldsOf, isContainer, itemOf, kindOf, lengthOf } from "./stored.js";
-
-/** A place in the state, as it was when the update began. */
-interface Slot {
-  readonly path: Json[];
-  readonly node: TreeNode | undefined;
-  /** The copy of what is there, if the function was given one. */
-  readonly copy?: Copy;
-}
+import { hasTwins, isCollection, isContainer, keysOf, kindOf, segmentOf } from "./stored.js";
 
 /** Turns what a function did to its copy into a plan. */
 export class Recorder {
   constructor(
     private readonly author: Author,
-    private readonly scope: Scope,
     private readonly plan: Plan,
   ) {}
 
   /** Records what was done inside a copy that is still in its place. */
   record(copy: Copy): void {
-    if (copy.parent && !copy.parent.touched?.has(copy)) return;
-    const slot = { path: copy.path, node: copy.source, copy };
-    if (copy instanceof ListCopy) this.#recordList(slot, copy);
-    else if (!(copy instanceof KeyedCopy)) this.#recordLeaf(slot, copy);
-    else if (kindOf(copy.source) === "Set") this.#recordSet(slot, copy);
+    if (!copy.isTouched) return;
+    if (copy instanceof ListCopy) this.#recordList(copy);
+    else if (!(copy instanceof KeyedCopy)) this.#recordLeaf(copy);
+    else if (kindOf(copy.source) === "Set") this.#recordSet(copy);
     else this.#recordKeyed(copy);
   }
 
-  #recordList(slot: Slot, { window: { start, end, items }, touched }: ListCopy): void {
-    for (const child of touched ?? []) {
-      const index = child.key as number;
-      if (index < start || index >= end) this.record(child);
+  #recordList(copy: ListCopy): void {
+    const { start, end, items } = copy.window;
+    if (items.includes(undefined)) throw holesError(copy.path);
+    for (const [index, child] of copy.children ?? []) {
+      if ((index as number) < start || (index as number) >= end) this.record(child);
     }
-    this.#replaceItems(slot, start, end, items);
+    this.#replaceItems(copy, copy.window as ListChange);
   }
 
   #recordKeyed(copy: KeyedCopy): void {
-    const { assigned, removed, touched, children, missed, isCollection } = copy;
+    const { assigned, removed } = copy;
     // A Map's key that is set again goes to the end. An object's order is not worth a conflict.
-    const isDeleted = (key: string) => removed?.has(key) && (isCollection || !assigned?.has(key));
-    for (const key of removed ?? []) if (isDeleted(key)) this.plan.delete(copy.pathTo(key));
-    for (const child of touched ?? []) {
-      const key = child.key as string;
-      if (!assigned?.has(key) && !removed?.has(key)) this.record(child);
+    const isDeleted = (key: string) =>
+      removed?.has(key) && (copy.isCollection || !assigned?.has(key));
+    for (const key of removed ?? []) if (isDeleted(key)) this.plan.add("delete", copy.pathTo(key));
+    for (const [key, child] of copy.children ?? []) {
+      if (!assigned?.has(key as string) && !removed?.has(key as string)) this.record(child);
     }
-    for (const [key, assignment] of assigned ?? []) {
-      const path = [...copy.path, assignment.segment];
-      const slot = isDeleted(key)
-        ? { path, node: undefined }
-        : { path, node: copy.stored(key), copy: children?.get(key) };
-      this.#assign(slot, assignment, !!missed?.has(key));
+    for (const [key, { value, segment, wasEmpty, wasRead }] of assigned ?? []) {
+      const path = [...copy.path, segment];
+      if (!isDeleted(key) && copy.stored(key) !== undefined) {
+        this.#replace(copy.child(key), value, wasRead);
+      } else if (wasEmpty) this.#ensure(path, this.author.encode(value, path));
+      else this.plan.set(path, undefined, this.author.encode(value, path), wasRead);
     }
   }
 
   /** A member is stored by its content, so one that was changed is removed and added. */
-  #recordSet(slot: Slot, copy: KeyedCopy): void {
-    const { path } = slot;
-    const stored = indexOf(copy.source);
-    const added = Array.from(copy.assigned ?? [], ([key, { value }]) => {
-      const json = this.author.encode(value, path);
-      return { key, json, text: canonicalText(json) };
-    });
+  #recordSet(copy: KeyedCopy): void {
+    const { path, removed = new Set() } = copy;
+    const isKept = (key: string) => copy.stored(key) !== undefined && !removed.has(key);
+    const added = [...(copy.assigned ?? [])]
+      .filter(([key]) => !isKept(key))
+      .map(([, { value }]) => this.author.encode(value, path));
+    const texts = new Set(added.map(canonicalText));
     // A push would take an object for one with equal content that is there already.
-    const hasTwins =
-      stored.hasTwins ||
-      added.some(({ key, text }) => key !== text && stored.slots.has(text)) ||
-      new Set(added.map(({ text }) => text)).size < added.length;
-    if (copy.touched || hasTwins) return this.#replace(slot, copy.value);
-    for (const key of copy.removed ?? []) this.plan.removeMember(path, toJson(stored.get(key)!));
-    for (const { key, json } of added) this.plan.addMember(path, json, stored.slots.has(key));
+    const isPlain = texts.size === added.length && ![...texts].some(isKept);
+    const isEdited = [...(copy.children?.values() ?? [])].some(({ isTouched }) => isTouched);
+    if (isEdited || !isPlain || hasTwins(copy.source)) return this.#rewrite(copy, copy.value);
+    for (const key of removed) this.plan.add("pop", path, toJson(copy.stored(key)!));
+    for (const json of added) this.plan.add("push", path, json);
   }
 
-  #recordLeaf(slot: Slot, { source, value }: Copy): void {
-    const { superjson } = this.scope;
-    const encode = (leaf: unknown) => encodeValue(leaf, slot.path, superjson);
-    const json = encode(value);
-    if (isSameJson(json, source as Json)) return;
+  #recordLeaf(copy: Copy): void {
+    const { superjson } = copy.scope;
+    const encode = (leaf: unknown) => encodeValue(leaf, copy.path, superjson);
+    const [json, before] = [encode(copy.value), copy.source as Json];
     // This program may spell an untouched value otherwise than the one that stored it.
-    if (!isSameJson(json, encode(decodeValue(source as Json, superjson))))
-      this.#replace(slot, value);
-  }
-
-  #assign(slot: Slot, { value, wasEmpty }: Assignment, wasMissed: boolean): void {
-    const { path, node, copy } = slot;
-    if (copy && Object(value) === value && copy.value === value) return this.record(copy);
-    if (kindOf(node) === "array" && isOrdinaryArray(value) && !this.scope.copyOf(value)) {
-      // Encoding it would read through every item, where most are the copy's own.
-      return this.#replaceItems(slot, 0, lengthOf(node!), value.map(placed));
-    }
-    const json = this.author.encode(value, path);
-    if (isContainer(node)) this.#replace(slot, value, json);
-    else if (node === undefined && wasEmpty) this.#ensure(path, json);
-    else this.plan.set(path, node, json, wasMissed);
+    if (isSameJson(json, before) || isSameJson(json, encode(decodeValue(before, superjson))))
+      return;
+    this.#rewrite(copy, copy.value);
   }
 
   /** Makes a new container in such a way that another device can make it too, and fills it. */
@@ -123,85 +96,87 @@ export class Recorder {
     if (!isContainer(json) || kind === "instance" || hasTwins(json)) {
       return this.plan.set(path, undefined, json);
     }
-    const content = kind === "Map" || kind === "Set" || kind === "array" ? [] : {};
-    this.plan.ensure(path, tagOf(json) ? { $: kind!, value: content } : content);
+    const content = isList(json) || isCollection(json) ? [] : {};
+    this.plan.add("ensure", path, tagOf(json) ? { $: kind, value: content } : content);
     if (isList(json)) {
-      const sources = json.map(() => undefined);
       const inserted = new Map(json.entries());
+      const sources = json.map(() => undefined);
       return this.plan.rearrange(path, { offset: 0, count: 0, sources, inserted, leftAlone: [] });
     }
-    for (const [segment, child] of entriesOf(json).values()) {
-      if (kind === "Set") this.plan.addMember(path, child);
+    for (const segment of keysOf(json).map((key) => segmentOf(json, key))) {
+      const child = childOf(json, segment) as Json;
+      if (kind === "Set") this.plan.add("push", path, segment);
       // What it holds was put there unseen, perhaps empty as well. A record is still one value.
       else if (identityOf(child) === undefined) this.#ensure([...path, segment], child);
       else this.plan.set([...path, segment], undefined, child);
     }
   }
 
-  /** For a part of an assigned value, which counts only if it differs. */
-  #compare(slot: Slot, value: unknown, json: () => Json): void {
-    const { node, copy } = slot;
-    if (copy && copy.value === value) return this.record(copy);
-    if (node === undefined || !isSameJson(toJson(node), json())) this.#replace(slot, value, json());
+  /** `value` was assigned in the place of `old`. */
+  #replace(old: Copy, value: unknown, wasRead: boolean, json?: Json): void {
+    if (old.scope.copies.get(value) === old) return this.record(old);
+    if (!(old instanceof ListCopy) || !isOrdinaryArray(value) || old.scope.copies.has(value)) {
+      return this.#rewrite(old, value, wasRead, json);
+    }
+    // Encoding it would read through every item, where most are the copy's own.
+    const items = value.map((item) => ({ value: item }));
+    this.#replaceItems(old, { start: 0, end: old.storedLength, items }, json as Json[] | undefined);
   }
 
-  /** `value` takes the place of what is stored, as its parts that differ if it is a version of that. */
-  #replace(slot: Slot, value: unknown, json = this.author.encode(value, slot.path)): void {
-    const { path, node, copy } = slot;
-    const before = node === undefined ? node : toJson(node);
-    const origin = this.scope.copyOf(value);
+  /** The same for a part of an assigned value, which counts only if it differs. */
+  #replacePart(parent: Copy, key: Key, value: unknown, json: () => Json): void {
+    const own = parent.scope.copies.get(value);
+    if (own?.parent === parent && own.key === key) return this.record(own);
+    if (isSameJson(toJson(parent.stored(key)!), json())) return;
+    this.#replace(parent.child(key), value, true, json());
+  }
+
+  /** Writes a version of what is stored as the parts that differ, and anything else whole. */
+  #rewrite(old: Copy, value: unknown, wasRead = true, encoded?: Json): void {
+    const { path, source } = old;
+    const json = encoded ?? this.author.encode(value, path);
+    const before = toJson(source);
+    const origin = old.scope.copies.get(value);
     const isVersion =
       isContainer(json) &&
+      !isList(json) &&
       kindOf(json) === kindOf(before) &&
       (tagOf(json) !== "instance" || (json as Tagged).name === (before as Tagged).name) &&
-      (origin ? origin === copy : identityOf(json) === identityOf(before)) &&
+      (origin ? origin === old : identityOf(json) === identityOf(before)) &&
       !hasTwins(json) &&
       !hasTwins(before);
-    if (!isVersion) return this.plan.set(path, node, json, isContainer(node) && !!copy);
-    if (isList(json)) {
-      return this.#replaceItems(slot, 0, lengthOf(node!), (value as unknown[]).map(placed), json);
-    }
-    const replaceEntries = () => this.#replaceEntries(slot, value as object, json);
+    if (!isVersion) return this.plan.set(path, source, json, wasRead);
+    const replaceEntries = () => this.#replaceEntries(old, value as object, json);
     const isSame = origin || identityOf(json) !== undefined || jsonOfView(value) === before;
     if (isSame || tagOf(json) === "Set") replaceEntries();
     else this.plan.overwrite(path, json, replaceEntries);
   }
 
-  #replaceEntries({ path, node, copy }: Slot, value: object, json: Json): void {
+  #replaceEntries(old: Copy, value: object, json: Json): void {
+    const { path, source } = old;
     const tag = tagOf(json);
-    const earlier = entriesOf(toJson(node!));
-    const later = entriesOf(json);
-    const isOrdered = tag === "Map" || tag === "Set";
-    const staying = isOrdered ? keysThatStay([...earlier.keys()], later.keys()) : later;
-    for (const [key, [segment]] of earlier) {
-      if (staying.has(key)) continue;
-      if (tag === "Set") this.plan.removeMember(path, segment);
-      else this.plan.delete([...path, segment]);
+    const [earlier, later] = [keysOf(source), keysOf(json)];
+    const staying = old.isCollection ? keysThatStay(earlier, later) : new Set(later);
+    for (const key of earlier.filter((key) => !staying.has(key))) {
+      if (tag === "Set") this.plan.add("pop", path, segmentOf(source, key));
+      else this.plan.add("delete", old.pathTo(key));
     }
-    const mapValues = tag === "Map" ? (value as Map<unknown, unknown>).values() : undefined;
-    for (const [key, [segment, child]] of later) {
-      const stays = staying.has(key);
+    const mapValues = tag === "Map" ? [...(value as Map<unknown, unknown>).values()] : undefined;
+    later.forEach((key, index) => {
+      const segment = segmentOf(json, key);
+      const child = childOf(json, segment) as Json;
       if (tag === "Set") {
-        if (!stays) this.plan.addMember(path, segment);
-        continue;
-      }
-      const slot = stays
-        ? { node: childOf(node!, segment), copy: copy?.children?.get(key) }
-        : { node: undefined };
-      const part: unknown = mapValues ? mapValues.next().value : Reflect.get(value, key);
-      this.#compare({ ...slot, path: [...path, segment] }, part, () => child);
-    }
+        if (!staying.has(key)) this.plan.add("push", path, segment);
+      } else if (staying.has(key) && old.stored(key) !== undefined) {
+        const part: unknown = mapValues ? mapValues[index] : Reflect.get(value, key);
+        this.#replacePart(old, key, part, () => child);
+      } else this.plan.set([...path, segment], undefined, child);
+    });
   }
 
-  #replaceItems(
-    { path, node, copy }: Slot,
-    start: number,
-    end: number,
-    given: readonly Item[],
-    encoded: readonly Json[] = [],
-  ): void {
-    if (given.includes(undefined)) throw holesError(path);
-    const items = given as readonly (number | Placed)[];
+  #replaceItems(list: ListCopy, change: ListChange, encoded: readonly Json[] = []): void {
+    const { path } = list;
+    const { start, end, items } = change;
     const jsons = [...encoded];
     const jsonAt = (index: number): Json => {
       jsons[index] ??= this.author.encode((items[index] as Placed).value, [...path, start + index]);
@@ -209,17 +184,14 @@ export class Recorder {
     };
     const inserted = new Map<number, Json>();
     const leftAlone: number[] = [];
-    const matches = matchItems({ list: node!, copy, start, end, items, jsonAt });
-    const sources = matches.map((source, index) => {
-      if (source === undefined) return void inserted.set(index, jsonAt(index));
+    const sources = matchItems(list, change, jsonAt).map((source, index) => {
       const item = items[index]!;
-      const child = copy?.children?.get(source);
-      if (typeof item === "number") leftAlone.push(source - start);
-      if (typeof item === "number" || (child && child.value === item.value)) {
-        if (child) this.record(child);
-      } else {
-        const slot = { path: [...path, source], node: itemOf(node!, source), copy: child };
-        if (item.value !== slot.node) this.#compare(slot, item.value, () => jsonAt(index));
+      if (source === undefined) return void inserted.set(index, jsonAt(index));
+      if (typeof item === "number") {
+        leftAlone.push(source - start);
+        if (list.children?.has(source)) this.record(list.child(source));
+      } else if (item.value !== list.stored(source)) {
+        this.#replacePart(list, source, item.value, () => jsonAt(index));
       }
       return source - start;
     });
@@ -227,47 +199,22 @@ export class Recorder {
   }
 }
 
-function placed(value: unknown): Placed {
-  return { value };
-}
-
 /** Any other is for the encoder to refuse. */
 function isOrdinaryArray(value: unknown): value is unknown[] {
   return (
     Array.isArray(value) &&
     Object.getPrototypeOf(value) === Array.prototype &&
-    Object.keys(value).length === value.length &&
-    Object.getOwnPropertySymbols(value).length === 0
-  );
-}
-
-/** Whether a Map's or a Set's keys include equal ones, which no path tells apart. */
-function hasTwins(json: Json | undefined): boolean {
-  const tag = tagOf(json);
-  return (tag === "Map" || tag === "Set") && indexOf(json!).hasTwins;
-}
-
-/** Each child of an object, a Map or a Set with its key as a path has it, by its key in a copy. */
-function entriesOf(json: Json): Map<string, readonly [segment: Json, child: Json]> {
-  const tag = tagOf(json);
-  if (tag === "Map" || tag === "Set") {
-    const { slots } = indexOf(json);
-    return new Map(Array.from(slots, ([key, slot]) => [key, [slot.mapKey, slot.node as Json]]));
-  }
-  const fields: JsonObject = fieldsOf(json);
-  return new Map(
-    Object.keys(fields).map((key) => [unescapeKey(key), [unescapeKey(key), fields[key]!]]),
+    Reflect.ownKeys(value).length === value.length + 1 &&
+    value.findIndex((_, index) => !(index in value)) < 0
   );
 }
 
 /** A Map or Set grows only at its end, so all from the first key that is out of order is added anew. */
-function keysThatStay(before: readonly string[], after: Iterable<string>): Set<string> {
-  const staying = new Set<string>();
+function keysThatStay(before: readonly string[], after: readonly string[]): Set<string> {
   let position = 0;
-  for (const key of after) {
+  const end = after.findIndex((key) => {
     position = before.indexOf(key, position) + 1;
-    if (position === 0) break;
-    staying.add(key);
-  }
-  return staying;
+    return position === 0;
+  });
+  return new Set(end < 0 ? after : after.slice(0, end));
 }

@@ -1,25 +1,17 @@
 import type { Json } from "@daybook/core";
-import {
-  Branch,
-  decodeTraced,
-  toJson,
-  type Superjson,
-  type TreeNode,
-} from "@daybook/replica/internal";
+import { decodeTraced, toJson, type Superjson, type TreeNode } from "@daybook/replica/internal";
 import { mapOf, setOf } from "./collections.js";
 import { Copy, type Key, type Scope } from "./copy.js";
 import { KeyedCopy } from "./keyed-copy.js";
 import { ListCopy } from "./list-copy.js";
-import { copyKey, proxyOf } from "./proxy.js";
+import { proxyOf } from "./proxy.js";
 import { kindOf } from "./stored.js";
 
 /** Makes the copies of one update, and ends them together. */
 export class Session implements Scope {
+  readonly copies = new Map<unknown, Copy>();
   /** What the function put into its copy, and what the copy's methods gave back. */
   readonly exchanged = new Set<unknown>();
-  /** The copies that are real values, and not proxies. */
-  readonly leaves = new Map<unknown, Copy>();
-  readonly #onBranches: Copy[] = [];
   #isOver = false;
 
   constructor(
@@ -28,38 +20,26 @@ export class Session implements Scope {
   ) {}
 
   open(node: TreeNode, parent?: Copy, key?: Key): Copy {
-    const copy = this.#create(node, parent, key);
-    if (node instanceof Branch) this.#onBranches.push(copy);
-    return copy;
-  }
-
-  #create(node: TreeNode, parent?: Copy, key?: Key): Copy {
     const kind = kindOf(node);
+    let copy;
     if (kind === "array") {
-      const copy = new ListCopy(this, node, parent, key);
+      copy = new ListCopy(this, node, parent, key);
       copy.value = proxyOf(copy, Array.prototype);
-      return copy;
+    } else if (kind === "object" || kind === "bare") {
+      copy = new KeyedCopy(this, node, parent, key);
+      copy.value = proxyOf(copy, kind === "bare" ? null : Object.prototype);
+    } else if (kind === "Map" || kind === "Set") {
+      copy = new KeyedCopy(this, node, parent, key);
+      copy.value = kind === "Map" ? mapOf(copy) : setOf(copy);
+    } else {
+      copy = new Copy(this, toJson(node), parent, key);
+      copy.value = decodeTraced(toJson(node), this.superjson);
+      if (typeof copy.value !== "object") return copy;
+      // Nothing tells of a change to a real value.
+      touch(copy);
     }
-    if (kind === "object" || kind === "bare" || kind === "Map" || kind === "Set") {
-      const copy = new KeyedCopy(this, node, parent, key);
-      if (kind === "Map") copy.value = mapOf(copy);
-      else if (kind === "Set") copy.value = setOf(copy);
-      else copy.value = proxyOf(copy, kind === "bare" ? null : Object.prototype);
-      return copy;
-    }
-    const leaf = new Copy(this, toJson(node), parent, key);
-    leaf.value = decodeTraced(toJson(node), this.superjson);
-    if (typeof leaf.value !== "object") return leaf;
-    this.leaves.set(leaf.value, leaf);
-    leaf.touch();
-    return leaf;
-  }
-
-  copyOf(value: unknown): Copy | undefined {
-    if (typeof value !== "object" || !value) return undefined;
-    const copy = this.leaves.get(value) ?? (value as { [copyKey]?: Copy })[copyKey];
-    // Another library's proxy around one of these passes the question on.
-    return copy?.value === value ? copy : undefined;
+    this.copies.set(copy.value, copy);
+    return copy;
   }
 
   willChange(copy: Copy, value?: unknown): void {
@@ -67,11 +47,15 @@ export class Session implements Scope {
       throw new TypeError("This update is over, so its copy can no longer be changed.");
     }
     this.exchanged.add(value);
-    copy.touch();
+    touch(copy);
   }
 
   end(): void {
     this.#isOver = true;
-    for (const copy of this.#onBranches) copy.detach();
+    for (const copy of this.copies.values()) copy.detach();
   }
+}
+
+function touch(copy: Copy | undefined): void {
+  for (; copy && !copy.isTouched; copy = copy.parent) copy.isTouched = true;
 }

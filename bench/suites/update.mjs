@@ -1,0 +1,54 @@
+// One function on 50,000 records, in `update` and in immer's `produce`.
+import assert from "node:assert/strict";
+import { importDaybook } from "../harness/daybook.mjs";
+import { byRank, records } from "../harness/records.mjs";
+
+const size = 50_000;
+const wanted = size - 7;
+
+function besideImmer(name, recipe) {
+  function check(state) {
+    const expected = { list: records(size) };
+    recipe(expected);
+    assert.deepEqual(state, expected);
+  }
+  return {
+    name: `${name} on 50,000 records`,
+    chart: false,
+    targets: [{ against: "immer", times: 0.5 }],
+    contenders: {
+      async daybook({ time }) {
+        const { memoryStorage, openDict } = await importDaybook();
+        const dict = await openDict("bench", { storage: memoryStorage() });
+        dict.set("state", { list: records(size) });
+        await dict.flush();
+        dict.get("state");
+        globalThis.gc();
+        const state = await time(() => {
+          dict.update("state", recipe);
+          return dict.get("state");
+        });
+        check(state);
+      },
+      async immer({ time }) {
+        process.env.NODE_ENV = "production";
+        const { freeze, produce } = await import("immer");
+        const state = freeze({ list: records(size) }, true);
+        globalThis.gc();
+        check(await time(() => produce(state, recipe)));
+      },
+    },
+  };
+}
+
+export const cases = [
+  besideImmer("filter", (state) => {
+    state.list = state.list.filter(({ done }) => !done);
+  }),
+  besideImmer("find", (state) => {
+    state.list.find(({ id }) => id === wanted).title = "Found";
+  }),
+  besideImmer("sort", (state) => {
+    state.list.sort(byRank);
+  }),
+];
