@@ -12,24 +12,31 @@ function besideImmer(name, recipe) {
     recipe(expected);
     assert.deepEqual(state, expected);
   }
+  const inDaybook = (isFirstWrite) =>
+    async function ({ time }) {
+      const { memoryStorage, openDict } = await importDaybook();
+      const dict = await openDict("bench", { storage: memoryStorage() });
+      const list = records(size);
+      dict.set("state", { list: isFirstWrite ? list : list.slice(0, -1) });
+      // The first write that adds, removes or moves an item gives them all their ids.
+      if (!isFirstWrite) dict.push(["state", "list"], list.at(-1));
+      await dict.flush();
+      await dict.flush();
+      dict.get("state");
+      globalThis.gc();
+      const state = await time(() => {
+        dict.update("state", recipe);
+        return dict.get("state");
+      });
+      check(state);
+    };
   return {
     name: `${name} on 50,000 records`,
     chart: false,
     targets: [{ against: "immer", times: 0.5 }],
     contenders: {
-      async daybook({ time }) {
-        const { memoryStorage, openDict } = await importDaybook();
-        const dict = await openDict("bench", { storage: memoryStorage() });
-        dict.set("state", { list: records(size) });
-        await dict.flush();
-        dict.get("state");
-        globalThis.gc();
-        const state = await time(() => {
-          dict.update("state", recipe);
-          return dict.get("state");
-        });
-        check(state);
-      },
+      daybook: inDaybook(false),
+      "daybook, the array's first write": inDaybook(true),
       async immer({ time }) {
         process.env.NODE_ENV = "production";
         const { freeze, produce } = await import("immer");

@@ -7,8 +7,11 @@ import { isObject } from "../values/encoded.js";
 export type ItemIdRule = (items: readonly Json[]) => number[];
 
 /** The rule until a dict's first migration. */
-export const idsByPlace: ItemIdRule = (items) =>
-  items.map((item, index) => fingerprint([index, item]));
+export const idsByPlace: ItemIdRule = (items) => items.map(idByPlace);
+
+export function idByPlace(item: Json, index: number): number {
+  return fingerprint([index, item]);
+}
 
 /**
  * The rule after it. Devices run a migration on states that differ a little, and their writes must

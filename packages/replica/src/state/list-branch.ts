@@ -2,6 +2,7 @@ import type { Json } from "@daybook/core";
 import { isSameJson } from "../values/compare.js";
 import { Branch, toIndex, toJson, type Revision, type TreeNode, type TreeRules } from "./branch.js";
 import { ChunkedList, chunkSize, type Items } from "./chunked-list.js";
+import { idByPlace, idsByPlace } from "./item-ids.js";
 import type { ListEdit } from "./journal.js";
 import { splice } from "./splice.js";
 
@@ -24,6 +25,8 @@ export class ListBranch extends Branch<number, ListEdit> {
   /** Both are empty while there are chunks. */
   #nodes: TreeNode[];
   #ids: number[] | undefined;
+  /** Until all are needed, so that an edit inside one item does not hash the others. */
+  #someIds: Map<number, number> | undefined;
   #chunks: ChunkedList<TreeNode> | undefined;
   /** How many items were shifted or searched since it was last read whole. */
   #work = 0;
@@ -68,7 +71,12 @@ export class ListBranch extends Branch<number, ListEdit> {
   }
 
   idAt(index: number): number | undefined {
-    return this.#chunks ? this.#chunks.idAt(index) : this.ids[index];
+    if (this.#chunks) return this.#chunks.idAt(index);
+    const item = this.#source[index];
+    if (this.#ids || this.rules.itemIds !== idsByPlace || item === undefined) return this.ids[index];
+    this.#someIds ??= new Map();
+    if (!this.#someIds.has(index)) this.#someIds.set(index, idByPlace(item, index));
+    return this.#someIds.get(index);
   }
 
   slice(start: number, end: number): Items<TreeNode> {

@@ -133,7 +133,8 @@ export class Encoder {
 
   /** The same for a plain object. Engines clone one far faster than they build it key by key. */
   #clone(value: object): Json {
-    const copy: Record<string, unknown> = { ...value };
+    // V8 gives each bare spread a hidden class of its own once it is frozen, which slows every read.
+    const copy: Record<string, unknown> = { __proto__: Object.prototype, ...value };
     // Unlike Object.keys, these loops allocate nothing.
     for (const key in copy) if (key[0] === "$") return this.#fields(copy);
     for (const key in copy) {

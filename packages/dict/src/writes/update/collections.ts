@@ -9,7 +9,7 @@ import {
   viewOf,
 } from "@daybook/replica/internal";
 import type { KeyedCopy } from "./keyed-copy.js";
-import { inspect } from "./proxy.js";
+import { copyKey, inspect } from "./proxy.js";
 import { hasTwins, segmentOf } from "./stored.js";
 
 type Methods = Record<PropertyKey, unknown>;
@@ -48,7 +48,7 @@ export function setOf(copy: KeyedCopy): object {
   const keys = new Map<unknown, string>();
   const keyOf = (member: unknown): string => {
     if (Object(member) !== member) return canonicalText(encodeMember(copy, member));
-    const child = copy.scope.copies.get(member);
+    const child = copy.scope.copyOf(member);
     if (child?.parent === copy) return child.key as string;
     if (!keys.has(member)) {
       // No canonical text starts with a line break.
@@ -105,6 +105,7 @@ function collectionOf(
   return new Proxy(target, {
     get(_target, name) {
       if (name === "size") return copy.size;
+      if (name === copyKey) return copy;
       if (name === "__proto__") return undefined;
       const inherited: unknown = Reflect.get(target, name);
       if (Object.hasOwn(target, name) || !Object.hasOwn(Type.prototype, name)) return inherited;

@@ -1,7 +1,8 @@
-import type { Json } from "@daybook/core";
+import type { Json, JsonObject } from "@daybook/core";
 import {
   Branch,
   childOf,
+  escapeKey,
   indexOf,
   ListBranch,
   toJson,
@@ -9,15 +10,15 @@ import {
   type Superjson,
   type TreeNode,
 } from "@daybook/replica/internal";
-import { isCollection, segmentOf } from "./stored.js";
+import { segmentOf } from "./stored.js";
 
 /** What the copies of one update share. */
 export interface Scope {
   /** The path that is being updated. */
   readonly path: Json[];
   readonly superjson: Superjson | undefined;
-  /** Each copy, by the value that it hands out. */
-  readonly copies: ReadonlyMap<unknown, Copy>;
+  /** The copy that handed out this value, if any did. */
+  copyOf(value: unknown): Copy | undefined;
   open(node: TreeNode, parent?: Copy, key?: Key): Copy;
   /** Call before a copy is changed, with what goes in or comes out. It throws after the update. */
   willChange(copy: Copy, value?: unknown): void;
@@ -36,20 +37,24 @@ const mostKept = 1000;
 export class Copy {
   /** What the update's function sees. */
   value: unknown;
-  children: Map<Key, Copy> | undefined;
-  /** Whether anything in it may have changed. */
-  isTouched = false;
-  readonly isCollection: boolean;
+  /** The children in which something may have changed, or undefined if nothing in it has. */
+  touched: Copy[] | undefined;
+  /** Not a Map, which is several times slower for an array's indexes. */
+  protected children: Record<Key, Copy> | undefined;
   #source: TreeNode | undefined;
 
   constructor(
     readonly scope: Scope,
     source: TreeNode,
+    readonly kind: string,
     readonly parent?: Copy,
     readonly key: Key = "",
   ) {
     this.#source = source;
-    this.isCollection = isCollection(source);
+  }
+
+  get isCollection(): boolean {
+    return this.kind === "Map" || this.kind === "Set";
   }
 
   get source(): TreeNode {
@@ -67,21 +72,33 @@ export class Copy {
   }
 
   stored(key: Key): TreeNode | undefined {
-    return this.isCollection ? indexOf(this.source).get(key as string) : childOf(this.source, key);
+    const { source, kind } = this;
+    if (kind !== "object" || source instanceof Branch) {
+      return this.isCollection ? indexOf(source).get(key as string) : childOf(source, key);
+    }
+    // A sort reads a record's field millions of times.
+    const field = escapeKey(key as string);
+    return Object.hasOwn(source as object, field) ? (source as JsonObject)[field] : undefined;
   }
 
   /** The same copy each time, of what is stored under a key. */
-  child(key: Key): Copy {
-    this.children ??= new Map();
-    if (!this.children.has(key))
-      this.children.set(key, this.scope.open(this.stored(key)!, this, key));
-    return this.children.get(key)!;
+  child(key: Key, node = this.stored(key)!): Copy {
+    this.children ??= Object.create(null) as Record<Key, Copy>;
+    this.children[key] ??= this.scope.open(node, this, key);
+    return this.children[key];
   }
 
   /** What is stored under a key, as the function sees it. */
   storedValue(key: Key): unknown {
     const node = this.stored(key);
-    return typeof node === "object" && node ? this.child(key).value : node;
+    return typeof node === "object" && node ? this.child(key, node).value : node;
+  }
+
+  touch(): void {
+    if (this.touched) return;
+    this.touched = [];
+    this.parent?.touch();
+    this.parent?.touched!.push(this);
   }
 
   /** Lets go of the tree, which is about to change. An item that was taken out can still be read. */

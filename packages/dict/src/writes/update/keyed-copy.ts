@@ -42,7 +42,7 @@ export class KeyedCopy extends Copy {
   set(key: string, value: unknown, segment: Json = key): void {
     this.scope.willChange(this, value);
     if (!this.#holds(key)) this.#growth++;
-    const wasRead = !!(this.children?.has(key) || this.#missed?.has(key));
+    const wasRead = !!(this.children?.[key] || this.#missed?.has(key));
     this.assigned ??= new Map();
     this.assigned.set(key, { value, segment, wasEmpty: isEmpty(value), wasRead });
     this.#keys?.add(key);

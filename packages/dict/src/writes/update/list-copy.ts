@@ -63,7 +63,7 @@ export class ListCopy extends Copy {
 
   /** The stored item that this very object is: as this copy handed it out, or as `get` did. */
   sourceOf(value: unknown): number | undefined {
-    const copy = this.scope.copies.get(value);
+    const copy = this.scope.copyOf(value);
     if (copy) return copy.parent === this ? (copy.key as number) : undefined;
     const json = jsonOfView(value);
     if (!json) return undefined;

@@ -30,14 +30,17 @@ export function matchItems(
 
   // An item that is in two places is itself where it was left alone, and new in the other.
   const sources = items.map((item) => (typeof item === "number" ? take(item) : undefined));
-  const unmatched = () => [...sources.keys()].filter((index) => sources[index] === undefined);
   if (start === end) return sources;
-  for (const index of unmatched()) sources[index] = take(list.sourceOf(placedAt(index).value));
+  const others: number[] = [];
+  for (let index = 0; index < items.length; index++) {
+    sources[index] ??= take(list.sourceOf(placedAt(index).value));
+    if (sources[index] === undefined) others.push(index);
+  }
 
   // `list[2] = 5` is a set. A swap is not, or another device's removal would hit the wrong value.
   const isAssigned = (index: number) =>
     placedAt(index).over !== undefined && kindOf(jsonAt(index)) === "primitive";
-  const assigned = unmatched().filter(isAssigned);
+  const assigned = others.filter(isAssigned);
   const displaced = new Set(assigned.map((index) => nameOf(storedAt(placedAt(index).over!))));
   const isSwap = assigned.some((index) => displaced.has(nameOf(jsonAt(index))));
   for (const index of isSwap ? [] : assigned) {
@@ -45,7 +48,8 @@ export function matchItems(
     if (kindOf(storedAt(over)) === "primitive") sources[index] = take(over);
   }
 
-  const after = groupByName(unmatched(), (index) => (isAssigned(index) ? {} : jsonAt(index)));
+  const unmatched = others.filter((index) => sources[index] === undefined);
+  const after = groupByName(unmatched, (index) => (isAssigned(index) ? {} : jsonAt(index)));
   if (after.size === 0) return sources;
   const untaken = [...isTaken.keys()].filter((at) => !isTaken[at]).map((at) => start + at);
   for (const [name, earlier] of groupByName(untaken, storedAt)) {

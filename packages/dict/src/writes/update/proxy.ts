@@ -5,6 +5,8 @@ import { ListCopy } from "./list-copy.js";
 
 /** Node prints a proxy's target and passes its traps by, unless the target has this method. */
 export const inspect = /* @__PURE__ */ Symbol.for("nodejs.util.inspect.custom");
+/** The key under which a proxy gives its copy. */
+export const copyKey = /* @__PURE__ */ Symbol("copy");
 
 class ObjectTarget {
   [inspect](): object {
@@ -41,6 +43,7 @@ class Traps implements ProxyHandler<object> {
       const value = copy.get(key);
       if (value !== undefined || copy.has(key)) return value;
     }
+    if (key === copyKey) return copy;
     // Handing out the prototype would let `copy[a][b] = c` pollute it.
     if (!prototype || key === "__proto__") return undefined;
     const inherited: unknown = Reflect.get(prototype, key, receiver);

@@ -40,7 +40,7 @@ export function rearrange(
   };
 
   const order = sources.filter((source) => source !== undefined);
-  const staying = findStaying(order, leftAlone);
+  const isReordered = !isRising(order);
   const isKept = new Uint8Array(count);
   for (const source of order) isKept[source] = 1;
 
@@ -48,7 +48,7 @@ export function rearrange(
   // even if another device removes the neighbour.
   const insertions = runs(sources.length, (index) => inserted.has(index)).map(([start, end]) => {
     const next = (sources[start - 1] ?? -1) + 1;
-    const replaces = staying.size === order.length && isKept[next] === 0;
+    const replaces = !isReordered && isKept[next] === 0;
     if (replaces) isKept[next] = 1;
     return { start, end, replaces };
   });
@@ -65,7 +65,8 @@ export function rearrange(
     }
   }
 
-  if (staying.size < order.length) {
+  if (isReordered) {
+    const staying = findStaying(order, leftAlone);
     eachMove(order, staying, count, (from, to) => move(author, path, offset + from, offset + to));
   }
 
@@ -80,6 +81,10 @@ export function rearrange(
   }
 }
 
+function isRising(sources: readonly number[]): boolean {
+  return sources.every((source, index) => index === 0 || sources[index - 1]! < source);
+}
+
 /** As many items as can stay while the others move: a longest rising run of their sources. */
 function findStaying(order: readonly number[], leftAlone: readonly number[]): Set<number> {
   /** For each length, the index of the lowest source that ends a run of that length. */
@@ -90,10 +95,7 @@ function findStaying(order: readonly number[], leftAlone: readonly number[]): Se
     return length > 0 ? ends[length - 1] : undefined;
   });
   // Of two neighbours that changed places, the one that moved is the one that the function moved.
-  const isRising = leftAlone.every(
-    (source, index) => index === 0 || leftAlone[index - 1]! < source,
-  );
-  if (isRising && leftAlone.length === ends.length) return new Set(leftAlone);
+  if (isRising(leftAlone) && leftAlone.length === ends.length) return new Set(leftAlone);
   const staying = new Set<number>();
   for (let index = ends.at(-1); index !== undefined; index = predecessors[index]) {
     staying.add(order[index]!);

@@ -30,19 +30,17 @@ export class Recorder {
 
   /** Records what was done inside a copy that is still in its place. */
   record(copy: Copy): void {
-    if (!copy.isTouched) return;
+    if (!copy.touched) return;
     if (copy instanceof ListCopy) this.#recordList(copy);
     else if (!(copy instanceof KeyedCopy)) this.#recordLeaf(copy);
-    else if (kindOf(copy.source) === "Set") this.#recordSet(copy);
+    else if (copy.kind === "Set") this.#recordSet(copy);
     else this.#recordKeyed(copy);
   }
 
   #recordList(copy: ListCopy): void {
     const { start, end, items } = copy.window;
     if (items.includes(undefined)) throw holesError(copy.path);
-    for (const [index, child] of copy.children ?? []) {
-      if ((index as number) < start || (index as number) >= end) this.record(child);
-    }
+    for (const child of copy.touched!) if (+child.key < start || +child.key >= end) this.record(child);
     this.#replaceItems(copy, copy.window as ListChange);
   }
 
@@ -52,8 +50,8 @@ export class Recorder {
     const isDeleted = (key: string) =>
       removed?.has(key) && (copy.isCollection || !assigned?.has(key));
     for (const key of removed ?? []) if (isDeleted(key)) this.plan.add("delete", copy.pathTo(key));
-    for (const [key, child] of copy.children ?? []) {
-      if (!assigned?.has(key as string) && !removed?.has(key as string)) this.record(child);
+    for (const child of copy.touched!) {
+      if (!assigned?.has(`${child.key}`) && !removed?.has(`${child.key}`)) this.record(child);
     }
     for (const [key, { value, segment, wasEmpty, wasRead }] of assigned ?? []) {
       const path = [...copy.path, segment];
@@ -74,7 +72,7 @@ export class Recorder {
     const texts = new Set(added.map(canonicalText));
     // A push would take an object for one with equal content that is there already.
     const isPlain = texts.size === added.length && ![...texts].some(isKept);
-    const isEdited = [...(copy.children?.values() ?? [])].some(({ isTouched }) => isTouched);
+    const isEdited = copy.touched!.length > 0;
     if (isEdited || !isPlain || hasTwins(copy.source)) return this.#rewrite(copy, copy.value);
     for (const key of removed) this.plan.add("pop", path, toJson(copy.stored(key)!));
     for (const json of added) this.plan.add("push", path, json);
@@ -114,8 +112,8 @@ export class Recorder {
 
   /** `value` was assigned in the place of `old`. */
   #replace(old: Copy, value: unknown, wasRead: boolean, json?: Json): void {
-    if (old.scope.copies.get(value) === old) return this.record(old);
-    if (!(old instanceof ListCopy) || !isOrdinaryArray(value) || old.scope.copies.has(value)) {
+    if (old.scope.copyOf(value) === old) return this.record(old);
+    if (!(old instanceof ListCopy) || !isOrdinaryArray(value) || old.scope.copyOf(value)) {
       return this.#rewrite(old, value, wasRead, json);
     }
     // Encoding it would read through every item, where most are the copy's own.
@@ -125,7 +123,7 @@ export class Recorder {
 
   /** The same for a part of an assigned value, which counts only if it differs. */
   #replacePart(parent: Copy, key: Key, value: unknown, json: () => Json): void {
-    const own = parent.scope.copies.get(value);
+    const own = parent.scope.copyOf(value);
     if (own?.parent === parent && own.key === key) return this.record(own);
     if (isSameJson(toJson(parent.stored(key)!), json())) return;
     this.#replace(parent.child(key), value, true, json());
@@ -136,7 +134,7 @@ export class Recorder {
     const { path, source } = old;
     const json = encoded ?? this.author.encode(value, path);
     const before = toJson(source);
-    const origin = old.scope.copies.get(value);
+    const origin = old.scope.copyOf(value);
     const isVersion =
       isContainer(json) &&
       !isList(json) &&
@@ -184,12 +182,13 @@ export class Recorder {
     };
     const inserted = new Map<number, Json>();
     const leftAlone: number[] = [];
+    const touched = new Set(list.touched?.map(({ key }) => key));
     const sources = matchItems(list, change, jsonAt).map((source, index) => {
       const item = items[index]!;
       if (source === undefined) return void inserted.set(index, jsonAt(index));
       if (typeof item === "number") {
         leftAlone.push(source - start);
-        if (list.children?.has(source)) this.record(list.child(source));
+        if (touched.has(source)) this.record(list.child(source));
       } else if (item.value !== list.stored(source)) {
         this.#replacePart(list, source, item.value, () => jsonAt(index));
       }
@@ -204,8 +203,9 @@ function isOrdinaryArray(value: unknown): value is unknown[] {
   return (
     Array.isArray(value) &&
     Object.getPrototypeOf(value) === Array.prototype &&
-    Reflect.ownKeys(value).length === value.length + 1 &&
-    value.findIndex((_, index) => !(index in value)) < 0
+    Object.values(value).length === value.length &&
+    value.findIndex((_, index) => !(index in value)) < 0 &&
+    Object.getOwnPropertySymbols(value).length === 0
   );
 }
 

@@ -6,10 +6,11 @@ import type { Session } from "./session.js";
 export function refuseReplacement(
   result: unknown,
   value: object,
-  { copies, exchanged }: Session,
+  session: Session,
   hasChanged: boolean,
 ): void {
-  if (typeof result !== "object" || !result || copies.has(result) || exchanged.has(result)) return;
+  const { exchanged } = session;
+  if (typeof result !== "object" || !result || session.copyOf(result)) return;
   if (typeNameOf(result) !== typeNameOf(value)) return;
   if (Array.isArray(value) && exchanged.size + Number(hasChanged) > 0) {
     if (isLoopResult(result as unknown[], value, exchanged)) return;
@@ -37,6 +38,7 @@ function isLoopResult(result: unknown[], items: unknown[], exchanged: Set<unknow
 function isInside(result: object, values: Iterable<unknown>): boolean {
   const reached = new Set(values);
   for (const part of reached) {
+    if (reached.has(result)) break;
     if (typeof part !== "object" || !part || ArrayBuffer.isView(part)) continue;
     const isCollection = part instanceof Map || part instanceof Set;
     for (const child of isCollection ? part.values() : Object.values(part)) reached.add(child);

@@ -1,17 +1,19 @@
 import type { Json } from "@daybook/core";
-import { decodeTraced, toJson, type Superjson, type TreeNode } from "@daybook/replica/internal";
+import { Branch, decodeTraced, toJson, type Superjson, type TreeNode } from "@daybook/replica/internal";
 import { mapOf, setOf } from "./collections.js";
 import { Copy, type Key, type Scope } from "./copy.js";
 import { KeyedCopy } from "./keyed-copy.js";
 import { ListCopy } from "./list-copy.js";
-import { proxyOf } from "./proxy.js";
+import { copyKey, proxyOf } from "./proxy.js";
 import { kindOf } from "./stored.js";
 
 /** Makes the copies of one update, and ends them together. */
 export class Session implements Scope {
-  readonly copies = new Map<unknown, Copy>();
   /** What the function put into its copy, and what the copy's methods gave back. */
   readonly exchanged = new Set<unknown>();
+  /** The copies that are real values, and not proxies. */
+  readonly #leaves = new Map<unknown, Copy>();
+  readonly #onBranches: Copy[] = [];
   #isOver = false;
 
   constructor(
@@ -23,23 +25,30 @@ export class Session implements Scope {
     const kind = kindOf(node);
     let copy;
     if (kind === "array") {
-      copy = new ListCopy(this, node, parent, key);
+      copy = new ListCopy(this, node, kind, parent, key);
       copy.value = proxyOf(copy, Array.prototype);
     } else if (kind === "object" || kind === "bare") {
-      copy = new KeyedCopy(this, node, parent, key);
+      copy = new KeyedCopy(this, node, kind, parent, key);
       copy.value = proxyOf(copy, kind === "bare" ? null : Object.prototype);
     } else if (kind === "Map" || kind === "Set") {
-      copy = new KeyedCopy(this, node, parent, key);
+      copy = new KeyedCopy(this, node, kind, parent, key);
       copy.value = kind === "Map" ? mapOf(copy) : setOf(copy);
     } else {
-      copy = new Copy(this, toJson(node), parent, key);
+      copy = new Copy(this, toJson(node), kind, parent, key);
       copy.value = decodeTraced(toJson(node), this.superjson);
       if (typeof copy.value !== "object") return copy;
+      this.#leaves.set(copy.value, copy);
       // Nothing tells of a change to a real value.
-      touch(copy);
+      copy.touch();
     }
-    this.copies.set(copy.value, copy);
+    if (copy.source instanceof Branch) this.#onBranches.push(copy);
     return copy;
+  }
+
+  copyOf(value: unknown): Copy | undefined {
+    const copy = this.#leaves.get(value) ?? (value as { [copyKey]?: Copy } | null)?.[copyKey];
+    // Another library's proxy around one of these passes the question on.
+    return copy?.value === value ? copy : undefined;
   }
 
   willChange(copy: Copy, value?: unknown): void {
@@ -47,15 +56,11 @@ export class Session implements Scope {
       throw new TypeError("This update is over, so its copy can no longer be changed.");
     }
     this.exchanged.add(value);
-    touch(copy);
+    copy.touch();
   }
 
   end(): void {
     this.#isOver = true;
-    for (const copy of this.copies.values()) copy.detach();
+    for (const copy of this.#onBranches) copy.detach();
   }
-}
-
-function touch(copy: Copy | undefined): void {
-  for (; copy && !copy.isTouched; copy = copy.parent) copy.isTouched = true;
 }
