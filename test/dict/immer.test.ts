@@ -17,4 +17,3 @@ it("runs an immer reducer on update's copy, and logs only what that changed", as
     "push lines",
   ]);
 });
-

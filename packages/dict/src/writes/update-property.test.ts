@@ -17,7 +17,12 @@ const start = () => ({
 });
 
 const isObject = (value) => typeof value === "object" && value !== null;
-const childrenOf = (value) => [...(value.values?.() ?? Object.keys(value).sort().map((key) => value[key]))];
+const childrenOf = (value) => [
+  ...(value.values?.() ??
+    Object.keys(value)
+      .sort()
+      .map((key) => value[key])),
+];
 const keyOf = (number) => ["a", "$b", "c", "n", "id", "tags"][number % 6];
 
 /** A value and each object in it, depth first. */

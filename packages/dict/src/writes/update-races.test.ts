@@ -116,7 +116,11 @@ describe("a record that goes to another place conflicts with its edit", () => {
       ({ files, done }) => done.push({ ...files.a }) && (files.a = { title: "" }),
       editFile,
     ],
-    ["a Map's end", ({ map }) => ((a) => map.delete("a") && map.set("a", a))(map.get("a")), editEntry],
+    [
+      "a Map's end",
+      ({ map }) => ((a) => map.delete("a") && map.set("a", a))(map.get("a")),
+      editEntry,
+    ],
     ["a reordered Map", (state) => (state.map = new Map([["new", {}], ...state.map])), editEntry],
   ])("%s", async (_name, relocate, edit) => {
     const edited = board();

@@ -73,7 +73,8 @@ export class ListBranch extends Branch<number, ListEdit> {
   idAt(index: number): number | undefined {
     if (this.#chunks) return this.#chunks.idAt(index);
     const item = this.#source[index];
-    if (this.#ids || this.rules.itemIds !== idsByPlace || item === undefined) return this.ids[index];
+    if (this.#ids || this.rules.itemIds !== idsByPlace || item === undefined)
+      return this.ids[index];
     this.#someIds ??= new Map();
     if (!this.#someIds.has(index)) this.#someIds.set(index, idByPlace(item, index));
     return this.#someIds.get(index);

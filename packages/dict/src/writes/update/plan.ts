@@ -1,5 +1,11 @@
 import type { Json } from "@daybook/core";
-import { fingerprint, isSameJson, toJson, type Operation, type TreeNode } from "@daybook/replica/internal";
+import {
+  fingerprint,
+  isSameJson,
+  toJson,
+  type Operation,
+  type TreeNode,
+} from "@daybook/replica/internal";
 import type { Author } from "../author.js";
 import { requirePath } from "../compose.js";
 import { rearrange, type Rearrangement } from "./rearrange.js";

@@ -40,7 +40,8 @@ export class Recorder {
   #recordList(copy: ListCopy): void {
     const { start, end, items } = copy.window;
     if (items.includes(undefined)) throw holesError(copy.path);
-    for (const child of copy.touched!) if (+child.key < start || +child.key >= end) this.record(child);
+    for (const child of copy.touched!)
+      if (+child.key < start || +child.key >= end) this.record(child);
     this.#replaceItems(copy, copy.window as ListChange);
   }
 

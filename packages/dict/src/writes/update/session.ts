@@ -1,5 +1,11 @@
 import type { Json } from "@daybook/core";
-import { Branch, decodeTraced, toJson, type Superjson, type TreeNode } from "@daybook/replica/internal";
+import {
+  Branch,
+  decodeTraced,
+  toJson,
+  type Superjson,
+  type TreeNode,
+} from "@daybook/replica/internal";
 import { mapOf, setOf } from "./collections.js";
 import { Copy, type Key, type Scope } from "./copy.js";
 import { KeyedCopy } from "./keyed-copy.js";
