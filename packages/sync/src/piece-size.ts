@@ -28,7 +28,7 @@ export class PieceSize {
 
   /** After the server, or a proxy, refused a request of this size. */
   stayBelow(size: number): void {
-    this.#ceiling = Math.max(Math.floor(size / 2), 1);
+    this.#ceiling = Math.max(Math.min(Math.floor(size / 2), this.#ceiling), 1);
     this.#value = Math.min(this.#value, this.#ceiling);
   }
 }

@@ -28,7 +28,9 @@ const quickTrip = 1500;
 const slowTrip = 6000;
 /** A proxy that refuses less than this refuses for some other reason than size. */
 const smallestProxyLimit = 2 ** 15;
-/** How often in a row a part may miss the server that holds the earlier ones. */
+/** The server knows a migration by its first part, which must reach as far as its operation. */
+const smallestPart = 2 ** 9;
+/** How often in a row a part may miss the server that holds the earlier ones, and once more for each. */
 const mostMisses = 8;
 
 /** Pushes in pieces that the link can carry. What the server has received outlasts a failure. */
@@ -39,7 +41,7 @@ export class Uploader {
   #upload: Upload | undefined;
   /** Why the next push is to go whole. Parts get lost where requests reach different servers. */
   #partsFault: "lost" | "no-route" | undefined;
-  /** The size of a whole push that a proxy has refused, which leaves only parts. */
+  /** The size of a whole push that was refused, which leaves only parts. */
   #refusedSize = Infinity;
   /** Doubles with each time-out, since an entry that cannot be split must still get through. */
   #patience = 1;
@@ -78,6 +80,7 @@ export class Uploader {
     onPart: () => void,
   ): Promise<SyncReply | undefined> {
     const { entries, size } = batch;
+    const first = entries[0]!;
     const maySplit = takesParts && entries.length === 1 && this.#partsFault !== "no-route";
     const isLong = size > this.#size.value || this.#upload !== undefined;
     const isSplit = maySplit && isLong && !this.#partsFault;
@@ -92,22 +95,27 @@ export class Uploader {
       if (isSplit && (status === 404 || status === 405)) return this.#giveUpParts("no-route");
       if (status !== 413) throw error;
       const sent = isSplit ? this.#size.value : size;
-      const isProxysLimit = maySplit && code === undefined && sent > smallestProxyLimit;
+      // The server takes a migration in parts that it refuses whole.
+      const isRequestsLimit =
+        code === undefined
+          ? sent > smallestProxyLimit
+          : sent > smallestPart && (isSplit ? code === "part-too-large" : isMigration(first));
+      const needsParts = maySplit && isRequestsLimit;
       // A full dict has no room for the first entry, whatever the size of the push.
       const isFull = code === "dict-full";
-      if (!isFull && (entries.length > 1 || isProxysLimit)) {
-        if (isProxysLimit && !isSplit) this.#refusedSize = size;
+      if (!isFull && (entries.length > 1 || needsParts)) {
+        if (needsParts && !isSplit) this.#refusedSize = size;
         this.#size.stayBelow(sent);
         return undefined;
       }
       this.#upload = undefined;
       // No write of the new version can go before it, so sync waits for a higher limit.
-      if (isMigration(entries[0]!)) throw error;
+      if (isMigration(first)) throw migrationTooLarge(size, error as SyncError);
       // The server must still count the entry, so that the writer's later ones follow on.
       const rejected = isFull
         ? "The dict is as large as the server allows. Delete from it first."
         : "It is larger than the server accepts.";
-      const stub = { ...entries[0]!, ops: [], rejected };
+      const stub = { ...first, ops: [], rejected };
       return this.#link.push(this.#dict, { ...fields, entries: [stub] }, trip);
     }
   }
@@ -122,7 +130,7 @@ export class Uploader {
     if (this.#upload?.text !== whole) this.#upload = { id: randomId(), text: whole, offset: 0 };
     const current = this.#upload;
     let misses = 0;
-    while (misses < mostMisses) {
+    while (misses < mostMisses + current.offset / this.#size.value) {
       const { id, offset } = current;
       const text = whole.slice(offset, offset + this.#size.value);
       const request = { ...fields, upload: { id, offset, length: whole.length, text } };
@@ -143,7 +151,7 @@ export class Uploader {
     this.#upload = undefined;
     throw new SyncError(
       "refused",
-      "Sync is paused: a write is too large for a proxy, and its parts do not reach one server. Raise the proxy's limit, or keep each client on one server.",
+      "Sync is paused: a write is too large for a proxy or for limits.bodyBytes, and its parts do not reach one server. Raise that limit, or keep each client on one server.",
     );
   }
 
@@ -173,4 +181,20 @@ export class Uploader {
       throw error;
     }
   }
+}
+
+function migrationTooLarge(size: number, refusal: SyncError): SyncError {
+  const { code, message } = refusal.cause as Error & { code?: string };
+  const remedy =
+    code === "dict-full"
+      ? "Raise the server's limits.dictBytes, or have the migration leave less."
+      : "Raise the server's limits.bodyBytes, or let its upload route take it in parts, which needs the newest Daybook there.";
+  const limit = code
+    ? `${message} ${remedy}`
+    : "A proxy refuses it with HTTP 413. Raise the proxy's limit on a request's body.";
+  return new SyncError(
+    "refused",
+    `Sync is paused, and the writes are kept: a migration holds the whole state, here ${size} characters. ${limit}`,
+    { cause: refusal.cause },
+  );
 }

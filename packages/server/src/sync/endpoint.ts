@@ -1,12 +1,12 @@
 import { protocolVersion } from "@daybook/sync/protocol";
 import type { Caller } from "../http/caller.js";
-import { readBody } from "../http/read-body.js";
+import { readBody, tooLarge } from "../http/read-body.js";
 import { readJson, withJson } from "../http/read-json.js";
 import { Refusal } from "../http/refusal.js";
 import type { ServiceContext } from "../http/service.js";
 import type { DictPool } from "./dict-pool.js";
 import { DictQuota } from "./dict-quota.js";
-import { parsePull, parsePush, parseUpload, type Push } from "./messages.js";
+import { isLoneMigration, parsePull, parsePush, parseUpload, type Push } from "./messages.js";
 import { Uploads } from "./uploads.js";
 import { LongPoll } from "./long-poll.js";
 import { envelope, formatReply } from "./wire.js";
@@ -29,7 +29,7 @@ export class SyncEndpoint {
   constructor(pool: DictPool, { storage, limits }: ServiceContext) {
     this.#pool = pool;
     this.#bodyBytes = limits.bodyBytes;
-    this.#uploads = new Uploads(limits.bodyBytes);
+    this.#uploads = new Uploads(limits);
     this.#quota = new DictQuota(storage, limits.dictsPerUser);
   }
 
@@ -62,17 +62,29 @@ export class SyncEndpoint {
 
   async upload(request: Request, name: string, caller: Caller): Promise<string> {
     const users = await permitWriting(name, caller);
-    const { upload, ...fields } = parseUpload((await readJson(request, this.#bodyBytes)).json);
+    const { upload, ...fields } = parseUpload(await this.#readPart(request));
     const whole = this.#uploads.add(JSON.stringify([name, users.writer]), upload);
     if (typeof whole === "number") return JSON.stringify({ ...envelope, received: whole });
-    return withJson(whole, this.#bodyBytes, ({ json: entries, size }) => {
+    return withJson(whole.text, whole.byteLimit, ({ json: entries, size }) => {
       const push = parsePush({ protocol: protocolVersion, ...fields, entries });
+      if (size > this.#bodyBytes && !isLoneMigration(push)) throw tooLarge(this.#bodyBytes);
       return this.#store(name, push, users, size);
     });
   }
 
   close(): void {
     this.#uploads.clear();
+  }
+
+  /** Its own code tells a client that shorter parts will do. */
+  async #readPart(request: Request): Promise<unknown> {
+    try {
+      return (await readJson(request, this.#bodyBytes)).json;
+    } catch (error) {
+      if (!(error instanceof Refusal) || error.status !== 413) throw error;
+      const remedy = "Send shorter parts, or raise limits.bodyBytes.";
+      throw new Refusal(413, "part-too-large", `${error.message} ${remedy}`);
+    }
   }
 
   async #store(name: string, push: Push, users: Users, size: number): Promise<string> {

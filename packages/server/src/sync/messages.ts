@@ -98,6 +98,11 @@ export function parseWatch(body: unknown): Watch {
   return watchSchema.parse(body);
 }
 
+export function isLoneMigration({ entries }: Push): boolean {
+  const operations = entries.length === 1 ? entries[0]!.ops : [];
+  return operations.length === 1 && (Object(operations[0]) as { op?: unknown }).op === "migrate";
+}
+
 function countPathSegments(operations: readonly unknown[]): number {
   let segments = 0;
   for (const operation of operations) {

@@ -1,52 +1,90 @@
 import { LRUCache } from "lru-cache";
 import { expiringAfter } from "../cache-options.js";
+import { measureJson } from "../http/json-weight.js";
 import { tooLarge } from "../http/read-body.js";
 import { Refusal } from "../http/refusal.js";
+import type { ServerLimits } from "../options.js";
 import type { Upload } from "./messages.js";
+import { dictFull } from "./writing/dict-size.js";
 
 /** Longer than one part takes on the slowest link, with the client's longest backoff. */
 const keptTime = 120_000;
 const mostUploads = 10_000;
-/** All unfinished uploads together hold as much as so many bodies. */
+/** All unfinished uploads of ordinary writes together hold as much as so many bodies. */
 const bodiesHeld = 4;
+/** It goes by the text, so that the limit is known from the first part, even a released client's. */
+const startOfMigration = /^\[\{[^[]*"ops":\[\{"op":"migrate"/;
 
-/** Pushes that are arriving in parts. One that is forgotten is sent again, so memory will do. */
+/** An upload's text, and the limit in bytes under which to parse it. */
+export interface WholeUpload {
+  readonly text: string;
+  readonly byteLimit: number;
+}
+
+/**
+ * Pushes that are arriving in parts. One that is forgotten is sent again, so memory will do.
+ * A migration holds the whole state, so its limit is a dict's, where another write's is a body's.
+ */
 export class Uploads {
-  readonly #unfinished: LRUCache<string, string>;
-  readonly #bodyBytes: number;
+  readonly #limits: ServerLimits;
+  readonly #writes: LRUCache<string, string>;
+  readonly #migrations: LRUCache<string, string>;
 
-  constructor(bodyBytes: number) {
-    this.#bodyBytes = bodyBytes;
-    this.#unfinished = new LRUCache({
-      max: mostUploads,
-      // Sizes must be whole, finite and above 0, which the limit and a first part need not be.
-      maxSize: Math.min(Math.ceil(bodyBytes * bodiesHeld), Number.MAX_SAFE_INTEGER),
-      sizeCalculation: (text) => text.length || 1,
-      ...expiringAfter(keptTime),
-    });
+  constructor(limits: ServerLimits) {
+    this.#limits = limits;
+    this.#writes = cacheOfTexts(limits.bodyBytes * bodiesHeld);
+    this.#migrations = cacheOfTexts(limits.dictBytes * 2);
   }
 
-  /** Returns the whole text once it is there, or else how many of its characters are. */
-  add(owner: string, { id, offset, length, text: part }: Upload["upload"]): string | number {
-    if (length > this.#bodyBytes) throw tooLarge(this.#bodyBytes);
+  /** Returns the whole once it is there, or else how many of its characters are. */
+  add(owner: string, { id, offset, length, text: part }: Upload["upload"]): WholeUpload | number {
+    const { bodyBytes, dictBytes } = this.#limits;
     if (offset + part.length > length) {
       throw new Refusal(400, "invalid", "upload: This part ends past the length of the whole.");
     }
     const key = `${id} ${owner}`;
-    const earlier = this.#unfinished.peek(key) ?? "";
+    const isMigration = offset === 0 ? startOfMigration.test(part) : this.#migrations.has(key);
+    const unfinished = isMigration ? this.#migrations : this.#writes;
+    const earlier = unfinished.peek(key) ?? "";
     if (offset > earlier.length) return earlier.length;
+    if (isMigration && length > dictBytes) throw dictFull(dictBytes);
+    if (!isMigration && length > bodyBytes) throw tooLarge(bodyBytes);
     // A part whose reply was lost comes again.
     const text = (offset === earlier.length ? earlier : earlier.slice(0, offset)) + part;
     if (text.length < length) {
-      this.#unfinished.set(key, text);
+      if (isMigration) this.#checkRoom(earlier.length, part.length);
+      unfinished.set(key, text);
       return text.length;
     }
-    this.#unfinished.delete(key);
-    if (new TextEncoder().encode(text).length > this.#bodyBytes) throw tooLarge(this.#bodyBytes);
-    return text;
+    unfinished.delete(key);
+    if (isMigration && measureJson(text).weight > dictBytes) throw dictFull(dictBytes);
+    if (isMigration) return { text, byteLimit: dictBytes };
+    if (new TextEncoder().encode(text).length > bodyBytes) throw tooLarge(bodyBytes);
+    return { text, byteLimit: bodyBytes };
   }
 
   clear(): void {
-    this.#unfinished.clear();
+    this.#writes.clear();
+    this.#migrations.clear();
   }
+
+  /**
+   * After an app's release many devices migrate at once, and would evict each other for ever.
+   * So once they hold as much as one dict may, only the one that is furthest goes on.
+   */
+  #checkRoom(received: number, added: number): void {
+    if (this.#migrations.calculatedSize + added <= this.#limits.dictBytes) return;
+    if (this.#migrations.find((other) => other.length > received) === undefined) return;
+    throw new Refusal(429, "rate", "Other migrations are being uploaded.", { "retry-after": "1" });
+  }
+}
+
+function cacheOfTexts(characters: number): LRUCache<string, string> {
+  return new LRUCache({
+    max: mostUploads,
+    // Sizes must be whole and finite, which a limit need not be.
+    maxSize: Math.min(Math.ceil(characters), Number.MAX_SAFE_INTEGER),
+    sizeCalculation: (text) => text.length,
+    ...expiringAfter(keptTime),
+  });
 }

@@ -11,7 +11,7 @@ import type { Attempt, LogHandle, TriedEntry } from "@daybook/dict";
 import { Refusal } from "../../http/refusal.js";
 import type { DictRules, ServerLimits } from "../../options.js";
 import { allowanceFor, meter, OverdrawnError } from "./allowance.js";
-import { onlyRemoves, weighEntry } from "./dict-size.js";
+import { dictFull, onlyRemoves, weighEntry } from "./dict-size.js";
 import { judge } from "./judge.js";
 import { findMalformation } from "./malformation.js";
 import type { Progress, Submission } from "./submission.js";
@@ -140,9 +140,7 @@ class Admission {
     const text = malformation === undefined ? JSON.stringify(entry) : "";
     const weight = text && this.#room < Infinity ? weighEntry(text, entry.ops) : 0;
     const room = isMigration(entry) ? limits.dictBytes : Math.max(this.#room, 0);
-    if (weight > room && !onlyRemoves(entry.ops)) {
-      return new Refusal(413, "dict-full", `A dict may hold ${limits.dictBytes} bytes.`);
-    }
+    if (weight > room && !onlyRemoves(entry.ops)) return dictFull(limits.dictBytes);
 
     let stored = entry;
     const verdictOn = (tried: TriedEntry) => {

@@ -73,6 +73,10 @@ export class DictSize {
   }
 }
 
+export function dictFull(dictBytes: number): Refusal {
+  return new Refusal(413, "dict-full", `A dict may hold ${dictBytes} bytes, by limits.dictBytes.`);
+}
+
 /** The most that an entry can add, given its line. Each key of a path may make a container. */
 export function weighEntry(line: string, operations: readonly Operation[]): number {
   let weight = measureJson(line).weight;
