@@ -32,14 +32,15 @@ export async function syncAll(...dicts) {
   for (const dict of [...dicts, ...dicts]) await dict.sync();
 }
 
-/** A server on loopback over a folder. `replace` puts another build at the same address. */
+/** A server on loopback over a folder. `replace` puts another build, or folder, at the same address. */
 export async function startServer(build, folder, options = {}) {
   const create = ({ createServer, fileStorage }) =>
     createServer({ storage: fileStorage(folder), ...options });
   let server = create(build);
   onTestFinished(() => server.close());
   const { url } = await listenWithFetch((request) => server.fetch(request));
-  async function replace(next) {
+  async function replace(next, nextFolder = folder) {
+    folder = nextFolder;
     const previous = server;
     server = create(next);
     await previous.close();

@@ -117,6 +117,30 @@ describe.each(["whole", "compacted"])("what e7f4467 left %s", (kind) => {
   );
 });
 
+it.each(["whole", "compacted"])(
+  "e7f4467 goes on, after a rollback, from the migrations that today's build left %s",
+  async (kind) => {
+    const { old, reopen, synced, replace, serverFolder } = await start("today", "today");
+    writeInFirstShape(old);
+    await synced("today", second);
+    const offline = await reopen("today", third);
+    offline.set(["reports", "c", "name"], "Mine");
+    await offline.flush();
+    if (kind === "compacted") {
+      await offline.compact();
+      await (await openIn(builds.today, serverFolder, second)).compact();
+    }
+    const state = offline.get([]);
+    await replace(builds.e7f4467);
+
+    const dict = await reopen("e7f4467", third);
+    expect(dict.get([])).toEqual(state);
+    dict.link.isOnline = true;
+    await dict.sync();
+    await expectAllReach(state, [dict, await synced("today", third)]);
+  },
+);
+
 const names = Object.keys(builds);
 const mixes = mixesOf({
   server: format2Builds,

@@ -7,7 +7,7 @@ import { releasedEntry, releases } from "../../scripts/released.mjs";
 import { freePort, listenWithFetch } from "../support/http.mjs";
 import { startScript } from "../support/processes.mjs";
 import { scratchFolder } from "../support/scratch.mjs";
-import { builds, openIn, startServer, writeEveryKind } from "./builds.mjs";
+import { builds, openIn, startServer, syncAll, writeEveryKind } from "./builds.mjs";
 
 const { today } = builds;
 
@@ -79,6 +79,32 @@ describe.each(releases)("a dict of %s", (release) => {
       expect([dict.get([]), fresh.get([])]).toEqual([expected, expected]);
     },
   );
+});
+
+it.each(["whole", "compacted"])("keeps the conflicts that e7f4467 left %s", async (kind) => {
+  const released = builds.e7f4467;
+  const { url } = await startServer(released, scratchFolder());
+  const folder = scratchFolder();
+  const old = await openIn(released, folder, { url });
+  const other = await openIn(released, scratchFolder(), { url });
+  old.set("tasks", [{ title: "a" }]);
+  await syncAll(old, other);
+  other.delete(["tasks", 0]);
+  await other.sync();
+  for (const title of ["dismissed", "kept"]) old.set(["tasks", 0, "title"], title);
+  await old.sync();
+  await old.dismiss(old.conflicts[0]);
+  if (kind === "compacted") await old.compact();
+  const { conflicts } = old;
+  expect(conflicts).toMatchObject([{ operations: [{ value: "kept" }] }]);
+  await old.close();
+
+  const dict = await openIn(today, folder, { url });
+  await dict.sync();
+  expect(dict.conflicts).toMatchObject(conflicts);
+  await dict.dismiss(dict.conflicts[0]);
+  await dict.close();
+  expect((await openIn(today, folder, { url })).conflicts).toEqual([]);
 });
 
 describe.each(releases)("records of %s", (release) => {
