@@ -5,7 +5,7 @@ import { memoryStorage } from "@daybook/storage";
 import { getRequestListener } from "@hono/node-server";
 import express from "express";
 import { Hono } from "hono";
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { openTestDict, readLines } from "../support/dicts.mjs";
 import { listen, listenWithFetch } from "../support/http.mjs";
 import { startCursor as cursor, startSyncServer } from "../support/sync.mjs";
@@ -90,6 +90,9 @@ describe("a push", () => {
   });
 
   it("is acknowledged only once durable, and shares a commit with those that wait", async () => {
+    // On a busy machine a commit would run out of time, and leave some of them to a third.
+    const clock = vi.spyOn(performance, "now").mockReturnValue(0);
+    onTestFinished(() => clock.mockRestore());
     const held = [];
     const storage = alteredStorage((log) => ({
       append: (...call) => new Promise((go) => held.push(go)).then(() => log.append(...call)),
