@@ -92,13 +92,15 @@ describe("a device that has yet to learn of the restore", () => {
 });
 
 it("does not undo past a write that another device has restored", async () => {
-  const state = { title: "Kept", list: [] };
-  const { one, other } = await restoreDiskAfter(state, [], async ({ host, one, other }) => {
-    await loseReplyTo(host, one, () => one.push("list", "order"));
-    await other.sync();
-  });
-  await other.resync("merge");
+  const { host, one, other } = await twoDevices({ title: "", list: [] }, { storage: new Disk() });
+  one.set("title", "Kept");
   await one.sync();
+  const backup = await backUp(host);
+  await loseReplyTo(host, one, () => one.push("list", "order"));
+  await other.sync();
+  await host.replace({ storage: backup });
+  beforeNextPush(host, () => other.resync("merge"));
+  await syncAll(one);
   const conflicts = collect(one, "conflict");
   expect(one.undo()).toBe(false);
   await syncAll(one, other);
@@ -108,10 +110,11 @@ it("does not undo past a write that another device has restored", async () => {
 
 describe.each([
   ["alone", (dict) => dict.delete(["list", 0])],
-  ["with another write", (dict) => dict.transact(() => [dict.pop("list"), dict.set("done", true)])],
+  ["with another write", (dict) => dict.transact(() => [dict.pop("list"), dict.pop("tags", "a")])],
 ])("an item that was removed %s, and put back by an undo", (_, remove) => {
   it.each(["before", "during"])("is not doubled if it is edited %s the merge", async (when) => {
-    const { host, one } = await restoreDiskAfter({ list: [{ title: "" }] }, [], async ({ one }) => {
+    const state = { list: [{ title: "" }], tags: new Set(["a"]) };
+    const { host, one } = await restoreDiskAfter(state, [], async ({ one }) => {
       remove(one);
       await one.sync();
       one.undo();
@@ -121,7 +124,7 @@ describe.each([
     if (when === "before") await edit();
     else beforeNextPush(host, edit);
     await one.resync("merge");
-    expect(one.get([])).toEqual({ list: [{ title: "Newer" }] });
+    expect(one.get([])).toEqual({ list: [{ title: "Newer" }], tags: new Set(["a"]) });
   });
 });
 
