@@ -1,6 +1,7 @@
 // resync("merge"), where the restored server has gone on with writes or a migration of its own.
 import { memoryStorage } from "@daybook/storage";
 import { describe, expect, it } from "vitest";
+import { readLines } from "../support/dicts.mjs";
 import { startSyncServer } from "../support/sync.mjs";
 import { backUp, compactServer, syncAll } from "./devices.mjs";
 
@@ -184,4 +185,42 @@ describe("a merge with no history on either side", () => {
     expect(dict.get("list")).toEqual(cards(2));
     expect(dict.conflicts.length).toBeGreaterThan(1);
   });
+});
+
+it("keeps an older tab's writes in order when the migration that one was carried over is lost", async () => {
+  const host = await startSyncServer();
+  const storage = memoryStorage();
+  const older = await host.open({ storage });
+  older.set("log", []);
+  await older.sync();
+  const backup = await backUp(host);
+  older.device.isOnline = false;
+  const newer = await host.open({ storage, ...second });
+  await newer.sync();
+  newer.device.isOnline = false;
+  older.push("log", "carried");
+  await older.flush();
+  await expect.poll(async () => (await readLines(storage)).join()).toContain('"kind":"carried"');
+  await host.replace({ storage: backup });
+
+  // The merge is cut off at its first push. The older tab then writes, and is the first to reconnect.
+  host.intercept = (request, forward) => {
+    if (!request.url.endsWith("push")) return forward();
+    newer.device.isOnline = false;
+    return new Response("Bad gateway", { status: 502 });
+  };
+  newer.device.isOnline = true;
+  const merging = newer.resync("merge").catch(() => {});
+  await expect.poll(() => newer.device.isOnline).toBe(false);
+  host.intercept = (_request, forward) => forward();
+  await newer.close();
+  await merging;
+  older.device.isOnline = true;
+  older.push("log", "later");
+  await older.sync().catch(() => {});
+  await older.close();
+
+  const reopened = await host.open({ storage, ...second });
+  await reopened.resync("merge");
+  expect([reopened.get("log"), reopened.status.pending]).toEqual([["carried", "later"], 0]);
 });

@@ -28,6 +28,11 @@ export async function readLostEntries(log: DictLog, server: ServerCopy) {
       const isHeld = covered.every(([writer, number]) => writers.holds({ writer, number }));
       lost = isHeld ? new Map() : undefined;
     },
+    // Only a merge by result keeps the version. Without it, an older tab's next write would pass this one.
+    concluded({ writer, number }) {
+      const carried = log.replica.pending.find(writer, number);
+      if (carried && versionOf(carried.entry) > version) lost = undefined;
+    },
     settled(applied) {
       const { writer, number, merges } = applied.entry;
       if (!lost || writers.holds(applied.entry) || replica.pending.find(writer, number)) return;
