@@ -59,7 +59,7 @@ export class ServerLink {
 
   async push(dict: string, request: Message<PushRequest>, trip: Trip): Promise<SyncReply> {
     const json = await this.#post(`${nameToSegment(dict)}/push`, request, trip);
-    return expect(isSyncReply, restoreOperations(json, request.entries));
+    return expect(isSyncReply, fillInOperations(json, request.entries));
   }
 
   /** `entries` are those whose text is being uploaded. */
@@ -70,7 +70,7 @@ export class ServerLink {
     trip: Trip,
   ): Promise<SyncReply | UploadReply> {
     const json = await this.#post(`${nameToSegment(dict)}/upload`, request, trip);
-    return isUploadReply(json) ? json : expect(isSyncReply, restoreOperations(json, entries));
+    return isUploadReply(json) ? json : expect(isSyncReply, fillInOperations(json, entries));
   }
 
   async watch(request: Message<WatchRequest>, trip: Trip): Promise<WatchReply> {
@@ -135,7 +135,7 @@ function errorCode(status: number, code: string | undefined): SyncErrorCode {
 }
 
 /** Gives the entries of a brief reply the operations that the request carried. */
-function restoreOperations(json: unknown, sent: readonly Entry[]): unknown {
+function fillInOperations(json: unknown, sent: readonly Entry[]): unknown {
   if (!isObject(json) || !isList(json.entries)) return json;
   const operations = new Map(sent.map((entry) => [entryId(entry), entry.ops]));
   for (const entry of json.entries) {

@@ -57,7 +57,7 @@ export class DictLog {
 
   /** Reads what there is. It creates nothing. */
   async load(): Promise<void> {
-    await this.#restore("latest");
+    await this.#loadCheckpoint("latest");
     await this.catchUp();
   }
 
@@ -75,7 +75,7 @@ export class DictLog {
       while (!isAtEnd && gathered <= this.replica.pending.count) {
         const page = await this.read(this.position + gathered);
         if (page.start > this.position + gathered) {
-          await this.#restore("latest", page.start);
+          await this.#loadCheckpoint("latest", page.start);
           pages = [];
           gathered = 0;
           continue;
@@ -102,12 +102,12 @@ export class DictLog {
    * `shouldGoOn` allows. Resolves with whether it has reached the end.
    */
   async replay(shouldGoOn = () => true): Promise<boolean> {
-    if (this.position === 0) await this.#restore("base");
+    if (this.position === 0) await this.#loadCheckpoint("base");
     for (;;) {
       const page = await this.read(this.position, replayPage);
       // Another instance compacted the log meanwhile.
       if (page.start > this.position) {
-        await this.#restore("base", page.start);
+        await this.#loadCheckpoint("base", page.start);
         continue;
       }
       for (const line of page.lines) {
@@ -229,7 +229,7 @@ export class DictLog {
     this.tailSize += line.length;
   };
 
-  async #restore(which: "latest" | "base", atLeast = 0): Promise<void> {
+  async #loadCheckpoint(which: "latest" | "base", atLeast = 0): Promise<void> {
     const checkpoint = await this.stored.readCheckpoint(which);
     if (!checkpoint && !atLeast) return;
     if (this.id && checkpoint && checkpoint.id !== this.id) throw this.#removedError();
@@ -238,7 +238,7 @@ export class DictLog {
       this.startAt(checkpoint);
     } catch (cause) {
       // The latest checkpoint only saves time: the base and the lines say the same.
-      if (which === "latest") return this.#restore("base", atLeast);
+      if (which === "latest") return this.#loadCheckpoint("base", atLeast);
       throw this.#damageError(
         `the checkpoint that its log starts from: ${messageOf(cause)}`,
         cause,

@@ -110,9 +110,9 @@ async function salvage(
 
   let replica = new Replica({ showsPending: false });
   let position = checkpoint?.position ?? extent.start;
-  const restore = () =>
+  const load = () =>
     replica.advance({ checkpoint: JSON.parse(checkpoint?.text ?? "null") as Summary });
-  if (position > 0 && !attempt(extent.start - 1, restore))
+  if (position > 0 && !attempt(extent.start - 1, load))
     replica = new Replica({ showsPending: false });
   const start = replica.summarize();
   const found: Salvage = { replica, start, kept: [], damage, extent, format: 1 };

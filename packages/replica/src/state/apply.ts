@@ -15,7 +15,7 @@ import { ListMove, ListSplice, noItems } from "./list-changes.js";
 import { undoesMove } from "./move-marks.js";
 import { openBranch } from "./open-branch.js";
 import { changedKey, isGuard, movedGuard, unknownUndoGuard, type Operation } from "./operation.js";
-import { restoreIds } from "./snapshot.js";
+import { assignIds } from "./snapshot.js";
 import { isSet, Tree, type Place } from "./tree.js";
 
 /** Applies a logged operation. Returns the change made, if any. */
@@ -122,7 +122,7 @@ function planSet(
   let placed: TreeNode = written;
   if (operation.lists && isReached) {
     placed = openBranch(written, branch) ?? written;
-    if (placed instanceof Branch) restoreIds(placed, operation.lists);
+    if (placed instanceof Branch) assignIds(placed, operation.lists);
   }
   if (node !== undefined) return new Replacement(path, branch, key, placed, written);
   if (!(branch instanceof KeyedBranch)) throw new PathError(path, "this is past the array's end.");
@@ -198,7 +198,7 @@ function planListSplice({ branch, key, path }: Place, operation: Operation): Cha
     const opened = item instanceof Branch ? item : openBranch(item, list);
     if (!opened) continue;
     placed[index as number] = opened;
-    restoreIds(opened, [[keys, nestedIds]]);
+    assignIds(opened, [[keys, nestedIds]]);
   }
   return new ListSplice(path, list, start, removes.length, { nodes: placed, ids }, value);
 }

@@ -7,7 +7,7 @@ import type { KeyedBranch } from "./keyed-branch.js";
 import { ListBranch } from "./list-branch.js";
 import { openBranch } from "./open-branch.js";
 import type { Operation } from "./operation.js";
-import { capture, restoreIds } from "./snapshot.js";
+import { capture, assignIds } from "./snapshot.js";
 import { weigh } from "./weigh.js";
 
 type Target = Pick<Operation, "path" | "items">;
@@ -62,7 +62,7 @@ class Divider {
       return;
     }
     const node = openBranch(value, this.root) ?? value;
-    if (node instanceof Branch) restoreIds(node, operation.lists);
+    if (node instanceof Branch) assignIds(node, operation.lists);
     if (op === "set") yield* this.set(operation, node);
     else if (op === "splice" && isList(value)) {
       const list = node as ListBranch;

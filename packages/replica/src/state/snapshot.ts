@@ -31,7 +31,7 @@ export function capture(root: TreeNode): Snapshot {
 }
 
 /** Gives the arrays below `root` their ids back. */
-export function restoreIds(root: Branch | undefined, lists: ListIds = []): void {
+export function assignIds(root: Branch | undefined, lists: ListIds = []): void {
   for (const [keys, ids] of lists) {
     let branch = root;
     for (const key of keys) {

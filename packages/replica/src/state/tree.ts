@@ -7,7 +7,7 @@ import { KeyedBranch } from "./keyed-branch.js";
 import { ListBranch } from "./list-branch.js";
 import { openBranch, openRoot } from "./open-branch.js";
 import type { Operation } from "./operation.js";
-import { capture, restoreIds, type Snapshot } from "./snapshot.js";
+import { capture, assignIds, type Snapshot } from "./snapshot.js";
 
 /** How far an operation's path leads. */
 export interface Place {
@@ -56,7 +56,7 @@ export class Tree {
     if (this.#root instanceof KeyedBranch) return this.#root;
     const rule = this.#version > 1 ? idsByContent : idsByPlace;
     const root = openRoot(this.#root.value as JsonObject, rule);
-    restoreIds(root, this.#root.lists);
+    assignIds(root, this.#root.lists);
     this.#root = root;
     return root;
   }
