@@ -1,4 +1,4 @@
-import { checkKeys, type Json, type JsonObject } from "@daybook/core";
+import { buildLongText, checkKeys, type Json, type JsonObject } from "@daybook/core";
 import {
   checkFormat,
   decodeValue,
@@ -42,9 +42,15 @@ export function formatExport(
   settings: ExportSettings = {},
 ): string {
   checkSettings(settings, "export");
-  if (settings.format === "superjson") return stringifyState(state, settings.superjson);
   const appVersion = version === 1 ? undefined : version;
-  return JSON.stringify({ format: exportFormat, version: exportVersion, name, appVersion, state });
+  return buildLongText(
+    `Cannot export dict "${name}"`,
+    "Read it in parts with get, or divide it among several dicts.",
+    () =>
+      settings.format === "superjson"
+        ? stringifyState(state, settings.superjson)
+        : JSON.stringify({ format: exportFormat, version: exportVersion, name, appVersion, state }),
+  );
 }
 
 /** Reads an export, superjson's text, or any JSON object as plain data. */

@@ -1,4 +1,4 @@
-import type { Checkpoint, LogPage, StoredLog } from "@daybook/core";
+import { buildLongText, type Checkpoint, type LogPage, type StoredLog } from "@daybook/core";
 import {
   DictDataError,
   formatOfLine,
@@ -19,6 +19,14 @@ const batchSize = 2 ** 23;
 const replayPage = 1000;
 /** So many writers cost a checkpoint less than the lines that would retire them. */
 const fewWriters = 100;
+
+export function stringifySummary(name: string, summary: Summary): string {
+  return buildLongText(
+    `Cannot make a checkpoint of dict "${name}"`,
+    "Its writes are still saved. Delete from it, or divide it among several dicts.",
+    () => JSON.stringify(summary),
+  );
+}
 
 /** Keeps a replica in step with its stored log. */
 export class DictLog {
@@ -92,7 +100,7 @@ export class DictLog {
   summarize(): Checkpoint {
     // Reset first, so that a checkpoint that fails is not tried again after every write.
     this.tailSize = 0;
-    const text = JSON.stringify(this.replica.summarize());
+    const text = stringifySummary(this.name, this.replica.summarize());
     this.#noteCheckpoint(text);
     return { id: this.id, position: this.position, text };
   }

@@ -11,6 +11,7 @@ import {
   type Summary,
 } from "@daybook/replica/internal";
 import { reservedPrefix } from "../names.js";
+import { stringifySummary } from "./dict-log.js";
 
 export interface Damage {
   readonly position: number;
@@ -66,10 +67,11 @@ export function repairDict(
     const { id, end } = extent;
     // The damaged line may have been the header that keeps older builds out.
     const header = headerFor(Math.max(replica.format, found.format));
+    const text = stringifySummary(name, { ...start, ...header });
     if (!(await stored.append([JSON.stringify(header), ...lines], { id, end }))) {
       throw new DictDataError(`Dict "${name}" is being written to. Close it, and repair it again.`);
     }
-    await stored.drop({ id, position: end + 1, text: JSON.stringify({ ...start, ...header }) });
+    await stored.drop({ id, position: end + 1, text });
     return { ...verdictOf(found), damage, backup: backup ?? backupName };
   });
 }

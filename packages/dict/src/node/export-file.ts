@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { open, readFile, realpath, rename, rm, stat } from "node:fs/promises";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
-import { decodeText } from "@daybook/core";
+import { buildLongText, decodeText } from "@daybook/core";
 import { DictDataError, messageOf } from "@daybook/replica/internal";
 import { parseExport, type ExportSettings, type ParsedExport } from "../export/format.js";
 
@@ -57,7 +57,9 @@ export function decodeExport(
 ): DecodedExport {
   let text: string;
   try {
-    text = decodeText(bytes);
+    text = buildLongText("It is too large", "Divide it among several dicts.", () =>
+      decodeText(bytes),
+    );
   } catch (cause) {
     throw new DictDataError(`Cannot import ${source}: ${messageOf(cause)}`, { cause });
   }

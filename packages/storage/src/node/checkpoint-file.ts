@@ -2,7 +2,7 @@ import zlib from "node:zlib";
 import type { Checkpoint } from "@daybook/core";
 import { formatVersion } from "../rules.js";
 import type { FileHeader } from "./file-header.js";
-import { LineFile } from "./line-file.js";
+import { decodeLines, LineFile } from "./line-file.js";
 import type { LineIndex, Mark } from "./line-index.js";
 import { ifPossible } from "./system-errors.js";
 import { encodeLine } from "./utf8.js";
@@ -77,6 +77,6 @@ export function readSavedCheckpoint(path: string, log: LineFile, identity: LogId
   return ifValid(path, log, identity, (label, readText): Checkpoint | undefined => {
     const text = readText();
     if (zlib.crc32(text) !== label.textChecksum) return undefined;
-    return { id: label.id, position: label.marks.at(-1)!.position, text: text.toString() };
+    return { id: label.id, position: label.marks.at(-1)!.position, text: decodeLines(text) };
   });
 }

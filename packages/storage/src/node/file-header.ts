@@ -1,3 +1,4 @@
+import { buildLongText } from "@daybook/core";
 import { checkVersion, formatVersion } from "../rules.js";
 import type { LineFile } from "./line-file.js";
 import { ifPossible } from "./system-errors.js";
@@ -14,7 +15,12 @@ const opening = '{"daybook":"log",';
 
 /** The base comes last, so that the rest can be read without it. */
 export function formatHeader({ id, start, name, base }: FileHeader): string {
-  return `${JSON.stringify({ daybook: "log", version: formatVersion, id, start, name, base })}\n`;
+  const header = { daybook: "log", version: formatVersion, id, start, name, base };
+  return buildLongText(
+    `Cannot compact "${name}"`,
+    "The log is as it was. Keep less in it.",
+    () => `${JSON.stringify(header)}\n`,
+  );
 }
 
 /** The header, perhaps without its base, or `undefined` if a crash left no complete header. */

@@ -1,8 +1,15 @@
+import { constants } from "node:buffer";
 import fs from "node:fs";
+import { decodeLongText } from "@daybook/core";
 import { ifPossible, unlessMissing } from "./system-errors.js";
 
 export const newline = 0x0a;
 const chunkSize = 256 * 1024;
+
+/** `toString` is the quicker, but a checkpoint can have more bytes than it takes. */
+export function decodeLines(bytes: Buffer): string {
+  return bytes.length > constants.MAX_STRING_LENGTH ? decodeLongText(bytes) : bytes.toString();
+}
 
 /**
  * An open file's complete lines, as they were when it was opened. Writers only ever cut off what
@@ -61,7 +68,7 @@ export class LineFile {
       pieces.push(Buffer.from(end < 0 ? chunk : chunk.subarray(0, end)));
       if (end >= 0) break;
     }
-    return Buffer.concat(pieces).toString();
+    return decodeLines(Buffer.concat(pieces));
   }
 
   /** Whatever is there now, complete or not. */

@@ -1,7 +1,7 @@
 import { countWhile, type LogExtent } from "@daybook/core";
 import { pageSize } from "../rules.js";
 import type { FileHeader } from "./file-header.js";
-import { newline, type LineFile } from "./line-file.js";
+import { decodeLines, newline, type LineFile } from "./line-file.js";
 
 /** Where a position is: the byte offset, and the number of the file's lines that precede it. */
 export interface Mark {
@@ -69,7 +69,7 @@ export class LineIndex implements LogExtent {
     const first = this.seek(file, from).offset;
     const bound = Math.max(first + pageSize, this.seek(file, from + 1).offset);
     const bytes = file.bytes(first, Math.min(bound, this.seek(file, to).offset));
-    const text = bytes.subarray(0, bytes.lastIndexOf(newline)).toString();
+    const text = decodeLines(bytes.subarray(0, bytes.lastIndexOf(newline)));
     let lines = text.split("\n");
     if (text.includes("\r")) lines = lines.map((line) => line.replace(/\r$/, ""));
     return lines.includes("") ? lines.filter(Boolean) : lines;

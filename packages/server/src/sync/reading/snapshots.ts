@@ -1,4 +1,4 @@
-import type { Checkpoint } from "@daybook/core";
+import { buildLongText, type Checkpoint } from "@daybook/core";
 import { hashText, isRestoredWriter, type Cursor, type Summary } from "@daybook/replica";
 import type { LogHandle } from "@daybook/dict";
 import type { Pull } from "../messages.js";
@@ -113,12 +113,17 @@ export class Snapshots {
     // Who owns which writer, and the conflicts of the server's own process, are no client's affair.
     // Who has restored a writer's entries is: the client must know whose word it has for that.
     const restorers = summary.origins?.filter(([writer]) => isRestoredWriter(writer));
-    const text = JSON.stringify({
+    const shown = {
       ...summary,
       origins: restorers?.length ? restorers : undefined,
       conflicts: undefined,
       ...forUndo,
-    });
+    };
+    const text = buildLongText(
+      `Cannot make a snapshot of dict "${this.#log.name}"`,
+      "Delete from it, and lower limits.dictBytes.",
+      () => JSON.stringify(shown),
+    );
     const cursor = { epoch: this.#log.id, position, last: summary.last };
     return { cursor, text, tag: hashText(text), isLean };
   }
