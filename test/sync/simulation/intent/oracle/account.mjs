@@ -8,6 +8,12 @@ import { crossesMigration, crossesRestore, mayBeLost } from "./calls.mjs";
 export const marksOfReport = ({ operations }) =>
   operations.flatMap(({ value, path }) => marksIn(value, path.at(-1)));
 
+/** The exception that docs/sync.md states: another user says that it has restored the write. */
+const isUnsure = ({ reason }) => reason.endsWith("It may be missing.");
+
+/** Any other write reaches the server as itself, so a report of a whole key is no excuse for it. */
+const canBeRegrouped = (calls) => calls.some(({ mayBeLost, tab }) => mayBeLost || !tab.isSynced);
+
 /** The equal items come from `initial`, as if from a write that precedes all others. */
 function initialWrite() {
   const twins = (area) =>
@@ -70,7 +76,7 @@ export class Account {
 
   /** The regrouped reports that may stand for a call, since they are about the same part of the state. */
   #regroupedWith(call, effect) {
-    if (!call.mayBeLost && call.tab.isSynced) return [];
+    if (!canBeRegrouped([call])) return [];
     const records = [effect.within, effect.adds, ...subjectsOf(effect)];
     const journeys = records.flatMap(this.relocationsOf).flatMap(({ from, area }) => [from, area]);
     const areas = [effect.area, ...journeys];
@@ -92,17 +98,16 @@ export class Account {
     const endings = new Set(possibleCalls.length > 0 ? [true, false] : []);
     let stands = false;
     for (const call of calls) {
-      if (call.report) break;
+      if (call.report && !isUnsure(call.report)) break;
       // A new mark that a regrouped report stands for has to be in it. A removal has none to show.
       const isNameless = call !== calls[0] || !mark;
-      if (call.isInDoubt || (isNameless && this.#regroupedWith(call, effect).length > 0)) {
-        endings.add(stands);
-      }
+      const mayBeRegrouped = isNameless && this.#regroupedWith(call, effect).length > 0;
+      if (call.isInDoubt || call.report || mayBeRegrouped) endings.add(stands);
       stands = !stands;
     }
-    const isShelved = this.regrouped.some(
-      (report) => report.marks.includes(mark) && speaksFor(report, calls[0]),
-    );
+    const isShelved =
+      canBeRegrouped(calls) &&
+      this.regrouped.some((report) => report.marks.includes(mark) && speaksFor(report, calls[0]));
     const isInDoubt = isShelved || endings.size > 0;
     endings.add(stands);
     return { mayStand: endings.has(true), mayFall: endings.has(false), isShelved, isInDoubt };

@@ -71,6 +71,11 @@ function subjectOf({ effects }, { hasIds }) {
  * all the same. That is a fault, except across a migration or a restore, where it must be rare.
  */
 export function checkConflicts(account, shape) {
+  const isOnlyReported = (effect) => {
+    const mark = newMarkOf(effect);
+    const isTaken = effect.mayFall || account.removalsOf(mark).length > 0;
+    return effect.isShelved && !account.holds(mark) && !isTaken;
+  };
   const edits = [];
   for (const write of account.writes.slice(1)) {
     const [call] = write.calls;
@@ -79,8 +84,7 @@ export function checkConflicts(account, shape) {
     const crosses = (call.crossesRestore && "restore") || (call.crossesMigration && "migration");
     const message = `The write at ${call.label} failed: ${call.report?.reason}`;
     demand(crosses || !call.report, "needless", message);
-    const isShelved = (effect) => effect.isShelved && !account.holds(newMarkOf(effect));
-    const isConflict = Boolean(call.report) || write.effects.some(isShelved);
+    const isConflict = Boolean(call.report) || write.effects.some(isOnlyReported);
     const subject = subjectOf(write, shape);
     edits.push({ subject, crosses: crosses || "neither", isConflict, label: call.label });
   }
