@@ -11,7 +11,7 @@ import {
   type Tree,
 } from "@daybook/replica/internal";
 import { childrenOf } from "./children.js";
-import { addressesOf, routeTo, type Route } from "./route.js";
+import { addressOf, routeTo, type Route } from "./route.js";
 
 export interface Difference {
   readonly path: readonly Json[];
@@ -31,7 +31,7 @@ export function findDifferences(
   (function compare(path: readonly Json[], own: Json | undefined, value: Json | undefined): void {
     if (isSameJson(own, value)) return;
     const route = routeTo(tree, path);
-    const address = addressesOf(route).at(-1)!;
+    const address = addressOf(route);
     const isWhole = path.length > 0 && (whole?.has(address) || whole?.has(identityOf(value)));
     const isDivisible =
       isList(own) && isList(value) ? holdSameItems(path, own, value) : isSameKind(own, value);
@@ -51,7 +51,7 @@ export function findDifferences(
   function holdSameItems(path: readonly Json[], own: readonly Json[], items: readonly Json[]) {
     if (own.length !== items.length) return false;
     const [{ ids }, { ids: names }] = [listAt(tree, path)!, listAt(expected, path)!];
-    const address = addressesOf(routeTo(tree, path)).at(-1);
+    const address = addressOf(routeTo(tree, path));
     return items.every(
       (item, at) =>
         ids[at] === names[at] ||

@@ -14,14 +14,14 @@ import {
 import { childrenOf } from "./children.js";
 import { listAt, type Difference } from "./differences.js";
 import type { Runs } from "./nondeterminism.js";
-import { addressesOf, findNamed, routeTo, type Route, type Segment } from "./route.js";
+import { addressOf, findNamed, routeTo, type Route, type Segment } from "./route.js";
 import type { Step } from "./steps.js";
 
 export interface Evidence {
   /** The older state after the steps, and what the migration makes of it. */
   readonly old: Tree;
   readonly expected: Tree;
-  /** The migrated state without them, and where that falls short. */
+  /** The migrated state with those that applied, and where that falls short. */
   readonly migrated: Tree;
   readonly differences: readonly Difference[];
   readonly runs: Runs;
@@ -146,10 +146,6 @@ function readOld(old: Tree, route: Route): Json | undefined {
 
 function asMigrated(route: Route): Route {
   return route.map((segment) => ({ ...segment, name: segment.id }));
-}
-
-function addressOf(route: Route): string {
-  return addressesOf(route).at(-1)!;
 }
 
 function only<Item>(items: readonly Item[]): Item | undefined {

@@ -47,6 +47,10 @@ export function addressesOf(route: Route): string[] {
   });
 }
 
+export function addressOf(route: Route): string {
+  return addressesOf(route).at(-1)!;
+}
+
 /** Where a route leads in a migrated state, and the container there. Undefined if its kinds differ. */
 export function follow(tree: Tree, route: Route): { path: Json[]; branch?: Branch } | undefined {
   let branch: Branch | undefined = tree.root;
