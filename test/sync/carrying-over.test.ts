@@ -1,4 +1,5 @@
 // A write that crosses a migration does what was written, or is a conflict.
+import { memoryStorage } from "@daybook/storage";
 import { describe, expect, it, vi } from "vitest";
 import { openTestDict } from "../support/dicts.mjs";
 import { compactServer, syncAll, twoDevices } from "./devices.mjs";
@@ -340,6 +341,55 @@ it("takes a device's edits on its own migration, which adds the time to equal it
     [undefined, true],
     [],
   ]);
+});
+
+describe("an edit that a restored server has lost, with the migration beneath it", () => {
+  async function restore(list, writeLost, writeNew, isPending) {
+    const { host, storage, one } = await twoDevices({ list });
+    const backup = memoryStorage();
+    await backup.open("test").append((await host.storage.open("test").read(0)).lines);
+    await one.close();
+    const dict = await host.open({ storage, ...appWith(addTheme) });
+    await dict.sync();
+    dict.device.isOnline = !isPending;
+    writeLost(dict);
+    if (!isPending) await dict.sync();
+    await host.replace({ storage: backup });
+    const other = await host.open();
+    await other.sync();
+    writeNew(other);
+    await other.sync();
+    dict.device.isOnline = true;
+    await dict.resync("merge");
+    await dict.sync();
+    return [dict.get("list"), dict.conflicts.length];
+  }
+
+  const tick = (index) => (dict) => dict.set(["list", index], true);
+
+  it.each([false, true])(
+    "does not land on another of equal items; pending: %s",
+    async (isPending) => {
+      const result = await restore([false, false, false], tick(1), tick(0), isPending);
+      expect(result).toEqual([[true, false, false], 1]);
+    },
+  );
+
+  it.each([false, true])(
+    "is put back if nobody has written since; pending: %s",
+    async (isPending) => {
+      const result = await restore([false, false, false], tick(1), nothing, isPending);
+      expect(result).toEqual([[false, true, false], 0]);
+    },
+  );
+
+  it("finds an item by its _id", async () => {
+    const write = (field) => (dict) => dict.set(["list", 0, field], true);
+    expect(await restore([{ _id: "a", n: 1 }], write("mine"), write("theirs"))).toEqual([
+      [{ _id: "a", n: 1, mine: true, theirs: true }],
+      0,
+    ]);
+  });
 });
 
 describe("a job on the server's own migrated dict", () => {

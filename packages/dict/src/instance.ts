@@ -2,7 +2,7 @@ import { boundStorage, type LogStorage } from "@daybook/core";
 import {
   entryId,
   inversesOf,
-  namesItems,
+  itemsNamedBy,
   Replica,
   SyncError,
   versionOf,
@@ -218,7 +218,7 @@ export class Instance {
     const isAhead = replica.pending.overlay?.isAhead;
     for (const applied of entries) {
       // Its items get their ids only when the migration beneath it is stored.
-      if (isAhead && namesItems(applied.entry))
+      if (isAhead && itemsNamedBy(applied.entry).length > 0)
         applied.entry = { ...applied.entry, isRevisable: true };
       if (user !== undefined && !applied.entry.isDefault)
         applied.entry = { ...applied.entry, user };

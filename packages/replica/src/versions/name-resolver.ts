@@ -25,9 +25,10 @@ export interface Sources {
 /** An array's place, by the ids that a write has for the items on the way. */
 type Address = Pick<Operation, "path" | "items">;
 
-export function namesItems({ ops }: Entry): boolean {
-  return ops.some(
-    ({ items, removes, after, item }) => (items ?? removes ?? after ?? item) !== undefined,
+/** The ids of the array items that an entry goes through, removes, moves or goes behind. */
+export function itemsNamedBy({ ops }: Entry): number[] {
+  return ops.flatMap(({ items, removes, after, item }) =>
+    [items, removes, after, item].flatMap((ids) => ids ?? []),
   );
 }
 

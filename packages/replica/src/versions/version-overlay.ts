@@ -11,7 +11,7 @@ import { entryId, randomId, versionField, versionOf } from "../entries/lines.js"
 import type { CarriedLine, Entry } from "../entries/lines.js";
 import type { SettledState } from "../replica/settled.js";
 import { byId, carryOver, lastStateOf } from "./carried-lines.js";
-import { NameResolver, namesItems, type Sources } from "./name-resolver.js";
+import { itemsNamedBy, NameResolver, type Sources } from "./name-resolver.js";
 
 /** A migration that has been computed, and is in no log. */
 interface Bridge {
@@ -142,7 +142,9 @@ export class VersionOverlay {
       if (version <= ground || version > appVersion) continue;
       const onTop = pending.filter(({ entry }) => versionOf(entry) === version);
       // A released build wrote its entries with the ids of a stored migration, and did not mark them.
-      const isNamed = onTop.every(({ entry }) => entry.isRevisable || !namesItems(entry));
+      const isNamed = onTop.every(
+        ({ entry }) => entry.isRevisable || itemsNamedBy(entry).length === 0,
+      );
       yield unapplied(this.#bridge(settled.tree, version, isNamed));
       yield* onTop;
     }

@@ -130,7 +130,7 @@ function match(list: ListBranch, other: ListBranch, byId: boolean): (number | un
   return matches;
 }
 
-function identitiesIn(json: Json | undefined): string[] {
+export function identitiesIn(json: Json | undefined): string[] {
   if (typeof json !== "object" || !json) return [];
   return Object.values(json)
     .flatMap(identitiesIn)

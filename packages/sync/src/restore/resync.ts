@@ -2,6 +2,7 @@
 import { defaultEntry, type ResyncMode, type SyncHost } from "@daybook/dict/internal";
 import { divide, entryId, isRestoredWriter, issue, keyText } from "@daybook/replica/internal";
 import {
+  changedGuard,
   syncedSize,
   SyncError,
   versionOf,
@@ -11,6 +12,7 @@ import {
 import { checkUser } from "../incoming.js";
 import { entriesToKeep, restart, topLevelKeys } from "../restart.js";
 import { markLostEntries, readLostEntries } from "./lost-entries.js";
+import { findStale } from "./lost-migration.js";
 import { mergeByResult, mergeNoteOf } from "./merge-by-result.js";
 import { hasRefusedRestore, readRestoreConflicts } from "./restore-conflicts.js";
 import type { ServerCopy } from "./server-copy.js";
@@ -52,16 +54,26 @@ async function merge({ log, speakFor }: SyncHost, server: ServerCopy): Promise<v
       checkMayResync(replica, server, "merge");
       const lost = await readLostEntries(log, server);
       const isSpent = mergeNoteOf(replica) || hasRefusedRestore(server, replica.settled);
-      if (!merged && (!lost || isSpent)) return undefined;
+      const pending = entriesToKeep(replica);
+      const { stale, isHarmless } = findStale([...(lost ?? []), ...pending], replica, server);
+      if (!merged && (!lost || isSpent || stale.size > 0)) return undefined;
       const conflicts = await readRestoreConflicts(log, server, !!merged?.length);
       const restored = [...conflicts, ...(merged ?? []), ...(lost ?? [])];
       speakFor(restored);
       // A pending one may have been made blank, while the server still had it as first written.
       const ids = new Set(restored.map(entryId));
-      return [...restored, ...entriesToKeep(replica).filter((entry) => !ids.has(entryId(entry)))];
+      const kept = pending.filter((entry) => !ids.has(entryId(entry)));
+      return [
+        ...restored,
+        ...kept.map((entry) => (stale.has(entry) && !isHarmless ? asConflict(entry) : entry)),
+      ];
     });
   if (await restartWith()) return;
   await restartWith(await mergeByResult(log, server, isSuperseded));
+}
+
+function asConflict(entry: Entry): Entry {
+  return { ...entry, ops: [changedGuard(entry.ops[0]!.path), ...entry.ops] };
 }
 
 /** Gives up a merge that is under way. Its blanks go too, or they would mark the rest as restored. */
