@@ -1,8 +1,7 @@
 import { outcomeOf, type Checkpoint, type LogStorage, type StoredLog } from "@daybook/core";
-import { HeldLock } from "../held-lock.js";
+import { HandleResources } from "../handle-resources.js";
 import { checkName, contains } from "../rules.js";
 import { Sequence } from "../sequence.js";
-import { UnfinishedWork } from "../unfinished-work.js";
 import { Database, type Store } from "./database.js";
 import { IndexedDbAppender } from "./indexed-db-appender.js";
 import { parkingFor } from "./indexed-db-parking.js";
@@ -43,15 +42,13 @@ export function indexedDbStorage(databaseName = "daybook"): LogStorage {
 function openLog(database: Database, databaseName: string, name: string): StoredLog {
   const scope = scopeOf(databaseName);
   const parking = parkingFor(databaseName, name);
-  const news = new TabNews(scope, name);
+  const news = new TabNews(scope, name, parking.prefix);
   const appender = new IndexedDbAppender(database, name, parking, () => news.announce());
   // Each write waits for the last, so they keep their order even when one is made again.
   const writes = new Sequence();
-  const work = new UnfinishedWork();
-  const lock = new HeldLock();
-  const watchers = new Set<() => void>();
+  const resources = new HandleResources();
 
-  const write = <Result>(step: () => Promise<Result>) => work.add(writes.run(step));
+  const write = <Result>(step: () => Promise<Result>) => resources.track(writes.run(step));
 
   return {
     append: (lines, condition) => write(() => appender.append(lines, condition)),
@@ -78,27 +75,13 @@ function openLog(database: Database, databaseName: string, name: string): Stored
       database.transact((store) => readCheckpoint(store, name, which), "readonly"),
     drop: (base) => write(() => database.transact((store) => dropLines(store, name, base))),
 
-    watch(listener) {
-      const onParked = ({ key }: StorageEvent) => {
-        if (key?.startsWith(parking.prefix)) listener();
-      };
-      const stopListening = news.listen(listener);
-      const stop = () => {
-        watchers.delete(stop);
-        stopListening();
-        globalThis.removeEventListener?.("storage", onParked);
-      };
-      globalThis.addEventListener?.("storage", onParked);
-      watchers.add(stop);
-      return stop;
-    },
-
-    tryLock: () => work.add(lock.keep(tryTabLock(`${scope}:${JSON.stringify(name)}`))),
+    watch: (listener) => news.listen(listener),
+    tryLock: () =>
+      resources.track(resources.keepLock(tryTabLock(`${scope}:${JSON.stringify(name)}`))),
 
     async close() {
-      for (const stop of watchers) stop();
-      await work.settled();
-      await lock.release();
+      news.close();
+      await resources.release();
     },
   };
 }

@@ -1,18 +1,23 @@
 import { presence } from "./presence.js";
 import { postOnce, tabChannel, type TabChannel } from "./tab-channel.js";
 
-/** One handle's line to the other tabs and workers, on which they name the logs that changed. */
+/**
+ * One handle's line to the other tabs and workers, on which they name the logs that changed. Of a
+ * batch that one of them parks, the browser tells.
+ */
 export class TabNews {
   readonly #scope: string;
   readonly #name: string;
+  readonly #parkingPrefix: string;
   readonly #listeners = new Set<() => void>();
   /** Open only while there are listeners and the page is there. */
   #channel: TabChannel | undefined;
   #stopWatchingReturns: (() => void) | undefined;
 
-  constructor(scope: string, name: string) {
+  constructor(scope: string, name: string, parkingPrefix: string) {
     this.#scope = scope;
     this.#name = name;
+    this.#parkingPrefix = parkingPrefix;
   }
 
   announce(): void {
@@ -30,19 +35,26 @@ export class TabNews {
       this.#wake();
     });
     this.#connect();
+    globalThis.addEventListener?.("storage", this.#onStorage);
     return () => {
       this.#listeners.delete(own);
       if (this.#listeners.size === 0) this.close();
     };
   }
 
+  readonly #onStorage = ({ key }: StorageEvent) => {
+    if (key?.startsWith(this.#parkingPrefix)) this.#wake();
+  };
+
   #wake(): void {
     for (const listener of this.#listeners) listener();
   }
 
   close(): void {
+    if (!this.#stopWatchingReturns) return;
     this.#listeners.clear();
-    this.#stopWatchingReturns?.();
+    globalThis.removeEventListener?.("storage", this.#onStorage);
+    this.#stopWatchingReturns();
     this.#stopWatchingReturns = undefined;
     this.#disconnect();
   }

@@ -1,7 +1,6 @@
 import { sharedState, type LogStorage, type StoredLog } from "@daybook/core";
-import { HeldLock } from "../held-lock.js";
+import { HandleResources } from "../handle-resources.js";
 import { checkName, joinLines, randomId } from "../rules.js";
-import { UnfinishedWork } from "../unfinished-work.js";
 import { Watchers } from "../watchers.js";
 import { adoptParked, park } from "./parked-batches.js";
 import { presence } from "./presence.js";
@@ -67,14 +66,13 @@ function share(given?: Storage): SharedArea {
 function openLog({ area, scope, watchers, turns }: SharedArea, name: string): StoredLog {
   const items = new LogItems(area, name);
   const own = watchers.forHandle(name);
-  const work = new UnfinishedWork();
-  const lock = new HeldLock();
+  const resources = new HandleResources();
 
   /** The log that this handle last saw, into which alone it may park lines. */
   let id: string | undefined;
 
   const inTurn = <Result>(step: () => Result, writes = false) =>
-    work.add(
+    resources.track(
       turns.take((wrote) => {
         if (adoptParked(area, items) || writes) wrote();
         return step();
@@ -101,7 +99,7 @@ function openLog({ area, scope, watchers, turns }: SharedArea, name: string): St
       const onLeave = () => {
         parked ??= park(area, items, { lines, condition });
       };
-      return work.add(turns.take(append, onLeave));
+      return resources.track(turns.take(append, onLeave));
     },
     park(lines) {
       joinLines(lines);
@@ -117,11 +115,10 @@ function openLog({ area, scope, watchers, turns }: SharedArea, name: string): St
     readCheckpoint: (which) => inTurn(() => items.readCheckpoint(which)),
     drop: (base) => inTurn(() => items.drop(base), true),
     watch: own.watch,
-    tryLock: () => work.add(lock.keep(tryTabLock(`${scope}:${items.key}`))),
+    tryLock: () => resources.track(resources.keepLock(tryTabLock(`${scope}:${items.key}`))),
     async close() {
       own.stop();
-      await work.settled();
-      await lock.release();
+      await resources.release();
     },
   };
 }

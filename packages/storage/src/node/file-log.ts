@@ -1,7 +1,6 @@
 import { inTime, type Checkpoint, type LogPage, type StoredLog } from "@daybook/core";
-import { HeldLock } from "../held-lock.js";
+import { HandleResources } from "../handle-resources.js";
 import { extentOf, holds, missingLog } from "../rules.js";
-import { UnfinishedWork } from "../unfinished-work.js";
 import type { Watchers } from "../watchers.js";
 import { readSavedCheckpoint } from "./checkpoint-file.js";
 import { cannotSync, syncDirectory } from "./durability.js";
@@ -58,8 +57,7 @@ function readCheckpoint(log: LogFile, which: "latest" | "base"): Checkpoint | un
 export function openFileLog(log: LogFile, watchers: Watchers): StoredLog {
   const own = watchers.forHandle(log.name);
   const appender = new FileAppender(log);
-  const work = new UnfinishedWork();
-  const lock = new HeldLock();
+  const resources = new HandleResources();
   const disk = `The disk that holds ${log.paths.log}`;
 
   async function explained<Result>(operation: () => Result | Promise<Result>): Promise<Result> {
@@ -70,7 +68,7 @@ export function openFileLog(log: LogFile, watchers: Watchers): StoredLog {
     }
   }
   const run = <Result>(operation: () => Result | Promise<Result>) =>
-    work.add(inTime(explained(operation), diskPatience, disk));
+    resources.track(inTime(explained(operation), diskPatience, disk));
 
   return {
     append: (lines, condition) =>
@@ -105,7 +103,7 @@ export function openFileLog(log: LogFile, watchers: Watchers): StoredLog {
     readCheckpoint: (which) => run(() => readCheckpoint(log, which)),
     drop: (base) => run(() => dropLines(log, base)),
     watch: own.watch,
-    tryLock: () => run(() => lock.keep(elect(log))),
+    tryLock: () => run(() => resources.keepLock(elect(log))),
     locate(position) {
       const line = ifPossible(() =>
         log.inspect(({ file, index }) =>
@@ -116,8 +114,7 @@ export function openFileLog(log: LogFile, watchers: Watchers): StoredLog {
     },
     async close() {
       own.stop();
-      await work.settled();
-      await lock.release();
+      await resources.release();
       log.claims.tidy();
     },
   };

@@ -4,11 +4,10 @@ import {
   type AppendCondition,
   type StoredLog,
 } from "@daybook/core";
-import { HeldLock } from "../held-lock.js";
+import { HandleResources } from "../handle-resources.js";
 import { cutIntoPieces } from "../pieces.js";
 import { randomId } from "../rules.js";
 import { Sequence } from "../sequence.js";
-import { UnfinishedWork } from "../unfinished-work.js";
 import type { Watchers } from "../watchers.js";
 import type { Connection } from "./connection.js";
 import { tryLease } from "./redis-lease.js";
@@ -27,12 +26,11 @@ export function openRedisLog(
   sender: string,
   own: ReturnType<Watchers["forHandle"]>,
 ): StoredLog {
-  const work = new UnfinishedWork();
+  const resources = new HandleResources();
   // Each append waits for the last, which may be sent again while the server starts.
   const appends = new Sequence();
-  const lock = new HeldLock();
   const run = <Reply>(script: scripts.Script, values: string[]) =>
-    work.add(connection.run<Reply>(script, keys, values));
+    resources.track(connection.run<Reply>(script, keys, values));
 
   async function append(lines: readonly string[], { id, end }: AppendCondition = {}) {
     const values = [randomId(), id === undefined ? "" : `=${id}`, String(end ?? ""), sender];
@@ -48,7 +46,7 @@ export function openRedisLog(
   }
 
   return {
-    append: (lines, condition) => work.add(appends.run(() => append(lines, condition))),
+    append: (lines, condition) => resources.track(appends.run(() => append(lines, condition))),
 
     async read(from, limit = Infinity) {
       const reply = await run<[...ExtentReply, number, ...string[]]>(scripts.read, [
@@ -76,14 +74,13 @@ export function openRedisLog(
 
     watch: own.watch,
 
-    tryLock: () => work.add(lock.keep(tryLease(connection, keys))),
+    tryLock: () => resources.track(resources.keepLock(tryLease(connection, keys))),
 
     locate: (position) => `position ${position} of the Redis stream ${keys[1]}`,
 
     async close() {
       own.stop();
-      await work.settled();
-      await lock.release();
+      await resources.release();
     },
   };
 }
