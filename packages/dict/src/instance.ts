@@ -12,7 +12,6 @@ import {
 } from "@daybook/replica/internal";
 import { Announcer } from "./events/announcer.js";
 import { describeFailure } from "./history/describe.js";
-import { FailureViews } from "./history/failure-views.js";
 import { Waypoints } from "./history/waypoints.js";
 import { DictLog } from "./log/dict-log.js";
 import { ExitSaver, type ExitHook } from "./log/exit-saver.js";
@@ -26,7 +25,7 @@ import { StatusTracker } from "./events/status-tracker.js";
 import type { SyncConnection, SyncStatus } from "./sync-contract.js";
 import { Author, type WriteOptions } from "./writes/author.js";
 import { writeDefaults } from "./writes/defaults.js";
-import { UndoStack } from "./writes/undo-stack.js";
+import { UndoStack, type Direction } from "./writes/undo-stack.js";
 
 /** Wires the parts of one open dict together, and owns their lifetime. */
 export class Instance {
@@ -38,7 +37,6 @@ export class Instance {
   readonly waypoints: Waypoints;
   readonly undoStack: UndoStack;
   readonly announcer: Announcer;
-  readonly failureViews: FailureViews;
   readonly status = new StatusTracker(
     () => this.#readStatus(),
     (status) => this.announcer.emit("status", status),
@@ -65,27 +63,17 @@ export class Instance {
 
   constructor(name: string, storage: LogStorage, options: DictOptions) {
     const { superjson, readOnly = false } = options;
-    const desk = {
-      get tree() {
-        return replica.tree;
-      },
-      take: (entries: readonly Applied[], how?: WriteOptions) => this.#wrote(entries, how),
-    };
-    this.author = new Author(desk, options);
     this.#app = describeApp(name, options);
-    const replica: Replica = new Replica({ app: this.#app });
+    const replica = new Replica({ app: this.#app });
+    this.author = new Author(replica, (entries, how) => this.#wrote(entries, how), options);
     this.isReadOnly = readOnly;
     this.announcer = new Announcer(superjson);
-    this.failureViews = new FailureViews(superjson);
     this.storage = boundStorage(storage);
     this.log = new DictLog(name, this.storage.open(name), replica);
     // A storage that is short of room keeps no long history.
-    this.waypoints = new Waypoints(storage, this.log, readOnly || !!storage.capacity);
+    this.waypoints = new Waypoints(this.storage, this.log, readOnly || !!storage.capacity);
     const retain = readOnly ? undefined : options.retain;
-    this.upkeep = new Upkeep(this.log, retain, {
-      capacity: storage.capacity,
-      waypoints: this.waypoints,
-    });
+    this.upkeep = new Upkeep(this.log, retain, this.waypoints, storage.capacity);
     this.saver = new Saver(this.log, this.upkeep, this.#report);
     this.#exitSaver = new ExitSaver(this.log, this.#report);
     this.undoStack = new UndoStack(this.author, replica, options.undoLimit ?? 1000);
@@ -240,18 +228,24 @@ export class Instance {
 
   #announceFailure(entry: Entry, reason: string, isRejected: boolean): void {
     if (entry.writer !== this.author.writer && !this.#inherited.has(entryId(entry))) return;
-    const { announcer, author, log } = this;
-    if (!isRejected)
-      return announcer.emit("conflict", describeFailure(entry, reason, author.superjson));
-    const message = `The server rejected a write to dict "${log.name}", which is now in dict.rejected: ${reason}`;
-    announcer.report(new SyncError("rejected", message));
+    if (!isRejected) return this.#announceConflict(entry, reason);
+    const message = `The server rejected a write to dict "${this.log.name}", which is now in dict.rejected: ${reason}`;
+    this.announcer.report(new SyncError("rejected", message));
   }
+
+  readonly #announceConflict = (entry: Entry, reason: string): void =>
+    this.announcer.emit("conflict", describeFailure(entry, reason, this.author.superjson));
 
   #readStatus(): SyncStatus {
     const error = (this.saver.failure as Error | undefined) ?? this.#versionError();
     const { count } = this.log.replica.pending;
     const status = this.connection?.status() ?? { state: "local", pending: count };
     return error ? { state: "error", error, pending: status.pending } : status;
+  }
+
+  step(direction: Direction): boolean {
+    this.checkWritable();
+    return this.undoStack.step(direction, this.#announceConflict);
   }
 
   checkOpen(): void {

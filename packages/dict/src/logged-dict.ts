@@ -13,7 +13,7 @@ import {
 } from "@daybook/replica/internal";
 import type { DictEvents } from "./events/announcer.js";
 import { formatExport, parseExport, upgradeOf, type ExportOptions } from "./export/format.js";
-import { describeFailure, type FailedEntry } from "./history/describe.js";
+import { describeFailures, type FailedEntry } from "./history/describe.js";
 import {
   checkHistoryQuery,
   readHistory,
@@ -41,7 +41,6 @@ import { Selection, type DictSelection } from "./select/selection.js";
 import type { ResyncMode, SyncConnection, SyncStatus } from "./sync-contract.js";
 import type { Author, WriteOptions } from "./writes/author.js";
 import { importState, move, pop, push, put, splice } from "./writes/compose.js";
-import type { Direction } from "./writes/undo-stack.js";
 import { update } from "./writes/update.js";
 
 /** A nested dict whose every write is logged. Reads and writes are synchronous. See `openDict`. */
@@ -190,11 +189,11 @@ export class LoggedDict<State extends object = UnnamedState> {
 
   /** Takes back this instance's last write, as a new entry. Returns whether it could. */
   undo(): boolean {
-    return this.#step("undo");
+    return this.#instance.step("undo");
   }
 
   redo(): boolean {
-    return this.#step("redo");
+    return this.#instance.step("redo");
   }
 
   get canUndo(): boolean {
@@ -216,18 +215,13 @@ export class LoggedDict<State extends object = UnnamedState> {
     const keys = this.#encodePath(path);
     let source = readSource(author.tree, keys);
     let value = this.getOr(path);
-    let isActive = true;
-    const remove = announcer.subscriptions.add(keys, () => {
+    return announcer.subscriptions.add(keys, () => {
       const [previousSource, previous] = [source, value];
       source = readSource(author.tree, keys);
-      if (!isActive || isSameJson(source, previousSource)) return;
+      if (isSameJson(source, previousSource)) return;
       value = this.getOr(path);
       listener(value, previous);
     });
-    return () => {
-      isActive = false;
-      remove();
-    };
   }
 
   /** A filtered, sorted page of an object, an array or a Map, kept up to date from each change. */
@@ -273,15 +267,14 @@ export class LoggedDict<State extends object = UnnamedState> {
   async history(query: HistoryQuery = {}): Promise<HistoryEntry[]> {
     checkHistoryQuery(query);
     const { log, author, waypoints } = this.#instance;
-    const { superjson } = author;
-    return this.#afterSaving(() => readHistory(log, query, { superjson, waypoints }));
+    return this.#afterSaving(() => readHistory(log, query, waypoints, author.superjson));
   }
 
   /** The state as it was at a time, or after the entry at a position. */
   at(moment: Date | number): Promise<DeepReadonly<State>> {
     const { log, author, waypoints } = this.#instance;
     return this.#afterSaving(async () => {
-      const { state } = await readStateAt(log, moment, { waypoints });
+      const { state } = await readStateAt(log, moment, waypoints);
       return viewOf(state, author.superjson) as DeepReadonly<State>;
     });
   }
@@ -332,14 +325,14 @@ export class LoggedDict<State extends object = UnnamedState> {
 
   /** The writes that no longer applied, and were skipped. They are kept until dismissed. */
   get conflicts(): readonly FailedEntry[] {
-    const { failureViews, log } = this.#instance;
-    return failureViews.of(log.replica.failures.conflicts);
+    const { author, log } = this.#instance;
+    return describeFailures(log.replica.failures.conflicts, author.superjson);
   }
 
   /** The writes that the server rejected. They are kept, across reloads, until dismissed. */
   get rejected(): readonly FailedEntry[] {
-    const { failureViews, log } = this.#instance;
-    return failureViews.of(log.replica.failures.rejected);
+    const { author, log } = this.#instance;
+    return describeFailures(log.replica.failures.rejected, author.superjson);
   }
 
   /** Forgets one conflict or rejected write, or all of them. */
@@ -381,14 +374,6 @@ export class LoggedDict<State extends object = UnnamedState> {
     const { connection } = this.#instance;
     if (!connection) throw new TypeError(`Dict "${this.name}" was opened without the sync option.`);
     return connection;
-  }
-
-  #step(direction: Direction): boolean {
-    const { superjson } = this.#author;
-    const { undoStack, announcer } = this.#instance;
-    return undoStack.step(direction, (entry, reason) =>
-      announcer.emit("conflict", describeFailure(entry, reason, superjson)),
-    );
   }
 
   async #afterSaving<Result>(task: () => Promise<Result>): Promise<Result> {

@@ -21,14 +21,11 @@ export interface DictEvents {
 
 type EventName = keyof DictEvents;
 type Listener = (payload: never) => void;
-type Guarded = (payload: unknown, name: EventName) => void;
 
 /** Tells listeners and subscribers what happened, once the state is whole. */
 export class Announcer {
   readonly subscriptions = new Subscriptions();
-  readonly #emitter = new EventEmitter<Record<EventName, Guarded>>();
-  /** What the emitter holds in place of each listener, so that a throw does not stop the others. */
-  readonly #guarded = new WeakMap<Listener, Guarded>();
+  readonly #emitter = new EventEmitter<EventName, Listener>();
   #touched: (readonly Json[])[] = [];
   #lastPrinted = "";
   readonly #superjson: Superjson | undefined;
@@ -56,41 +53,43 @@ export class Announcer {
     this.#touched = [];
     const callbacks = new Set<() => void>();
     for (const path of paths) this.subscriptions.collect(path, callbacks);
-    for (const callback of callbacks) this.#guard(callback);
+    for (const callback of callbacks) callGuarded.call(callback, undefined, this.report);
     this.emit("change", { origin, paths: decodeValue(paths, this.#superjson) as unknown[][] });
   }
 
   on(name: EventName, listener: Listener): void {
     if (typeof listener !== "function") throw new TypeError("The listener must be a function.");
-    const guarded =
-      this.#guarded.get(listener) ??
-      ((payload, emitted) => this.#guard(() => listener(payload as never), emitted === "error"));
-    this.#guarded.set(listener, guarded);
-    this.#emitter.on(name, guarded);
+    this.#emitter.on(name, callGuarded, listener);
   }
 
   off(name: EventName, listener: Listener): void {
-    this.#emitter.off(name, this.#guarded.get(listener) ?? (listener as () => void));
+    this.#emitter.off(name, callGuarded, listener);
   }
 
   emit<Name extends EventName>(name: Name, payload: DictEvents[Name]): void {
-    this.#emitter.emit<EventName>(name, payload, name);
+    this.#emitter.emit(name, payload, name === "error" ? print : this.report);
   }
 
   /** Fires `error`. If nobody listens it goes to the console, but not twice in a row. */
-  report(error: unknown): void {
+  readonly report = (error: unknown): void => {
     if (this.#emitter.listenerCount("error") > 0) return this.emit("error", error as Error);
-    if (this.#lastPrinted !== String(error)) console.error("Daybook:", error);
+    if (this.#lastPrinted !== String(error)) print(error);
     this.#lastPrinted = String(error);
-  }
+  };
+}
 
-  /** A listener's fault must not reach the write that woke it, which has happened all the same. */
-  #guard(callback: () => void, isErrorListener = false): void {
-    try {
-      callback();
-    } catch (error) {
-      if (isErrorListener) console.error("Daybook:", error);
-      else this.report(error);
-    }
+/**
+ * A listener's fault must reach neither the other listeners nor the write that woke it, which has
+ * happened all the same. So the emitter holds this function, with each listener as its context.
+ */
+function callGuarded(this: Listener, payload: unknown, onFault: (error: unknown) => void): void {
+  try {
+    this(payload as never);
+  } catch (error) {
+    onFault(error);
   }
+}
+
+function print(error: unknown): void {
+  console.error("Daybook:", error);
 }

@@ -10,10 +10,14 @@ export class Subscriptions {
     return this.#here.size + this.#children.size === 0;
   }
 
+  /** Returns how to stop, which holds at once, even if the callback has been collected already. */
   add(path: readonly Json[], callback: () => void): () => void {
     if (path.length === 0) {
-      this.#here.add(callback);
-      return () => void this.#here.delete(callback);
+      const call = (): void => {
+        if (this.#here.has(call)) callback();
+      };
+      this.#here.add(call);
+      return () => void this.#here.delete(call);
     }
     const key = keyText(path[0]!);
     const child = this.#children.get(key) ?? new Subscriptions();

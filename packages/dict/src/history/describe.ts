@@ -63,3 +63,22 @@ export function describeEntry(entry: Entry, superjson?: Superjson): DictEntry {
 export function describeFailure(entry: Entry, reason: string, superjson?: Superjson): FailedEntry {
   return { ...describeEntry(entry, superjson), reason };
 }
+
+type Failed = Entry & { readonly reason?: string };
+
+const describedLists = /* @__PURE__ */ new WeakMap<readonly Failed[], readonly FailedEntry[]>();
+
+/** The same array until a replica's list of failed writes changes. It only ever grows in place. */
+export function describeFailures(
+  entries: readonly Failed[],
+  superjson?: Superjson,
+): readonly FailedEntry[] {
+  const known = describedLists.get(entries);
+  if (known?.length === entries.length) return known;
+  const described = entries.map(
+    (entry, index) =>
+      known?.[index] ?? describeFailure(entry, entry.rejected ?? entry.reason!, superjson),
+  );
+  describedLists.set(entries, described);
+  return described;
+}

@@ -1,7 +1,7 @@
 import {
   encodePath,
   HistoryError,
-  type Applied,
+  type Entry,
   type Path,
   type Replica,
   type ReplicaObserver,
@@ -11,7 +11,7 @@ import {
 import type { DictLog } from "../log/dict-log.js";
 import { describeEntry, type DictEntry } from "./describe.js";
 import { pathFilter } from "./path-filter.js";
-import { replayHistory, type Stretch } from "./replay.js";
+import { replayHistory } from "./replay.js";
 import type { Reach, Waypoints } from "./waypoints.js";
 
 export interface HistoryQuery {
@@ -36,14 +36,9 @@ export interface HistoryEntry extends DictEntry {
   readonly pending?: boolean;
 }
 
-/** How the history of an open dict is read. The command has neither. */
-export interface Reading {
-  readonly superjson?: Superjson;
-  readonly waypoints?: Waypoints;
-}
-
 interface Found {
-  readonly applied: Applied;
+  readonly entry: Entry;
+  readonly failure: string | undefined;
   readonly position: number;
   readonly isPending: boolean;
 }
@@ -52,55 +47,43 @@ interface Found {
 export async function readHistory(
   log: DictLog,
   query: HistoryQuery,
-  { superjson, waypoints }: Reading = {},
+  waypoints?: Waypoints,
+  superjson?: Superjson,
 ): Promise<HistoryEntry[]> {
   const { path = [], start, finish, limit = Infinity, reverse = false } = query;
   const isOnPath = pathFilter(log.replica.tree, encodePath(path, superjson));
   const earliest = start === undefined ? -Infinity : timeOf(start);
   const latest = finish === undefined ? Infinity : timeOf(finish);
-  const isWanted = (applied: Applied) =>
-    applied.entry.time >= earliest && applied.entry.time <= latest && isOnPath(applied);
+  // The first `limit` that are wanted, or with `reverse` at least the last so many. Oldest first.
   let found: Found[];
-  // The newest are looked for in ever longer stretches at the log's end.
-  for (let span = reverse && waypoints ? limit : Infinity; ; span *= 16) {
-    const end = log.replica.settled.count - span;
-    const mayStartAt = ({ count, time }: Reach) => count <= end || time < earliest;
-    found = await collect(log, { isWanted, limit, reverse }, { waypoints, mayStartAt });
-    if (found.length >= limit || end <= 0) break;
-  }
-  if (reverse) found.reverse();
-  return found.slice(0, limit).map(({ applied: { entry, failure }, position, isPending }) => ({
-    position,
-    ...describeEntry(entry, superjson),
-    ...(failure !== undefined && { skipped: failure }),
-    ...(isPending && { pending: true }),
-  }));
-}
-
-/** The first `limit` that are wanted, or with `reverse` at least the last so many. Oldest first. */
-async function collect(
-  log: DictLog,
-  filter: { isWanted: (applied: Applied) => boolean; limit: number; reverse: boolean },
-  stretch: Stretch,
-): Promise<Found[]> {
-  const { isWanted, limit, reverse } = filter;
-  let found: Found[] = [];
   const isDone = () => !reverse && found.length >= limit;
   const observe = (replica: Replica): ReplicaObserver => ({
     replaced(isRestart) {
       if (isRestart) found = [];
     },
     settled(applied) {
-      if (isDone() || !isWanted(applied)) return;
-      const { writer, number } = applied.entry;
-      const isPending = !!replica.pending.find(writer, number);
-      const position = replica.settled.count;
-      found.push({ applied: { ...applied, changes: [] }, position, isPending });
+      const { entry, failure } = applied;
+      if (isDone() || entry.time < earliest || entry.time > latest || !isOnPath(applied)) return;
+      const isPending = !!replica.pending.find(entry.writer, entry.number);
+      found.push({ entry, failure, position: replica.settled.count, isPending });
       if (found.length > 2 * limit) found = found.slice(found.length - limit);
     },
   });
-  await replayHistory(log, observe, { ...stretch, isDone });
-  return found;
+  // The newest are looked for in ever longer stretches at the log's end.
+  for (let span = reverse && waypoints ? limit : Infinity; ; span *= 16) {
+    const end = log.replica.settled.count - span;
+    const mayStartAt = ({ count, time }: Reach) => count <= end || time < earliest;
+    found = [];
+    await replayHistory(log, observe, { waypoints, mayStartAt, isDone });
+    if (found.length >= limit || end <= 0) break;
+  }
+  if (reverse) found.reverse();
+  return found.slice(0, limit).map(({ entry, failure, position, isPending }) => ({
+    position,
+    ...describeEntry(entry, superjson),
+    ...(failure !== undefined && { skipped: failure }),
+    ...(isPending && { pending: true }),
+  }));
 }
 
 /** Ignoring a misspelt key would give the whole history as though it were the answer. */
@@ -121,7 +104,7 @@ export function checkHistoryQuery(query: HistoryQuery): void {
 export async function readStateAt(
   log: DictLog,
   moment: Date | number,
-  { waypoints }: Reading = {},
+  waypoints?: Waypoints,
 ): Promise<VersionedState> {
   const isPosition = typeof moment === "number";
   const target = isPosition ? moment : timeOf(moment);

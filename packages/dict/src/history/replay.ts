@@ -1,7 +1,8 @@
 // Replays a stretch of a dict's history into a scratch replica.
+import type { Checkpoint } from "@daybook/core";
 import type { Replica, ReplicaObserver } from "@daybook/replica/internal";
 import { DictLog } from "../log/dict-log.js";
-import { eraOf, waypointSpacing, type Reach, type Waypoint, type Waypoints } from "./waypoints.js";
+import { eraOf, waypointSpacing, type Reach, type Waypoints } from "./waypoints.js";
 
 export interface Stretch {
   /** With them, and a loaded log, the replay may start late and end early. */
@@ -31,15 +32,10 @@ export async function replayHistory(
   const isDue = () => !!waypoints && replica.settled.count - marked > spacingFor(scratch, log);
   while (!(await scratch.replay(() => !mayStop() && !isDue())) && !mayStop()) {
     marked = replica.settled.count;
-    if (eraOf(scratch) === eraOf(log)) await waypoints!.add(toWaypoint(scratch));
+    if (eraOf(scratch) === eraOf(log)) await waypoints!.add(scratch.summarize(), replica.settled);
   }
   if (!mayStop()) replica.assumeConfirmed();
   return replica;
-}
-
-export function toWaypoint(log: DictLog): Waypoint {
-  const { count, time } = log.replica.settled;
-  return { ...log.summarize(), count, time };
 }
 
 /** Twice the usual, so that only a real gap is filled: one that a burst of writes has left. */
@@ -51,7 +47,7 @@ async function findStart(
   log: DictLog,
   waypoints: Waypoints,
   mayStartAt: (reach: Reach) => boolean,
-): Promise<Waypoint | undefined> {
+): Promise<Checkpoint | undefined> {
   const known = log.checkpointReach;
   // A restart since then would have begun the counts anew.
   if (
@@ -61,8 +57,7 @@ async function findStart(
     mayStartAt(known)
   ) {
     const latest = await log.stored.readCheckpoint("latest");
-    const isKnown = latest?.id === log.id && latest.position === known.position;
-    if (isKnown) return { ...known, ...latest };
+    if (latest?.id === log.id && latest.position === known.position) return latest;
   }
   return waypoints.find(mayStartAt);
 }

@@ -1,4 +1,4 @@
-import { boundStorage, type Checkpoint, type LogStorage, type StoredLog } from "@daybook/core";
+import type { Checkpoint, LogStorage, StoredLog } from "@daybook/core";
 import type { DictLog } from "../log/dict-log.js";
 import { reservedPrefix } from "../names.js";
 
@@ -20,8 +20,6 @@ interface Index {
   readonly signposts: readonly Signpost[];
 }
 
-export type Waypoint = Checkpoint & Reach;
-
 /** Entries between two waypoints: so many that together they take less room than the history. */
 export function waypointSpacing(stateSize: number): number {
   return Math.max(2000, stateSize / 50);
@@ -42,24 +40,23 @@ export class Waypoints {
   readonly #isReadOnly: boolean;
 
   constructor(storage: LogStorage, log: DictLog, isReadOnly = false) {
-    this.#storage = boundStorage(storage);
+    this.#storage = storage;
     this.#log = log;
     this.#name = `${reservedPrefix}waypoints:${log.name}`;
     this.#isReadOnly = isReadOnly;
   }
 
   /** The latest that is early enough. */
-  find(isEarlyEnough: (reach: Reach) => boolean): Promise<Waypoint | undefined> {
+  find(isEarlyEnough: (reach: Reach) => boolean): Promise<Checkpoint | undefined> {
     return this.#using(async (stored) => {
-      const signposts = (await this.#readIndex(stored)) ?? [];
-      const found = signposts.findLast(isEarlyEnough);
+      const found = (await this.#readIndex(stored))?.findLast(isEarlyEnough);
       const [text] = found ? (await stored.read(found.slot, 1)).lines : [];
       return found && text ? { ...found, id: this.#log.id, text } : undefined;
     });
   }
 
   /** Keeps one, unless another lies near it. */
-  async add({ position, count, time, text }: Waypoint): Promise<void> {
+  async add({ position, text }: Checkpoint, { count, time }: Reach): Promise<void> {
     const spacing = waypointSpacing(text.length);
     if (this.#isReadOnly || count < spacing) return;
     await this.#using(async (stored) => {

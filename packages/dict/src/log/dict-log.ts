@@ -141,7 +141,7 @@ export class DictLog {
     let hasLostRace = false;
     // Entries written meanwhile are left to the next save, or a busy dict would never end one.
     while ((pending.oldestUnsaved?.entry.number ?? Infinity) <= newest) {
-      const headers = this.headersFor(this.replica.formatWritten);
+      const headers = this.headersFor();
       if (headers.length > 0) {
         await this.append(headers);
         continue;
@@ -188,8 +188,8 @@ export class DictLog {
     return this.append([...headers, ...lines.map((line) => JSON.stringify(line))], isExact);
   }
 
-  /** What must go before a line of this format, so that older builds stop there. */
-  headersFor(format: number): string[] {
+  /** What must go before a line of this format, or this instance's entries, so that older builds stop there. */
+  headersFor(format = this.replica.formatWritten): string[] {
     return format > this.replica.format ? [JSON.stringify(headerFor(format))] : [];
   }
 

@@ -22,7 +22,15 @@ export class ExitSaver {
 
   exit(isFinal: boolean): void {
     this.hasRun = true;
-    this.#saveUnsaved();
+    const { stored, replica } = this.#log;
+    if (replica.pending.unsavedCount > 0) {
+      const lines = [
+        ...this.#log.headersFor(),
+        ...toBatch(replica.pending.unsaved, Infinity).lines,
+      ];
+      stored.appendSync?.(lines);
+      stored.park?.(lines);
+    }
     this.#isEnding = isFinal;
   }
 
@@ -39,22 +47,10 @@ export class ExitSaver {
     // Parking can fail unseen, so each batch holds all that is unsaved, and leaves no gap.
     if (!stored.appendSync) return queueMicrotask(() => this.exit(true));
     try {
-      stored.appendSync([...this.#headers(), JSON.stringify(entry)]);
+      stored.appendSync([...this.#log.headersFor(), JSON.stringify(entry)]);
       this.#isEnding = true;
     } catch (error) {
       this.#report(error);
     }
-  }
-
-  #saveUnsaved(): void {
-    const { stored, replica } = this.#log;
-    if (replica.pending.unsavedCount === 0) return;
-    const lines = [...this.#headers(), ...toBatch(replica.pending.unsaved, Infinity).lines];
-    stored.appendSync?.(lines);
-    stored.park?.(lines);
-  }
-
-  #headers(): string[] {
-    return this.#log.headersFor(this.#log.replica.formatWritten);
   }
 }

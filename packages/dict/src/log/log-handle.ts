@@ -1,4 +1,5 @@
 // How the server and the command hold a dict: by its log, with no LoggedDict and no way to its tree.
+import { boundStorage } from "@daybook/core";
 import type { Checkpoint, LogPage, LogStorage, StoredLog } from "@daybook/core";
 import type { Entry, ReplicaView, VersionedState } from "@daybook/replica";
 import { readHistory, readStateAt } from "../history/history.js";
@@ -87,6 +88,6 @@ class HandledLog extends DictLog implements LogHandle {
   }
 
   compact(storage: LogStorage): Promise<void> {
-    return new Upkeep(this, undefined, { waypoints: new Waypoints(storage, this) }).compact();
+    return new Upkeep(this, undefined, new Waypoints(boundStorage(storage), this)).compact();
   }
 }

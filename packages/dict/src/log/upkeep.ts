@@ -1,15 +1,8 @@
-import { toWaypoint } from "../history/replay.js";
 import type { Waypoints } from "../history/waypoints.js";
 import { DictLog } from "./dict-log.js";
 
 /** How much history to keep. What is past either limit may be dropped; a number means `entries`. */
 export type Retention = number | { readonly entries?: number; readonly milliseconds?: number };
-
-interface Surroundings {
-  /** About how many characters a small storage holds. */
-  readonly capacity?: number;
-  readonly waypoints?: Waypoints;
-}
 
 /** Where the kept history begins. */
 interface Beginning {
@@ -30,8 +23,8 @@ export class Upkeep {
   #nextTrimCount = 0;
   #nextTrimTime = 0;
 
-  constructor(log: DictLog, retain: Retention | undefined, surroundings: Surroundings = {}) {
-    const { capacity = Infinity, waypoints } = surroundings;
+  /** `capacity` is about how many characters a small storage holds. */
+  constructor(log: DictLog, retain?: Retention, waypoints?: Waypoints, capacity = Infinity) {
     this.#log = log;
     this.#limits = typeof retain === "number" ? { entries: retain } : retain;
     this.#waypoints = waypoints;
@@ -54,10 +47,9 @@ export class Upkeep {
       ? Math.max(2 ** 15, log.checkpointSize / 8)
       : Math.max(2 ** 18, log.checkpointSize * 2);
     if (log.tailSize <= threshold) return;
-    const waypoint = toWaypoint(log);
-    const { id, position, text } = waypoint;
-    await log.stored.saveCheckpoint({ id, position, text });
-    await this.#waypoints?.add(waypoint);
+    const checkpoint = log.summarize();
+    await log.stored.saveCheckpoint(checkpoint);
+    await this.#waypoints?.add(checkpoint, log.replica.settled);
   }
 
   /** Drops all history. The summary holds the entries that a server has yet to confirm. */

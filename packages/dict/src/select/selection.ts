@@ -92,9 +92,7 @@ export class Selection implements DictSelection {
     if (typeof listener !== "function") throw new TypeError("subscribe takes a function.");
     let selected = this.get();
     let count = this.#count;
-    let isActive = true;
-    const remove = this.#subscriptions.add(this.#path, () => {
-      if (!isActive) return;
+    return this.#subscriptions.add(this.#path, () => {
       const [previous, previousCount] = [selected, count];
       selected = this.get();
       count = this.#count;
@@ -102,10 +100,6 @@ export class Selection implements DictSelection {
         listener(selected, previous);
       }
     });
-    return (): void => {
-      isActive = false;
-      remove();
-    };
   };
 
   /** As of the last `get`. */

@@ -13,6 +13,7 @@ import {
   type Change,
   type Entry,
   type Operation,
+  type Replica,
   type Superjson,
   type Tree,
 } from "@daybook/replica/internal";
@@ -23,12 +24,8 @@ export interface WriteOptions {
   readonly undo?: boolean | { readonly merge: string };
 }
 
-/** Where an author writes: a tree, and whoever takes entries once they are applied there. */
-export interface Desk {
-  readonly tree: Tree;
-  /** Entries that come together were written by one call. */
-  take(entries: readonly Applied[], options?: WriteOptions): void;
-}
+/** Takes entries once they are on the tree. Those that come together were written by one call. */
+type OnWritten = (entries: readonly Applied[], options?: WriteOptions) => void;
 
 /** An entry that has yet to be numbered. Its operations name their array items. */
 export type UnnumberedEntry = Omit<Entry, "writer" | "number" | "time">;
@@ -49,22 +46,23 @@ interface Transaction {
 export class Author {
   writer = randomId();
   readonly superjson: Superjson | undefined;
-  readonly #desk: Desk;
+  readonly #replica: Replica;
+  readonly #onWritten: OnWritten;
   readonly #schema: DictSchema | undefined;
   #encoder: Encoder | undefined;
   #number = 0;
   #nextItemId = hashText(this.writer);
   #transaction: Transaction | undefined;
 
-  constructor(desk: Desk, { schema, superjson }: AuthorOptions = {}) {
+  constructor(replica: Replica, onWritten: OnWritten, { schema, superjson }: AuthorOptions) {
     this.superjson = superjson;
-    this.#encoder = new Encoder(superjson);
-    this.#desk = desk;
+    this.#replica = replica;
+    this.#onWritten = onWritten;
     this.#schema = schema;
   }
 
   get tree(): Tree {
-    return this.#desk.tree;
+    return this.#replica.tree;
   }
 
   get isInTransaction(): boolean {
@@ -111,7 +109,11 @@ export class Author {
   write(written: Operation): void {
     const place = this.tree.follow(written.path);
     const operation = place.items ? { ...written, items: place.items } : written;
-    this.#add(operation, applyAt(place, operation));
+    const change = applyAt(place, operation);
+    const transaction = this.#transaction;
+    if (!transaction) return this.#commit([operation], [change]);
+    transaction.operations.push(operation);
+    transaction.changes.push(change);
   }
 
   /** Writes several entries. Here they all apply or none does; elsewhere each stands alone. */
@@ -138,7 +140,7 @@ export class Author {
         failure: undefined,
       };
     });
-    if (entries.length > 0) this.#desk.take(entries, options);
+    if (entries.length > 0) this.#onWritten(entries, options);
   }
 
   /** A transaction inside another is part of it, but is rolled back alone if it throws. */
@@ -167,16 +169,9 @@ export class Author {
     return result;
   }
 
-  #add(operation: Operation, change: Change | undefined): void {
-    const transaction = this.#transaction;
-    if (!transaction) return this.#commit([operation], [change]);
-    transaction.operations.push(operation);
-    transaction.changes.push(change);
-  }
-
   #commit(ops: Operation[], changes: (Change | undefined)[], options?: WriteOptions): void {
     this.#check(changes);
-    this.#desk.take([{ entry: this.#newEntry(ops), changes, failure: undefined }], options);
+    this.#onWritten([{ entry: this.#newEntry(ops), changes, failure: undefined }], options);
   }
 
   #newEntry(ops: readonly Operation[]): Entry {
