@@ -53,6 +53,9 @@ it.each([
       export const shared: Logger = log;`,
     );
     files.push("app.mts");
+  } else {
+    // Yjs's own declarations are an ES module's, which node16 keeps from CommonJS.
+    files.push("yjs-types.ts");
   }
   const compilerOptions = {
     ...options,

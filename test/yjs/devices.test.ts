@@ -38,7 +38,7 @@ describe("devices", () => {
 
     const expected = "-".repeat(3000) + [0, 1, 2, 3].map((n) => `${n}`.repeat(200)).join("");
     expect(dicts.map((dict) => sorted(storedText(dict)))).toEqual(Array(4).fill(expected));
-    expect(sizeRatio(Y, dicts[0], notes[0].ydoc)).toBeLessThan(3);
+    expect(sizeRatio(Y, dicts[0].get([]), notes[0].ydoc)).toBeLessThan(3);
     expect(troubles(...dicts)).toEqual([]);
   });
 
@@ -51,7 +51,7 @@ describe("devices", () => {
     for (const note of notes) note.type("x".repeat(200));
     for (let round = 0; round < 5; round++) await Promise.all(dicts.map((dict) => dict.sync()));
     expect(storedText(dicts[0])).toHaveLength(3600);
-    expect(sizeRatio(Y, dicts[0], notes[0].ydoc)).toBeLessThan(3);
+    expect(sizeRatio(Y, dicts[0].get([]), notes[0].ydoc)).toBeLessThan(3);
     expect(troubles(...dicts)).toEqual([]);
   });
 

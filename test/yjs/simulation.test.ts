@@ -62,5 +62,5 @@ it.each(seeds)("ends with every edit, once, on every device: seed %i", async (se
   expect([storedText(fresh), ...tabs.map(({ note }) => note.read())]).toEqual(
     Array(5).fill(expected.getText().toString()),
   );
-  expect(sizeRatio(Y, fresh, expected)).toBeLessThan(3);
+  expect(sizeRatio(Y, fresh.get([]), expected)).toBeLessThan(3);
 });

@@ -40,5 +40,5 @@ it("shrinks with a deletion of most of the text", async () => {
   const { text, ydoc } = openNote(dict);
   text.insert(0, "x".repeat(100_000));
   text.delete(1000, 99_000);
-  expect(sizeRatio(Y, dict, ydoc)).toBeLessThan(3);
+  expect(sizeRatio(Y, dict.get([]), ydoc)).toBeLessThan(3);
 });

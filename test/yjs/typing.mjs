@@ -11,8 +11,8 @@ export function typist(text, random, { backspaces = 0.1, jumps = 0.02 } = {}) {
 }
 
 /** The bytes of a dict's whole state as JSON, for each byte of Yjs's own encoding of a document. */
-export function sizeRatio(Y, dict, ydoc) {
-  return JSON.stringify(dict.get([])).length / Y.encodeStateAsUpdate(ydoc).length;
+export function sizeRatio(Y, state, ydoc) {
+  return JSON.stringify(state).length / Y.encodeStateAsUpdate(ydoc).length;
 }
 
 /**
@@ -27,7 +27,7 @@ export async function peakRatio(Y, dict, { keystrokes, from, press }) {
     const before = entries;
     const ydoc = press(count);
     if (count % 1000 === 0) await dict.flush();
-    if (count === keystrokes) peak = Math.max(peak, sizeRatio(Y, dict, ydoc));
+    if (count === keystrokes) peak = Math.max(peak, sizeRatio(Y, dict.get([]), ydoc));
     if (count < from || entries === before + 1) continue;
     peak = Math.max(peak, sizeRatio(Y, await dict.at(before + 1), ydoc));
   }

@@ -11,7 +11,7 @@ const smallSize = 1024;
 /** Up to this many times Yjs's own encoding, a compaction gains too little. Base64 makes it 4/3. */
 const compactRatio = 1.6;
 /** How often one edit lets a binding compact: after it, and as others' compactions cross its own. */
-const turnsPerEdit = 3;
+const turnsPerEdit = 6;
 
 /** Decides when a binding compacts the stored updates. */
 export class Compactor {
@@ -26,6 +26,8 @@ export class Compactor {
   #turns = 0;
   /** The last compaction: the size that it met, and a key that is back if it was refused. */
   #last = { size: 0, replaced: "" };
+  /** The keys of the crossed compactions that it last joined. If that is refused, they are back. */
+  #lastJoined = "";
 
   constructor(stored: StoredDoc, writer: DocWriter, ydoc: Y.Doc) {
     this.#stored = stored;
@@ -47,14 +49,29 @@ export class Compactor {
     const { values, size } = this.#stored.updates;
     const retrySize = values.has(this.#last.replaced) ? this.#last.size * 2 : 0;
     const fullSize = Math.max(smallSize, this.#leastEncoded * this.#fullRatio, retrySize);
-    if (this.#turns === 0 || size <= fullSize) return;
+    if (this.#turns === 0 || size <= fullSize || this.#joinCrossed()) return;
 
     const keys = [...values.keys()];
-    const whole = merge([...values.values()].map(toBytes), this.#gc);
+    const whole = this.#merge(keys);
     this.#leastEncoded = whole.length;
     if (size <= whole.length * compactRatio) return;
     this.#turns--;
     this.#last = { size, replaced: keys.findLast(isEditKey) ?? "" };
     this.#writer.compact(keys, whole);
+  }
+
+  /** Without later edits, so that devices that are still typing agree on it and do not cross again. */
+  #joinCrossed(): boolean {
+    const keys = [...this.#stored.updates.values.keys()].filter((key) => !isEditKey(key)).sort();
+    if (keys.length < 2 || keys.join() === this.#lastJoined) return false;
+    this.#lastJoined = keys.join();
+    this.#turns--;
+    this.#writer.compact(keys, this.#merge(keys));
+    return true;
+  }
+
+  #merge(keys: readonly string[]): Uint8Array {
+    const updates = keys.map((key) => toBytes(this.#stored.updates.values.get(key)!));
+    return merge(updates, this.#gc);
   }
 }
