@@ -127,6 +127,15 @@ describe.each([
     }
   });
 
+  it("finds the one that get gave in the array that it has been taken to", async () => {
+    const dict = await openTestDict({ initial: { board: { todo: make(), done: make() } } });
+    const clicked = dict.get(["board", "todo", 1]);
+    dict.update("board", ({ todo, done }) => {
+      done.push(...todo.splice(0));
+      expect([todo.indexOf(clicked), done.indexOf(clicked)]).toEqual([-1, 4]);
+    });
+  });
+
   it("finds a Set's member and a Map's key that get gave", async () => {
     const [member] = make();
     const initial = { state: { set: new Set([member, 1]), map: new Map([[member, 1]]) } };

@@ -107,13 +107,19 @@ export class ListCopy extends Copy {
 
   /** The built-in ones would not find a value from `get`, since the copy holds a copy of it. */
   search(name: Search, value: unknown, from: [number?]): number | boolean {
+    const json = jsonOfView(value);
     // The item may have been edited since it was read.
-    const identity = identityOf(jsonOfView(value));
+    const identity = identityOf(json);
     const index =
       this.sourceOf(value) ??
       (identity ? indexByIdentity(toJson(this.source) as Json[]).get(identity) : undefined);
     const own = index === undefined ? value : this.storedValue(index);
-    const values = Array.from(this.value as unknown[], (item) => (item === own ? value : item));
+    const isMatch = (item: unknown) => {
+      // It may also have been brought here from another array.
+      const copy = json ? this.scope.copyOf(item) : undefined;
+      return item === own || (!!copy && toJson(copy.source) === json);
+    };
+    const values = Array.from(this.value as unknown[], (item) => (isMatch(item) ? value : item));
     return values[name](value, ...from);
   }
 

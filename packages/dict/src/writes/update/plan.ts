@@ -94,6 +94,7 @@ export class Plan {
     if (op === "set" || op === "ensure") this.#requireParent(path);
     const expect = isGuarded ? fingerprint(this.author.tree.read(path)) : undefined;
     this.author.write({ op, path, value, expect });
+    if (op === "ensure") this.#required.add(JSON.stringify(path));
   }
 
   /** `set` creates its path, so alone it would bring back part of a record that someone deleted. */

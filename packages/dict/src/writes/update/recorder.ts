@@ -118,7 +118,13 @@ export class Recorder {
       return this.#rewrite(old, value, wasRead, json);
     }
     // Encoding it would read through every item, where most are the copy's own.
-    const items = value.map((item) => ({ value: item }));
+    let last = -1;
+    const items = value.map((item) => {
+      const own = old.scope.copyOf(item);
+      if (own?.parent !== old || (own.key as number) <= last) return { value: item };
+      last = own.key as number;
+      return last;
+    });
     this.#replaceItems(old, { start: 0, end: old.storedLength, items }, json as Json[] | undefined);
   }
 
