@@ -150,6 +150,18 @@ describe.each([
   });
 });
 
+it("removes two items, of which the migration has left one out", async () => {
+  const result = await cross(
+    { tasks: [task("a"), task("b")] },
+    ({ tasks }) => void tasks.splice(1),
+    {
+      old: (dict) => dict.splice("tasks", 0, 2),
+      later: nothing,
+    },
+  );
+  expect(result).toEqual({ state: { tasks: [] }, conflicts: 0 });
+});
+
 describe("a migration that puts keyed records in an array", () => {
   const toList = ({ tasks }) => ({ tasks: Object.values(tasks) });
 

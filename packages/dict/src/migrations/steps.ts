@@ -91,7 +91,8 @@ export function replayStep(tree: Tree, step: Step): (Written & { route: Route })
 function namesIn(list: ListBranch, { operation, named, added }: Step): Partial<Operation> {
   const nameOf = (oldId: number | undefined) =>
     named.has(oldId) ? list.idAt(indexIn(list, named.get(oldId)!)) : undefined;
-  const removes = operation.removes?.map(nameOf) as number[] | undefined;
+  // No item has the id 0, so a step that removes one that the migration left out does not apply.
+  const removes = operation.removes?.map((oldId) => nameOf(oldId) ?? 0);
   const taken = new Set<number>();
   const ids = operation.ids?.map((oldId, offset) => {
     const name = added[offset] && hashText(added[offset]);
