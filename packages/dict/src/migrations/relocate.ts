@@ -31,6 +31,10 @@ export interface Evidence {
 export function relocate(steps: readonly Step[], evidence: Evidence): Map<Step, Step> {
   const { old, migrated, expected, differences } = evidence;
   const relocated = new Map<Step, Step>();
+  const place = (step: Step, route: Route, below: Route = [], operation = step.operation) => {
+    const named = route.map((segment) => ({ ...segment, name: segment.id }));
+    relocated.set(step, { ...step, operation, route: [...named, ...below], isRelocated: true });
+  };
   const collections = differences.filter(({ value }) => isList(value) || tagOf(value) === "Set");
   /** The one array that had some of these items, or has gained some of those. */
   const listWith = (had: readonly Segment[], gained: readonly Segment[]) =>
@@ -44,18 +48,14 @@ export function relocate(steps: readonly Step[], evidence: Evidence): Map<Step, 
     const found =
       listWith(group.flatMap(itemsNamed), group.flatMap(itemsAdded)) ??
       only(collections.filter(({ value }) => isSameJson(value, content)));
-    for (const step of found ? group : []) {
-      const route = [...asMigrated(found!.route), ...step.route.slice(container.length)];
-      relocated.set(step, { ...step, route });
-    }
+    if (found)
+      for (const step of group) place(step, found.route, step.route.slice(container.length));
   }
 
   const keyed = steps.filter((step) => !containerOf(step));
   // A migration that cannot take a marker for one type of value may well for another.
   for (const group of groupBy(keyed, ({ operation }) => typeof operation.value)) {
-    for (const [step, route] of probe(group, evidence)) {
-      relocated.set(step, { ...step, route: asMigrated(route), needsParent: true });
-    }
+    for (const [step, route] of probe(group, evidence)) place(step, route);
   }
 
   // Records that were under keys may now stand in an array.
@@ -66,9 +66,8 @@ export function relocate(steps: readonly Step[], evidence: Evidence): Map<Step, 
     if (!record.identity || (present && op !== "delete")) continue;
     const found = present ? listWith([record], []) : listWith([], [record]);
     if (!found) continue;
-    const { path } = found;
-    const route = asMigrated(found.route);
-    if (present) relocated.set(step, { ...step, route: [...route, record] });
+    const { path, route } = found;
+    if (present) place(step, route, [record]);
     else {
       const start = findNamed(listAt(expected, path)!, record);
       // With `expect`, it fails where the array has that record already: see doubling.ts.
@@ -79,7 +78,7 @@ export function relocate(steps: readonly Step[], evidence: Evidence): Map<Step, 
         ids: [hashText(record.identity)],
         expect: fingerprint([]),
       };
-      relocated.set(step, { ...step, operation: { op: "splice", path, ...splice }, route });
+      place(step, route, [], { op: "splice", path, ...splice });
     }
   }
   return relocated;
@@ -142,10 +141,6 @@ function readOld(old: Tree, route: Route): Json | undefined {
   } catch {
     return undefined;
   }
-}
-
-function asMigrated(route: Route): Route {
-  return route.map((segment) => ({ ...segment, name: segment.id }));
 }
 
 function only<Item>(items: readonly Item[]): Item | undefined {

@@ -37,7 +37,7 @@ export function replay(
   );
   let steps = originals;
   let isComplete = true;
-  for (let isFirst = true; ; isFirst = false) {
+  for (;;) {
     const replayed: Replayed = new Map();
     for (const step of steps) {
       const result = replayStep(migrated, step);
@@ -59,10 +59,11 @@ export function replay(
       if (isComplete) differences = differences.filter((each) => !isUnwritten(each));
       if (differences.every(ownerOf)) return finish(replayed, differences, inserted);
     }
-    if (isFirst) {
-      const relocated = relocate(refuted, { old, expected, migrated, differences, runs });
-      steps = steps.map((step) => relocated.get(step) ?? step);
-    } else {
+    // A step below another can be placed only once that one is. None is placed twice.
+    const lost = refuted.filter((step) => !step.isRelocated);
+    const relocated = relocate(lost, { old, expected, migrated, differences, runs });
+    if (relocated.size > 0) steps = steps.map((step) => relocated.get(step) ?? step);
+    else {
       steps = steps.filter(holds);
       isComplete = false;
     }
@@ -83,7 +84,7 @@ export function replay(
       const isNew = isEmpty(value) && migrated.find(path) === undefined;
       const op = value === undefined ? "delete" : isNew ? "ensure" : "set";
       const content = reshape || value === undefined ? { value } : capture(expected.find(path)!);
-      const written = write(migrated, { op, path, ...content }, { isGuarded, needsParent: true });
+      const written = write(migrated, { op, path, ...content }, { isGuarded, isRelocated: true });
       if (reshape) reshape(value!);
       else operations.get(ownerOf(difference)!)!.push(...written.operations);
     }

@@ -30,7 +30,7 @@ export interface Step {
   /** It applies only where it finds what it replaces or removes. */
   readonly isGuarded: boolean;
   /** Its route has changed, and with it what makes it fail once its record is gone. */
-  readonly needsParent?: boolean;
+  readonly isRelocated?: boolean;
 }
 
 export interface Written {
@@ -107,7 +107,7 @@ function namesIn(list: ListBranch, { operation, named, added }: Step): Partial<O
 export function write(
   tree: Tree,
   given: Operation,
-  how: Pick<Step, "isGuarded" | "needsParent">,
+  how: Pick<Step, "isGuarded" | "isRelocated">,
 ): Written {
   const { op, removes } = given;
   const { items, path: reached } = tree.follow(given.path);
@@ -116,7 +116,7 @@ export function write(
   const change = applyOperation(tree, operation);
   const operations = isGuarded ? guarded(operation, change) : [operation];
   const path = reached.slice(0, -1);
-  if (how.needsParent && path.length > 0 && (op === "ensure" || (op === "set" && !isGuarded))) {
+  if (how.isRelocated && path.length > 0 && (op === "ensure" || (op === "set" && !isGuarded))) {
     operations.unshift({ op: "ensure", path, items: tree.follow(path).items, expect: anyValue });
   }
   return { operations, change };
