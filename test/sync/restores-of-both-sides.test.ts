@@ -28,6 +28,7 @@ async function loseWrites(state, lost, isCompacted) {
   await host.replace({ storage: backup });
   return {
     host,
+    storages,
     async write(action, options) {
       const newcomer = await host.open(options);
       await newcomer.sync();
@@ -79,6 +80,14 @@ describe.each([
     );
     expect(dict.get("list")).toEqual([{ id: 1, done: true }, ...cards(3, 2)]);
     expect(reasons(dict)).toEqual([changed("list")]);
+  });
+
+  it("brings back a Map's order", async () => {
+    const dict = await merged({ recent: new Map(Object.entries({ a: 1, b: 2 })) }, (dict) => {
+      dict.delete(["recent", "a"]);
+      dict.set(["recent", "a"], 1);
+    });
+    expect([[...dict.get("recent").keys()], dict.conflicts]).toEqual([["b", "a"], []]);
   });
 
   it("does not overwrite a newer write that gave a value its old content", async () => {
@@ -223,4 +232,30 @@ it("keeps an older tab's writes in order when the migration that one was carried
   const reopened = await host.open({ storage, ...second });
   await reopened.resync("merge");
   expect([reopened.get("log"), reopened.status.pending]).toEqual([["carried", "later"], 0]);
+});
+
+it("restores an item once when a disk fails at a merge's end, and the server is restored again", async () => {
+  const lost = [(dict) => dict.push("list", "order"), () => {}];
+  const { host, storages, merge } = await loseWrites({ list: [] }, lost, [true, false]);
+  const backup = await backUp(host);
+  let hasFailed = false;
+  function open(name) {
+    const log = storages[0].open(name);
+    async function append(lines, condition) {
+      if (!hasFailed && !lines[0].includes('"kind":"restart"')) return log.append(lines, condition);
+      if (!hasFailed) await log.append(lines.slice(0, 1), condition);
+      hasFailed = true;
+      throw new Error("The disk failed.");
+    }
+    return new Proxy(log, { get: (_, key) => (key === "append" ? append : log[key]?.bind(log)) });
+  }
+  const failing = await host.open({
+    storage: Object.create(storages[0], { open: { value: open } }),
+  });
+  await expect(failing.resync("merge")).rejects.toThrow("The disk failed.");
+  await failing.close().catch(() => {});
+
+  await host.replace({ storage: backup });
+  await (await host.open({ storage: storages[0] })).sync();
+  expect((await merge(1)).get("list")).toEqual(["order"]);
 });

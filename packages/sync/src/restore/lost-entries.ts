@@ -38,7 +38,7 @@ export async function readLostEntries(log: DictLog, server: ServerCopy) {
       if (!lost || writers.holds(applied.entry) || replica.pending.find(writer, number)) return;
       let entry = restored(applied);
       const contested = entry.ops.find(isContested);
-      if (contested) entry = { ...entry, ops: [changedGuard(contested.path), ...entry.ops] };
+      if (contested) entry = asConflict(entry, contested);
       // Where the log has it as first written and as restored, the later one is blank.
       if (!lost.has(entryId(entry))) lost.set(entryId(entry), entry);
       // It would be carried over from the state before the migration, which may lack that part.
@@ -47,6 +47,10 @@ export async function readLostEntries(log: DictLog, server: ServerCopy) {
     },
   }));
   return lost && [...lost.values()];
+}
+
+export function asConflict(entry: Entry, { path } = entry.ops[0]!): Entry {
+  return { ...entry, ops: [changedGuard(path), ...entry.ops] };
 }
 
 /** A settled entry in the form that is sent again. */
@@ -68,16 +72,12 @@ export function restored({ entry, changes, failure }: Applied): Entry {
  */
 export function markLostEntries(local: SettledState, server: SettledState): Entry[] {
   const blank = { time: Date.now(), version: versionField(server.version), ops: [], resumes: true };
-  const failed = local.outcomes.map(([id, why]) => ({
-    ...parseEntryId(id),
-    rejected: shorten(why),
-  }));
-  const last = [...local.writers.numbers].map(([writer, number]) => ({ writer, number }));
   const marks = new Map<string, Entry>();
-  for (const mark of [...last, ...failed]) {
-    if (server.writers.holds(mark)) continue;
-    const writer = restoredWriter(mark.writer);
-    marks.set(`${writer}:${mark.number}`, { ...mark, ...blank, writer });
+  function mark({ writer, number }: Pick<Entry, "writer" | "number">, rejected?: string) {
+    const entry = { ...blank, writer: restoredWriter(writer), number, rejected };
+    if (!server.writers.holds(entry)) marks.set(entryId(entry), entry);
   }
+  for (const [writer, number] of local.writers.numbers) mark({ writer, number });
+  for (const [id, reason] of local.outcomes) mark(parseEntryId(id), shorten(reason));
   return [...marks.values()].sort((left, right) => left.number - right.number);
 }

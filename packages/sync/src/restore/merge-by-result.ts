@@ -19,7 +19,7 @@ export function mergeNoteOf({ pending }: Replica): Entry | undefined {
   return pending.all().find(({ entry }) => isMergeNote(entry))?.entry;
 }
 
-/** Resolves with the entries that the server took, of which some may be conflicts. */
+/** Resolves with the marks and results that the server took, of which some may be conflicts. */
 export async function mergeByResult(log: DictLog, server: ServerCopy, isSuperseded: () => boolean) {
   const { replica } = log;
   let taken: Entry[] = [];
@@ -32,9 +32,12 @@ export async function mergeByResult(log: DictLog, server: ServerCopy, isSupersed
       }
       return isSuperseded() ? [] : nextEntries(replica, server);
     });
+    if (entries.some(isMigration)) {
+      await server.push(entries);
+      continue;
+    }
     const left = new Set(await pushUntilStale(entries, replica, server));
-    if (entries.some(isMigration)) continue;
-    taken = taken.concat(entries.filter((entry) => entry.ops.length > 0 && !left.has(entry)));
+    taken = taken.concat(entries.filter((entry) => !left.has(entry)));
     if (left.size === 0) return taken;
   }
 }
@@ -53,9 +56,7 @@ async function pushUntilStale(entries: Entry[], { settled }: Replica, server: Se
     const [{ snapshot }, heard] = [server, server.entries.length];
     await server.push(left);
     left = left.filter(({ writer, number }) => number > server.settled.lastNumber(writer));
-    const hasRival = server.snapshot !== snapshot || server.entries.slice(heard).some(isRival);
-    // A migration holds for one state alone.
-    if (hasRival || left.some(isMigration)) break;
+    if (server.snapshot !== snapshot || server.entries.slice(heard).some(isRival)) break;
   }
   return left;
 }

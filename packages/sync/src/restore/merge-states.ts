@@ -65,9 +65,10 @@ function mergeKeys(place: Place, sides: Sides<KeyedBranch>): Edit[] {
     return [{ operation: { op: isMember ? "push" : "pop", path, items, value } }];
   });
   if (local.tag !== "Map" && local.tag !== "Set") return edits;
-  const indexes = new Map(base.keys().map((key, index) => [key, index]));
-  const inBase = local.keys().map((key, index) => indexes.get(key) ?? base.size + index);
-  return isAscending(inBase) ? edits : reorder(place, sides, edits);
+  const kept = base.keys().filter((key) => local.slots.has(key));
+  return isSameJson(kept, local.keys().slice(0, kept.length))
+    ? edits
+    : reorder(place, sides, edits);
 }
 
 function mergeLists(place: Place, sides: Sides<ListBranch>): Edit[] {
@@ -145,8 +146,8 @@ function isAscending(indexes: readonly (number | undefined)[]): boolean {
 /** Equal for containers whose children can be compared. Two records with different identities cannot. */
 function kindOf(branch: Branch | undefined): string | undefined {
   if (!(branch instanceof KeyedBranch)) return branch && "array";
-  const json = branch.toJson() as JsonObject;
   if (branch.hasTwins) return undefined;
+  const json = branch.toJson() as JsonObject;
   return branch.tag ? JSON.stringify({ ...json, value: null }) : `object ${identityOf(json)}`;
 }
 

@@ -28,9 +28,9 @@ export function hasRefusedRestore(server: ServerCopy, copy: SettledState): boole
 
 /**
  * The conflicts in the server's log that stand for writes of this copy. Where its history no longer
- * says who wrote what, all count. `hasResults`: it has met a difference's conflicts itself.
+ * says who wrote what, all count. If it has `merged` results, it has met theirs itself.
  */
-export async function readRestoreConflicts(log: DictLog, server: ServerCopy, hasResults: boolean) {
+export async function readRestoreConflicts(log: DictLog, server: ServerCopy, merged: Entry[] = []) {
   const { ids, results, isEmpty } = findFailed(server, log.replica.settled, false);
   if (isEmpty) return [];
   const found = server.entries.filter(({ entry }) => ids.has(entryId(entry)));
@@ -50,6 +50,7 @@ export async function readRestoreConflicts(log: DictLog, server: ServerCopy, has
   const hasPartInResults = [...log.replica.settled.writers.numbers.keys()].some(
     (writer) => !foreignWriters.has(writer) && server.settled.lastNumber(restoredWriter(writer)),
   );
+  const hasResults = merged.some(({ ops }) => ops.length > 0);
   const own = [...conflicts.values(), ...(hasPartInResults && !hasResults ? results : [])];
   // The user who pushed them has no claim on this copy.
   return own.map((entry) => ({ ...entry, user: undefined }));

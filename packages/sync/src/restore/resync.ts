@@ -2,7 +2,6 @@
 import { defaultEntry, type ResyncMode, type SyncHost } from "@daybook/dict/internal";
 import { divide, entryId, isRestoredWriter, issue, keyText } from "@daybook/replica/internal";
 import {
-  changedGuard,
   syncedSize,
   SyncError,
   versionOf,
@@ -11,7 +10,7 @@ import {
 } from "@daybook/replica/internal";
 import { checkUser } from "../incoming.js";
 import { entriesToKeep, restart, topLevelKeys } from "../restart.js";
-import { markLostEntries, readLostEntries } from "./lost-entries.js";
+import { asConflict, markLostEntries, readLostEntries } from "./lost-entries.js";
 import { findStale } from "./lost-migration.js";
 import { mergeByResult, mergeNoteOf } from "./merge-by-result.js";
 import { hasRefusedRestore, readRestoreConflicts } from "./restore-conflicts.js";
@@ -21,8 +20,8 @@ export async function resync(host: SyncHost, keep: ResyncMode, server: ServerCop
   if (!["merge", "local", "server"].includes(keep)) {
     throw new TypeError('resync takes "merge", "local" or "server".');
   }
-  const { log } = host;
-  if (host.isReadOnly && keep !== "server") {
+  const { log, isReadOnly } = host;
+  if (isReadOnly && keep !== "server") {
     throw new TypeError('A read-only dict can only resync("server").');
   }
   await log.run(() => log.catchUp());
@@ -57,23 +56,16 @@ async function merge({ log, speakFor }: SyncHost, server: ServerCopy): Promise<v
       const pending = entriesToKeep(replica);
       const { stale, isHarmless } = findStale([...(lost ?? []), ...pending], replica, server);
       if (!merged && (!lost || isSpent || stale.size > 0)) return undefined;
-      const conflicts = await readRestoreConflicts(log, server, !!merged?.length);
+      const conflicts = await readRestoreConflicts(log, server, merged);
       const restored = [...conflicts, ...(merged ?? []), ...(lost ?? [])];
       speakFor(restored);
       // A pending one may have been made blank, while the server still had it as first written.
       const ids = new Set(restored.map(entryId));
       const kept = pending.filter((entry) => !ids.has(entryId(entry)));
-      return [
-        ...restored,
-        ...kept.map((entry) => (stale.has(entry) && !isHarmless ? asConflict(entry) : entry)),
-      ];
+      const isDoubtful = (entry: Entry) => stale.has(entry) && !isHarmless;
+      return restored.concat(kept.map((entry) => (isDoubtful(entry) ? asConflict(entry) : entry)));
     });
-  if (await restartWith()) return;
-  await restartWith(await mergeByResult(log, server, isSuperseded));
-}
-
-function asConflict(entry: Entry): Entry {
-  return { ...entry, ops: [changedGuard(entry.ops[0]!.path), ...entry.ops] };
+  if (!(await restartWith())) await restartWith(await mergeByResult(log, server, isSuperseded));
 }
 
 /** Gives up a merge that is under way. Its blanks go too, or they would mark the rest as restored. */
