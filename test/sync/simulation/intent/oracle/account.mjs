@@ -98,11 +98,12 @@ export class Account {
     const endings = new Set(possibleCalls.length > 0 ? [true, false] : []);
     let stands = false;
     for (const call of calls) {
-      if (call.report && !isUnsure(call.report)) break;
+      if (call.report && isUnsure(call.report)) endings.add(!stands);
+      if (call.report) break;
       // A new mark that a regrouped report stands for has to be in it. A removal has none to show.
       const isNameless = call !== calls[0] || !mark;
       const mayBeRegrouped = isNameless && this.#regroupedWith(call, effect).length > 0;
-      if (call.isInDoubt || call.report || mayBeRegrouped) endings.add(stands);
+      if (call.isInDoubt || mayBeRegrouped) endings.add(stands);
       stands = !stands;
     }
     const isShelved =
