@@ -136,6 +136,13 @@ describe.each([
     });
   });
 
+  it("deletes each of a Set's members that get gave", async () => {
+    const dict = await openTestDict({ initial: { set: new Set(make()) } });
+    const [first, , third] = dict.get("set");
+    dict.update("set", (set) => [third, first].forEach((member) => set.delete(member)));
+    expect([...dict.get("set")]).toEqual(make().slice(2));
+  });
+
   it("finds a Set's member and a Map's key that get gave", async () => {
     const [member] = make();
     const initial = { state: { set: new Set([member, 1]), map: new Map([[member, 1]]) } };

@@ -11,8 +11,6 @@ import {
 import { Copy } from "./copy.js";
 import { ListWindow, type Item } from "./list-window.js";
 
-type Search = "indexOf" | "lastIndexOf" | "includes";
-
 /** Holes may yet be filled, as by `fill`, but an index further out than this is a mistake. */
 const mostHoles = 1_000_000;
 
@@ -53,8 +51,8 @@ export class ListCopy extends Copy {
     if (this.#itemAt(key) !== undefined) this.#splice(Number(key), 1, [undefined]);
   }
 
-  keys(): string[] {
-    return this.#items().flatMap((item, index) => (item === undefined ? [] : `${index}`));
+  keys(): Set<string> {
+    return new Set(this.#items().flatMap((item, index) => (item === undefined ? [] : `${index}`)));
   }
 
   valueOfItem(item: Item): unknown {
@@ -79,8 +77,12 @@ export class ListCopy extends Copy {
   }
 
   /** The built-in ones would assign to every index behind a change, and forget which item is which. */
-  changer(name: PropertyKey): unknown {
-    switch (name) {
+  method(name: PropertyKey, isSealed: boolean): unknown {
+    if (name === "indexOf" || name === "lastIndexOf" || name === "includes") {
+      return (value: unknown, ...from: [number?]) => this.#marking(value)[name](value, ...from);
+    }
+    // Only the built-in ones know what a sealed array refuses.
+    switch (isSealed || name) {
       case "pop":
         return () => this.#spliceValues(-1, 1)[0];
       case "shift":
@@ -105,8 +107,8 @@ export class ListCopy extends Copy {
     return undefined;
   }
 
-  /** The built-in ones would not find a value from `get`, since the copy holds a copy of it. */
-  search(name: Search, value: unknown, from: [number?]): number | boolean {
+  /** Its items, with a value from `get` in the place of the copy that stands for it. */
+  #marking(value: unknown): unknown[] {
     const json = jsonOfView(value);
     // The item may have been edited since it was read.
     const identity = identityOf(json);
@@ -119,8 +121,7 @@ export class ListCopy extends Copy {
       const copy = json ? this.scope.copyOf(item) : undefined;
       return item === own || (!!copy && toJson(copy.source) === json);
     };
-    const values = Array.from(this.value as unknown[], (item) => (isMatch(item) ? value : item));
-    return values[name](value, ...from);
+    return Array.from(this.value as unknown[], (item) => (isMatch(item) ? value : item));
   }
 
   #itemAt(key: string): Item {

@@ -20,9 +20,9 @@ class ArrayTarget extends Array<unknown> {
   }
 }
 
-export function proxyOf(copy: KeyedCopy | ListCopy, prototype: object | null): object {
+export function proxyOf(copy: KeyedCopy | ListCopy): object {
   const target = copy instanceof ListCopy ? new ArrayTarget() : new ObjectTarget();
-  return new Proxy(target, new Traps(copy, prototype));
+  return new Proxy(target, new Traps(copy));
 }
 
 /**
@@ -30,77 +30,71 @@ export function proxyOf(copy: KeyedCopy | ListCopy, prototype: object | null): o
  * the same properties, so from there on each change is made to the target first, which may refuse it.
  */
 class Traps implements ProxyHandler<object> {
+  readonly #copy: KeyedCopy | ListCopy;
   #isMirrored = false;
 
-  constructor(
-    private readonly copy: KeyedCopy | ListCopy,
-    private readonly prototype: object | null,
-  ) {}
+  constructor(copy: KeyedCopy | ListCopy) {
+    this.#copy = copy;
+  }
 
-  get(_target: object, key: string | symbol, receiver: unknown): unknown {
-    const { copy, prototype } = this;
-    if (typeof key === "string") {
-      const value = copy.get(key);
-      if (value !== undefined || copy.has(key)) return value;
-    }
+  get(_target: object, key: string | symbol): unknown {
+    const copy = this.#copy;
+    const value = typeof key === "string" ? copy.get(key) : undefined;
     if (key === copyKey) return copy;
+    if (value !== undefined || (typeof key === "string" && copy.has(key))) return value;
     // Handing out the prototype would let `copy[a][b] = c` pollute it.
-    if (!prototype || key === "__proto__") return undefined;
-    const inherited: unknown = Reflect.get(prototype, key, receiver);
-    if (!(copy instanceof ListCopy)) return inherited;
-    if (key === "indexOf" || key === "lastIndexOf" || key === "includes") {
-      return (value: unknown, ...from: [number?]) => copy.search(key, value, from);
-    }
-    return (!this.#isMirrored && copy.changer(key)) || inherited;
+    if (key === "__proto__") return undefined;
+    const method = copy instanceof ListCopy ? copy.method(key, this.#isMirrored) : undefined;
+    return method ?? this.getPrototypeOf()?.[key as keyof object];
   }
 
   has(_target: object, key: string | symbol): boolean {
-    return this.#isOwn(key) || (!!this.prototype && key in this.prototype);
+    const prototype = this.getPrototypeOf();
+    return this.#isOwn(key) || (!!prototype && key in prototype);
   }
 
-  ownKeys(): string[] {
-    const { copy } = this;
-    if (copy instanceof ListCopy) return [...copy.keys(), "length"];
+  ownKeys(target: object): (string | symbol)[] {
     // Through an object, which puts whole numbers first.
-    return Object.keys(Object.fromEntries(copy.keys().entries()));
+    const keys = Object.keys(Object.fromEntries(this.#copy.keys().entries()));
+    return Array.isArray(target) ? [...keys, "length"] : keys;
   }
 
   getOwnPropertyDescriptor(target: object, key: string | symbol): PropertyDescriptor | undefined {
     if (this.#isMirrored) return Reflect.getOwnPropertyDescriptor(target, key);
     if (!this.#isOwn(key)) return undefined;
     const enumerable = !Object.hasOwn(target, key);
-    return { value: this.copy.get(key), writable: true, enumerable, configurable: enumerable };
+    return { value: this.#copy.get(key), writable: true, enumerable, configurable: enumerable };
   }
 
   set(target: object, key: string | symbol, value: unknown): boolean {
-    const existing = this.#isMirrored ? Reflect.getOwnPropertyDescriptor(target, key) : undefined;
-    const descriptor = existing ?? { writable: true, enumerable: true, configurable: true };
-    return !!descriptor.writable && this.defineProperty(target, key, { ...descriptor, value });
+    if (typeof key === "symbol") throw new ValueError(this.#copy.path, "it has a symbol as a key.");
+    if (this.#isMirrored && !Reflect.set(target, key, value)) return false;
+    this.#copy.set(key, value);
+    return true;
   }
 
   defineProperty(target: object, key: string | symbol, descriptor: PropertyDescriptor): boolean {
-    if (typeof key === "symbol") throw new ValueError(this.copy.path, "it has a symbol as a key.");
-    const isAssignment = "value" in descriptor;
-    if (descriptor.get || descriptor.set || !(isAssignment || this.#isOwn(key))) return false;
-    if (descriptor.configurable === false || !isAssignment) this.#mirror(target);
-    if (this.#isMirrored && !Reflect.defineProperty(target, key, descriptor)) return false;
-    if (isAssignment) this.copy.set(key, descriptor.value);
-    return true;
+    if ("value" in descriptor) return this.set(target, key, descriptor.value);
+    return this.#isMirrored && !descriptor.get && Reflect.defineProperty(target, key, descriptor);
   }
 
   deleteProperty(target: object, key: string | symbol): boolean {
     if (!Reflect.deleteProperty(target, key)) return false;
-    if (typeof key === "string") this.copy.delete(key);
+    if (typeof key === "string") this.#copy.delete(key);
     return true;
   }
 
   preventExtensions(target: object): boolean {
-    this.#mirror(target);
+    if (this.#isMirrored) return true;
+    this.#isMirrored = true;
+    Object.setPrototypeOf(target, this.getPrototypeOf());
+    for (const key of this.#copy.keys()) define(target, key, this.#copy.get(key), true);
     return Reflect.preventExtensions(target);
   }
 
   getPrototypeOf(): object | null {
-    return this.prototype;
+    const { kind } = this.#copy;
+    return kind === "bare" ? null : (kind === "array" ? Array : Object).prototype;
   }
 
   setPrototypeOf(): boolean {
@@ -108,13 +102,6 @@ class Traps implements ProxyHandler<object> {
   }
 
   #isOwn(key: string | symbol): key is string {
-    return typeof key === "string" && this.copy.has(key);
-  }
-
-  #mirror(target: object): void {
-    if (this.#isMirrored) return;
-    this.#isMirrored = true;
-    Object.setPrototypeOf(target, this.prototype);
-    for (const key of this.copy.keys()) define(target, key, this.copy.get(key), true);
+    return typeof key === "string" && this.#copy.has(key);
   }
 }

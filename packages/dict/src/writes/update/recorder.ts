@@ -19,7 +19,15 @@ import { holesError, ListCopy } from "./list-copy.js";
 import type { Placed } from "./list-window.js";
 import { matchItems, type ListChange } from "./match-items.js";
 import type { Plan } from "./plan.js";
-import { hasTwins, isCollection, isContainer, keysOf, kindOf, segmentOf } from "./stored.js";
+import {
+  hasTwins,
+  isCollection,
+  isContainer,
+  isEditable,
+  keysOf,
+  kindOf,
+  segmentOf,
+} from "./stored.js";
 
 /** Turns what a function did to its copy into a plan. */
 export class Recorder {
@@ -92,7 +100,7 @@ export class Recorder {
   /** Makes a new container in such a way that another device can make it too, and fills it. */
   #ensure(path: Json[], json: Json): void {
     const kind = kindOf(json);
-    if (!isContainer(json) || kind === "instance" || hasTwins(json)) {
+    if (!isEditable(kind) || hasTwins(json)) {
       return this.plan.set(path, undefined, json);
     }
     const content = isList(json) || isCollection(json) ? [] : {};

@@ -6,12 +6,12 @@ import {
   type Superjson,
   type TreeNode,
 } from "@daybook/replica/internal";
-import { mapOf, setOf } from "./collections.js";
+import { collectionOf } from "./collections.js";
 import { Copy, type Key, type Scope } from "./copy.js";
 import { KeyedCopy } from "./keyed-copy.js";
 import { ListCopy } from "./list-copy.js";
 import { copyKey, proxyOf } from "./proxy.js";
-import { kindOf } from "./stored.js";
+import { isEditable, kindOf } from "./stored.js";
 
 /** Makes the copies of one update, and ends them together. */
 export class Session implements Scope {
@@ -30,15 +30,9 @@ export class Session implements Scope {
   open(node: TreeNode, parent?: Copy, key?: Key): Copy {
     const kind = kindOf(node);
     let copy;
-    if (kind === "array") {
-      copy = new ListCopy(this, node, kind, parent, key);
-      copy.value = proxyOf(copy, Array.prototype);
-    } else if (kind === "object" || kind === "bare") {
-      copy = new KeyedCopy(this, node, kind, parent, key);
-      copy.value = proxyOf(copy, kind === "bare" ? null : Object.prototype);
-    } else if (kind === "Map" || kind === "Set") {
-      copy = new KeyedCopy(this, node, kind, parent, key);
-      copy.value = kind === "Map" ? mapOf(copy) : setOf(copy);
+    if (isEditable(kind)) {
+      copy = new (kind === "array" ? ListCopy : KeyedCopy)(this, node, kind, parent, key);
+      copy.value = copy.isCollection ? collectionOf(copy as KeyedCopy) : proxyOf(copy);
     } else {
       copy = new Copy(this, toJson(node), kind, parent, key);
       copy.value = decodeTraced(toJson(node), this.superjson);

@@ -20,9 +20,14 @@ export function kindOf(node: TreeNode | undefined): string {
   return tag === "undefined" || tag === "number" || tag === "bigint" ? "primitive" : tag;
 }
 
+/** Whether operations can build a value of this kind from an empty one. */
+export function isEditable(kind: string): boolean {
+  return kind === "object" || /^(array|bare|Map|Set)$/.test(kind);
+}
+
 /** Whether an operation can change a part of it. */
 export function isContainer(node: TreeNode | undefined): boolean {
-  return /^(array|object|bare|instance|Map|Set)$/.test(kindOf(node));
+  return isEditable(kindOf(node)) || kindOf(node) === "instance";
 }
 
 export function isCollection(node: TreeNode | undefined): boolean {
