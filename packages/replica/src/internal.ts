@@ -1,10 +1,12 @@
 // The workings of a replica, for the dict and the sync client alone.
+export * from "./collections.js";
 export * from "./entries/applied.js";
 export * from "./entries/format.js";
 export {
   entryId,
   isEcho,
   isEntry,
+  isEntryList,
   isMergeNote,
   isMigration,
   issue,

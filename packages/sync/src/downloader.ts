@@ -1,4 +1,4 @@
-import { isEntry, type Cursor, type Summary } from "@daybook/replica/internal";
+import { isEntryList, type Cursor, type Summary } from "@daybook/replica/internal";
 import type { HttpError } from "@daybook/transports";
 import { PieceSize } from "./piece-size.js";
 import { isSameCursor, type PullRequest, type SyncReply } from "./protocol.js";
@@ -118,7 +118,7 @@ function isSameWhole(left: SyncReply, right: SyncReply): boolean {
 function parseWhole(reply: SyncReply, text: string): WholeReply {
   const json = JSON.parse(text) as unknown;
   if (reply.snapshot) return { ...reply, snapshot: json as Summary };
-  if (Array.isArray(json) && json.every(isEntry)) {
+  if (isEntryList(json)) {
     return { ...reply, snapshot: undefined, entries: json };
   }
   throw new Error("the parts of a long reply hold no entries");

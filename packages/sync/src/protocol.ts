@@ -1,5 +1,6 @@
 // The messages of sync protocol version 1, as docs/protocol.md describes them.
-import { isEntry, isList, isObject, type Cursor, type Entry } from "@daybook/replica/internal";
+import type { JsonObject } from "@daybook/core";
+import { isEntryList, isList, isObject, type Cursor, type Entry } from "@daybook/replica/internal";
 
 export const protocolVersion = 1;
 
@@ -106,8 +107,12 @@ export function isSameCursor(left: Cursor, right: Cursor): boolean {
   return left.epoch === right.epoch && left.position === right.position && left.last === right.last;
 }
 
+function isMessage(json: unknown): json is JsonObject {
+  return isObject(json) && json.protocol === protocolVersion;
+}
+
 export function isUploadReply(json: unknown): json is UploadReply {
-  return isObject(json) && json.protocol === protocolVersion && typeof json.received === "number";
+  return isMessage(json) && typeof json.received === "number";
 }
 
 export function isWatchReply(json: unknown): json is WatchReply {
@@ -116,8 +121,7 @@ export function isWatchReply(json: unknown): json is WatchReply {
     typeof news.index === "number" &&
     (news.reply === undefined || isSyncReply(news.reply));
   return (
-    isObject(json) &&
-    json.protocol === protocolVersion &&
+    isMessage(json) &&
     isList(json.news) &&
     json.news.every(isNews)
   );
@@ -125,14 +129,12 @@ export function isWatchReply(json: unknown): json is WatchReply {
 
 export function isSyncReply(json: unknown): json is SyncReply {
   return (
-    isObject(json) &&
-    json.protocol === protocolVersion &&
+    isMessage(json) &&
     typeof json.from === "number" &&
     typeof json.end === "number" &&
     isObject(json.cursor) &&
     typeof json.cursor.position === "number" &&
-    isList(json.entries) &&
-    json.entries.every(isEntry)
+    isEntryList(json.entries)
   );
 }
 

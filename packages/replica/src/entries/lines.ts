@@ -2,6 +2,7 @@
 import type { Json } from "@daybook/core";
 import type { Operation } from "../state/operation.js";
 import type { Snapshot } from "../state/snapshot.js";
+import { toBase64 } from "../values/binary.js";
 import { canonicalText } from "../values/compare.js";
 import { isList, isObject } from "../values/encoded.js";
 
@@ -189,6 +190,10 @@ export function isEntry(json: unknown): json is Entry {
   );
 }
 
+export function isEntryList(json: unknown): json is readonly Entry[] {
+  return isList(json) && json.every(isEntry);
+}
+
 /** Whether a server's entry is the one that was pushed, and not another writer's under its id. */
 export function isEcho(pulled: Entry, own: Entry): boolean {
   if (pulled.ops === own.ops || pulled.rejected !== undefined) return true;
@@ -203,7 +208,7 @@ export function isEcho(pulled: Entry, own: Entry): boolean {
 /** 72 random bits, as 12 characters that need no escaping anywhere. */
 export function randomId(): string {
   const bytes = crypto.getRandomValues(new Uint8Array(9));
-  return btoa(String.fromCharCode(...bytes))
+  return toBase64(bytes)
     .replace(/\+/g, "-")
     .replace(/\//g, "_");
 }

@@ -15,7 +15,7 @@ export interface Parts {
   previousStates: PreviousStates;
   readonly namedStates: NamedStates;
   /** In a log that is not synced: the last number of each writer that has entries held. */
-  readonly heldNumbers: Map<string, number>;
+  heldNumbers: Map<string, number>;
   /** Whether this is a server's own log. */
   isServed: boolean;
   /** The format that the log's headers have reached. */

@@ -1,5 +1,6 @@
 import { reapply, revert } from "../state/changes.js";
 import type { Inverse } from "../state/inverse.js";
+import type { Snapshot } from "../state/snapshot.js";
 import type { Tree } from "../state/tree.js";
 import { applyRevisable, type Applied } from "../entries/applied.js";
 import type { VersionOverlay } from "../versions/version-overlay.js";
@@ -188,12 +189,12 @@ export class PendingWrites {
     if (applied.failure === undefined) this.#observer().applied?.(applied);
   }
 
-  /** Runs `look` on the settled state. It is no rebase: the very same changes are put back. */
-  lookBeneath<Result>(look: () => Result): Result {
+  /** The settled state. It is no rebase: the very same changes are put back. */
+  captureBeneath(tree: Tree): Snapshot {
     const changes = this.onTree().flatMap((applied) => applied.changes);
     revert(changes);
     try {
-      return look();
+      return tree.capture();
     } finally {
       reapply(changes);
     }

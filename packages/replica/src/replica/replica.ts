@@ -62,7 +62,7 @@ export class Replica implements Parts {
   failures = new Failures();
   previousStates = new PreviousStates();
   readonly namedStates: NamedStates;
-  readonly heldNumbers = new Map<string, number>();
+  heldNumbers = new Map<string, number>();
   isServed = false;
   format = 1;
   /** The format that the log must reach before this instance's entries are saved. */
@@ -148,7 +148,7 @@ export class Replica implements Parts {
   }
 
   captureSettled(): Snapshot {
-    return this.pending.lookBeneath(() => this.tree.capture());
+    return this.pending.captureBeneath(this.tree);
   }
 
   /** All that a replica needs in order to go on from this line. Unsaved entries are no part of it. */

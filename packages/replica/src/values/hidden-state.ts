@@ -1,5 +1,6 @@
 // Whether copying an instance's fields would lose its state. Private fields cannot be listed, so
 // only the class's source shows them.
+import { getOrInsert } from "../collections.js";
 
 /** `this.#field`, and what compilers and authors write instead: a WeakMap that is keyed by `this`. */
 const hiddenAccess = /\.#|\.[gs]et\(this[,)]|\(this,|, ?this\)|\[native code\]/;
@@ -9,36 +10,22 @@ const verdicts = /* @__PURE__ */ new WeakMap<object, boolean>();
 
 export function hasPrivateFields(constructor: unknown): boolean {
   if (typeof constructor !== "function") return false;
-  let verdict = verdicts.get(constructor);
-  if (verdict === undefined) {
-    verdict =
+  return getOrInsert(verdicts, constructor, () =>
       String(constructor).includes("this.#") ||
-      hasPrivateFields(Object.getPrototypeOf(constructor));
-    verdicts.set(constructor, verdict);
-  }
-  return verdict;
+      hasPrivateFields(Object.getPrototypeOf(constructor)));
 }
 
 /** Whether it has state outside its fields. The looser signs count only if it shows no field at all. */
 export function hasHiddenState(instance: object): boolean {
   if (Object.keys(instance).length > 0) return hasPrivateFields(instance.constructor);
-  return Reflect.ownKeys(instance).length > 0 || hidesState(Object.getPrototypeOf(instance));
+  return Reflect.ownKeys(instance).length > 0 || hidesState(Object.getPrototypeOf(instance) as object | null);
 }
 
-function hidesState(prototype: unknown): boolean {
-  if (isRootPrototype(prototype)) return false;
-  const own = prototype as object;
-  let verdict = verdicts.get(own);
-  if (verdict === undefined) {
-    verdict = hiddenAccess.test(sourceOf(own)) || hidesState(Object.getPrototypeOf(own));
-    verdicts.set(own, verdict);
-  }
-  return verdict;
-}
-
-/** Object.prototype, of any realm. */
-function isRootPrototype(prototype: unknown): boolean {
-  return !prototype || Object.getPrototypeOf(prototype) === null;
+function hidesState(prototype: object | null): boolean {
+  const parent = prototype && (Object.getPrototypeOf(prototype) as object | null);
+  // Without a parent it is Object.prototype, of any realm.
+  if (!parent) return false;
+  return getOrInsert(verdicts, prototype, () => hiddenAccess.test(sourceOf(prototype)) || hidesState(parent));
 }
 
 function sourceOf(prototype: object): string {

@@ -1,6 +1,7 @@
 // What is known about the JSON of large containers, so that a write to one child need not be
 // followed by a look at all the others.
 import type { Json } from "@daybook/core";
+import { getOrInsert } from "../collections.js";
 
 interface Facts {
   /** Stands for this JSON in the next revision's facts, which must not keep it in memory. */
@@ -8,7 +9,7 @@ interface Facts {
   /** The token of the JSON that it was revised from, and differs from. */
   readonly previous?: symbol;
   /** It is frozen, with nothing in it to decode. */
-  isPlain: boolean;
+  isPlain?: true;
   /** If it was revised from plain JSON: all in it that may not be plain. */
   changed?: readonly Json[];
 }
@@ -16,19 +17,13 @@ interface Facts {
 const known = /* @__PURE__ */ new WeakMap<object, Facts>();
 
 function factsOf(json: object): Facts {
-  if (!known.has(json)) known.set(json, { token: Symbol(), isPlain: false });
-  return known.get(json)!;
+  return getOrInsert(known, json, () => ({ token: Symbol() }));
 }
 
 /** `next` differs from `previous`, and has all of its children from there but for `changed`. */
 export function noteRevision(previous: object, next: object, changed: readonly Json[]): void {
   const { token, isPlain } = factsOf(previous);
-  known.set(next, {
-    token: Symbol(),
-    previous: token,
-    isPlain: false,
-    changed: isPlain ? changed : undefined,
-  });
+  known.set(next, { token: Symbol(), previous: token, changed: isPlain && changed });
 }
 
 /** Whether `next` is known to differ from `previous`, as the revision that followed it. */

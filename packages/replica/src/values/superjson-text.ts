@@ -5,15 +5,17 @@ import { decodeValue } from "./decode.js";
 import { encodeValue } from "./encode.js";
 import { assign, isList, isObject, isPlainObject, tagOf } from "./encoded.js";
 import {
+  classAnnotation,
   errorProperties,
   instancesOf,
   isSuperjsonName,
-  superjsonPrefix,
   type Payload,
   type Superjson,
 } from "./superjson.js";
 
 type Registration = readonly [kind: string, identifier: string];
+/** By their text, so that each stands once. */
+type Registrations = Map<string, Registration>;
 
 /** Whether parsed JSON is superjson's own, as its `meta` shows. */
 export function isSuperjsonPayload(json: JsonObject): boolean {
@@ -31,7 +33,7 @@ export function isSuperjsonPayload(json: JsonObject): boolean {
 
 /** Throws, with the place, on a value that `superjson.parse` could not give back. */
 export function stringifyState(state: Json, superjson: Superjson | undefined): string {
-  const registrations = registrationsInState(state, []);
+  const registrations = [...registrationsInState(state, new Map()).values()];
   const writer =
     findKnowing(registrations, superjson) ?? createPassThrough(registrations, superjson);
   const value = decodeValue(state, writer);
@@ -43,7 +45,8 @@ export function stringifyState(state: Json, superjson: Superjson | undefined): s
 
 /** The state in superjson's payload, with stand-ins for the types that are not registered here. */
 export function reviveState(payload: JsonObject, superjson: Superjson | undefined): unknown {
-  const registrations = registrationsInMeta((payload.meta as Payload["meta"])?.values, []);
+  const annotations = (payload.meta as Payload["meta"])?.values;
+  const registrations = [...registrationsInMeta(annotations, new Map()).values()];
   const knowing = findKnowing(registrations, superjson);
   if (knowing) return knowing.deserialize(payload as never);
   const reader = createPassThrough(registrations, superjson);
@@ -57,23 +60,24 @@ export function reviveState(payload: JsonObject, superjson: Superjson | undefine
   return state;
 }
 
-function registrationsInState(json: Json, found: Registration[]): Registration[] {
+function registrationsInState(json: Json, found: Registrations): Registrations {
   if (typeof json !== "object" || !json) return found;
   const tag = tagOf(json);
   const { name, value } = json as JsonObject;
   if (tag && isSuperjsonName(name)) {
-    if (tag !== "custom") found.push(["class", name.slice(superjsonPrefix.length)]);
-    else registrationsInMeta((value as unknown as Payload).meta?.values, found);
+    const annotations =
+      tag === "custom" ? (value as unknown as Payload).meta?.values : classAnnotation(name);
+    registrationsInMeta(annotations, found);
   }
   for (const child of Object.values(json)) registrationsInState(child, found);
   return found;
 }
 
 /** An annotation is `[type, children]`, or an object of annotations by path. */
-function registrationsInMeta(annotations: unknown, found: Registration[]): Registration[] {
+function registrationsInMeta(annotations: unknown, found: Registrations): Registrations {
   if (isList(annotations)) {
     const [type, children] = annotations;
-    if (isList(type) && type[0] !== "typed-array") found.push(type as unknown as Registration);
+    if (isList(type) && type[0] !== "typed-array") found.set(type.join(), type as unknown as Registration);
     return registrationsInMeta(children, found);
   }
   if (isObject(annotations)) {
@@ -82,18 +86,13 @@ function registrationsInMeta(annotations: unknown, found: Registration[]): Regis
   return found;
 }
 
-function distinct(registrations: readonly Registration[]): Registration[] {
-  return [...new Map(registrations.map((pair) => [pair.join(), pair])).values()];
-}
-
 /** The first instance that has all these registrations. */
 function findKnowing(
   registrations: readonly Registration[],
   superjson: Superjson | undefined,
 ): Superjson | undefined {
-  const needed = distinct(registrations);
   return [...instancesOf(superjson)].find((instance) =>
-    needed.every((registration) => knows(instance, registration)),
+    registrations.every((registration) => knows(instance, registration)),
   );
 }
 
@@ -114,7 +113,7 @@ function createPassThrough(
 ): Superjson {
   const instance = new SuperJSON();
   instance.allowErrorProps(...errorProperties(superjson));
-  for (const [kind, identifier] of distinct(registrations)) {
+  for (const [kind, identifier] of registrations) {
     class Dummy {
       declare json: never;
     }
@@ -144,8 +143,9 @@ function prepare(value: unknown, path: unknown[], writer: Superjson, seen: Set<u
 }
 
 function childrenOf(value: object, path: unknown[], writer: Superjson): [unknown, unknown][] {
-  if (Array.isArray(value) || value instanceof Set) return [...(value as unknown[])].map(withIndex);
-  if (value instanceof Map) return [...value].map(withIndex);
+  if (Array.isArray(value) || value instanceof Set || value instanceof Map) {
+    return Array.from(value as Iterable<unknown>, (item, index) => [index, item]);
+  }
   if (isPlainObject(value) || !Object.getPrototypeOf(value)) return fieldsOf(value, path);
 
   const { json, meta } = writer.serialize(value as never) as Payload;
@@ -161,10 +161,6 @@ function childrenOf(value: object, path: unknown[], writer: Superjson): [unknown
   }
   const hasFields = type === "Error" || (isList(type) && type[0] === "class");
   return hasFields ? Object.keys(json as object).map((key) => [key, Reflect.get(value, key)]) : [];
-}
-
-function withIndex(item: unknown, index: number): [number, unknown] {
-  return [index, item];
 }
 
 function fieldsOf(value: object, path: unknown[]): [string, unknown][] {

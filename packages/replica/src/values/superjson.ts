@@ -103,10 +103,14 @@ export function findClass(
   return undefined;
 }
 
+/** How superjson marks an instance of the class with this stored name. */
+export function classAnnotation(name: string): unknown {
+  return [["class", name.slice(superjsonPrefix.length)]];
+}
+
 /** The prototype of the class that superjson knows by a stored name. */
 export function findPrototype(name: string, superjson: Superjson | undefined): object | undefined {
-  const values = [["class", name.slice(superjsonPrefix.length)]];
-  const empty = deserialize({ json: {}, meta: { values, v: 1 } }, superjson);
+  const empty = deserialize({ json: {}, meta: { values: classAnnotation(name), v: 1 } }, superjson);
   return empty && (Object.getPrototypeOf(empty.value) as object);
 }
 

@@ -1,6 +1,7 @@
 // What `get` hands out. Plain data is frozen where it lies, which costs writes nothing. Anything
 // else is a cached copy, which is checked before it is handed out again.
 import type { Json, JsonObject } from "@daybook/core";
+import { getOrInsert } from "../collections.js";
 import { revive } from "./decode.js";
 import { isList, tagOf, unescapeKey, type Tagged } from "./encoded.js";
 import { changedSincePlain, isMarkedPlain, markPlain } from "./revisions.js";
@@ -133,8 +134,7 @@ const viewsByInstance = /* @__PURE__ */ new WeakMap<Superjson, Views>();
 /** The same read-only value for as long as `json` is the same object. */
 export function viewOf(json: Json, superjson?: Superjson): unknown {
   if (!superjson) return defaultViews.read(json);
-  if (!viewsByInstance.has(superjson)) viewsByInstance.set(superjson, new Views(superjson));
-  return viewsByInstance.get(superjson)!.read(json);
+  return getOrInsert(viewsByInstance, superjson, () => new Views(superjson)).read(json);
 }
 
 /** The JSON that a value was read from, if it may have been. Plain data is its own JSON. */

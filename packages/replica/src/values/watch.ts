@@ -1,5 +1,6 @@
 // Freezing cannot protect a Date, a Set or a typed array, so a copy that is handed out more than
 // once is watched for changes.
+import { isSameList } from "../collections.js";
 import { bytesOf } from "./binary.js";
 import { encodeValue } from "./encode.js";
 import { define } from "./encoded.js";
@@ -39,13 +40,7 @@ function ownFieldsOf(copy: object): unknown[] {
 
 function watchList(list: () => unknown[]): Check {
   const original = list();
-  return () => {
-    const current = list();
-    return (
-      current.length === original.length &&
-      current.every((item, index) => Object.is(item, original[index]))
-    );
-  };
+  return () => isSameList(list(), original);
 }
 
 function watchCollection(copy: Set<unknown> | Map<unknown, unknown>): Check {

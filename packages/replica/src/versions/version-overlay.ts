@@ -1,6 +1,7 @@
 // Usually the settled state, the pending entries and the app are all of one version. This is what
 // lies on the settled state when they are not. docs/dict-format.md has the rules.
 import type { Json } from "@daybook/core";
+import { isSameList } from "../collections.js";
 import { messageOf } from "../errors.js";
 import type { Snapshot } from "../state/snapshot.js";
 import type { Tree } from "../state/tree.js";
@@ -217,8 +218,4 @@ function leadTo(state: Snapshot, from: number): Entry {
     version: versionField(from),
     ops: [{ op: "migrate", path: [], ...state, version: versionOf(state) }],
   };
-}
-
-function isSameList(left: readonly Entry[], right: readonly Entry[]): boolean {
-  return left.length === right.length && left.every((entry, index) => entry === right[index]);
 }

@@ -1,5 +1,5 @@
 import type { Authenticator } from "../authenticator.js";
-import { Deadline } from "./deadline.js";
+import { withDeadline, type Deadline } from "./deadline.js";
 import { HttpError } from "./http-error.js";
 import { asOwnRequest } from "./own-requests.js";
 
@@ -42,14 +42,9 @@ const maxRedirects = 5;
  * reply it rejects with an `HttpError`, or with the signal's reason if that was aborted.
  */
 export async function sendRequest(request: HttpRequest): Promise<HttpReply> {
-  request.signal?.throwIfAborted();
-  const deadline = new Deadline(request.timeout ?? 10_000, request.signal);
-  try {
-    // The deadline rejects by itself, because an authenticator or a custom fetch may ignore a signal.
-    return await Promise.race([deadline.passed, exchange(request, deadline)]);
-  } finally {
-    deadline.cancel();
-  }
+  const { signal, timeout } = request;
+  signal?.throwIfAborted();
+  return withDeadline(timeout ?? 10_000, signal, (deadline) => exchange(request, deadline));
 }
 
 /** What an attempt was doing, in the words that its failure is told in. */

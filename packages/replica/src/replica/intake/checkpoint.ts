@@ -1,7 +1,7 @@
 // A summary of this very log, in place of lines that another instance has compacted away.
 import { inversesOf, unapplied, type Applied } from "../../entries/applied.js";
 import { Failures } from "../failures.js";
-import { isEntry, versionOf, type Summary } from "../../entries/lines.js";
+import { isEntryList, versionOf, type Summary } from "../../entries/lines.js";
 import { Link } from "../link.js";
 import type { Parts } from "../parts.js";
 import { PreviousStates } from "../../versions/previous-states.js";
@@ -15,15 +15,13 @@ export function takeCheckpoint(replica: Parts, summary: Summary): void {
   const link = summary.link && new Link(summary.link);
   const failures = new Failures(summary.conflicts, summary.link?.rejected);
   const logged = summary.link?.pending ?? summary.held ?? [];
-  if (!Array.isArray(logged) || !logged.every(isEntry)) throw new Error("it has damaged entries");
-  const held = (summary.held ?? []).map(({ writer, number }) => [writer, number] as const);
+  if (!isEntryList(logged)) throw new Error("it has damaged entries");
+  const heldNumbers = new Map(summary.held?.map(({ writer, number }) => [writer, number]));
   const previousStates = previousStatesAfter(replica, summary);
   const next = prepareSettled(replica, summary);
 
   replaceSettled(replica, next);
-  Object.assign(replica, { link, failures, previousStates });
-  replica.heldNumbers.clear();
-  for (const [writer, number] of held) replica.heldNumbers.set(writer, number);
+  Object.assign(replica, { link, failures, heldNumbers, previousStates });
   pending.logged.clear();
   for (const entry of logged) pending.addLogged(unapplied(entry), next.tree);
   const isSaved = ({ entry }: Applied) => entry.number <= lastLogged(replica, entry.writer);
@@ -57,7 +55,7 @@ function previousStatesAfter(
   if (next.nearest(overlay.appVersion)) return next;
   const last = overlay.isOutdated
     ? previousStates.nearest(overlay.appVersion)
-    : pending.lookBeneath(() => settled.tree.capture());
+    : pending.captureBeneath(settled.tree);
   if (last) next.keep(last, summary.time);
   return next;
 }

@@ -1,13 +1,12 @@
 // A server's reply, which alone settles the entries of a synced copy.
 import { Tree } from "../../state/tree.js";
-import { applyEntry, inversesOf, unapplied, type Applied } from "../../entries/applied.js";
+import { applyEntry, inversesOf, unapplied } from "../../entries/applied.js";
 import { entryId, isEcho, type Entry, type PulledLine, type Summary } from "../../entries/lines.js";
 import type { Link } from "../link.js";
 import type { Parts } from "../parts.js";
 import { holdsWrites } from "../pending.js";
 import { asWriterSaw } from "../reversals.js";
 import { mayHaveBeenRevised } from "../revise.js";
-import type { SettledState } from "../settled.js";
 import { isRestoredWriter } from "../writers.js";
 import { doubtAboutHiddenRestore, yieldToRestored } from "./rival-restores.js";
 import { prepareSettled, replaceSettled, settle, wentAsSeen, withdraw } from "./settle.js";
@@ -39,7 +38,7 @@ export function takePulled(replica: Parts, line: PulledLine, link: Link): void {
       settle(replica, own, true);
     } else {
       const reason = "The server holds another entry with its id.";
-      if (own) withdraw(replica, own.entry, [], [reason, true]);
+      if (own) withdraw(replica, own.entry, [reason, true]);
       settle(replica, unapplied(pulled as Entry), false);
     }
     yieldToRestored(replica, pulled as Entry, last);
@@ -60,26 +59,23 @@ function takeSnapshot(replica: Parts, snapshot: Summary): void {
       entry.number <= writers.last(entry.writer) ||
       (!isRestoredWriter(entry.writer) && writers.isDouble(entry)),
   );
-  if (next.version > earlier.version) keepPreviousState(replica, covered, next);
-  replaceSettled(replica, next);
   const failureOf = next.failureFinder();
+  if (next.version > earlier.version) {
+    // The snapshot hides the state that was migrated. The nearest to it is what this copy has seen.
+    const tree = new Tree(pending.captureBeneath(earlier.tree));
+    for (const { entry } of covered) if (!failureOf(entry)) applyEntry(tree, unapplied(entry));
+    replica.previousStates.keep(tree.capture(), next.time);
+  }
+  replaceSettled(replica, next);
   const isAsSeen = wentAsSeen(covered, earlier, next);
   for (const applied of covered) {
-    const failure = failureOf(applied.entry) ?? doubtAboutHiddenRestore(replica, applied.entry);
-    const known = isAsSeen ? asWriterSaw : reversals.find(entryId(applied.entry), earlier.count);
-    const isConfirmed = applied.entry.number <= writers.last(applied.entry.writer);
+    const { entry } = applied;
+    const failure = failureOf(entry) ?? doubtAboutHiddenRestore(replica, entry);
+    const known = isAsSeen ? asWriterSaw : reversals.find(entryId(entry), earlier.count);
+    const isConfirmed = entry.number <= writers.last(entry.writer);
     // After a restore, it may no longer lie on the state that its writer saw.
     const seen = isConfirmed && applied.failure === undefined ? inversesOf(applied) : null;
-    withdraw(replica, applied.entry, failure ? [] : known === asWriterSaw ? seen : known, failure);
-    if (isConfirmed) replica.link!.confirm(applied.entry);
+    withdraw(replica, entry, failure, known === asWriterSaw ? seen : known);
+    if (isConfirmed) replica.link!.confirm(entry);
   }
-}
-
-/** The snapshot hides the state that was migrated. The nearest to it is what this copy has seen. */
-function keepPreviousState(replica: Parts, covered: readonly Applied[], next: SettledState): void {
-  const { pending, settled } = replica;
-  const tree = new Tree(pending.lookBeneath(() => settled.tree.capture()));
-  const failureOf = next.failureFinder();
-  for (const { entry } of covered) if (!failureOf(entry)) applyEntry(tree, unapplied(entry));
-  replica.previousStates.keep(tree.capture(), next.time);
 }

@@ -1,7 +1,7 @@
 // From this line on the copy follows a server's log, from its beginning.
 import { hashText } from "../../values/compare.js";
 import { unapplied } from "../../entries/applied.js";
-import { entryId, isEntry, type RestartLine } from "../../entries/lines.js";
+import { entryId, isEntryList, type RestartLine } from "../../entries/lines.js";
 import { Link } from "../link.js";
 import type { Parts } from "../parts.js";
 import { SettledState } from "../settled.js";
@@ -10,7 +10,7 @@ import { enterLog } from "./entry.js";
 import { conclude, replaceSettled } from "./settle.js";
 
 export function takeRestart(replica: Parts, { entries }: RestartLine, text: string): void {
-  if (!Array.isArray(entries) || !entries.every(isEntry)) throw new Error("it has no entries");
+  if (!isEntryList(entries)) throw new Error("it has no entries");
   const { link, settled, pending, heldNumbers } = replica;
   replica.link = new Link({
     user: link?.user,

@@ -55,6 +55,6 @@ function withdrawWhere(
     const failure = isRestoredWriter(entry.writer)
       ? undefined
       : (failureOf(entry) ?? doubtAbout?.(entry));
-    withdraw(replica, entry, failure ? [] : null, failure);
+    withdraw(replica, entry, failure);
   }
 }

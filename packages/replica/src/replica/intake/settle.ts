@@ -45,16 +45,16 @@ export function fail(replica: Parts, entry: Entry, [reason, isRejected]: Failure
   replica.observer.failed?.(entry, reason, isRejected);
 }
 
-/** Drops a lifted entry that will never be settled here by itself. `inverses` take back its effect. */
+/** Drops a lifted entry that will never be settled here by itself. `inverses` take back its effect, if it had one. */
 export function withdraw(
   replica: Parts,
   entry: Entry,
-  inverses: readonly Inverse[] | null,
-  failure?: Failure,
+  failure: Failure | undefined,
+  inverses: readonly Inverse[] | null = null,
 ): void {
   replica.pending.logged.delete(entryId(entry));
   if (failure) fail(replica, entry, failure);
-  conclude(replica, entry, inverses);
+  conclude(replica, entry, failure ? [] : inverses);
 }
 
 /** Tells those who may undo an entry what it has done, since it will not be replayed again. */
