@@ -28,7 +28,6 @@ interface Waiter {
  */
 export class SyncClient implements SyncConnection {
   readonly #host: SyncHost;
-  readonly #link: ServerLink;
   readonly #leadership: Leadership | undefined;
   readonly #exchange: Exchange;
   readonly #outgoing: Outgoing;
@@ -49,26 +48,19 @@ export class SyncClient implements SyncConnection {
   };
 
   constructor(host: SyncHost, link: ServerLink, { live, history }: ClientOptions) {
-    const { log } = host;
-    const source = { link, dict: log.name, receiver: new Incoming(host) };
-    const skipsHistory = () => !history && !log.replica.link?.cursor;
+    const options = { skipsHistory: !history, onProgress: host.onStatus };
     this.#host = host;
-    this.#link = link;
-    this.#exchange = new Exchange({ ...source, skipsHistory, onProgress: host.onStatus });
+    this.#exchange = new Exchange(link, new Incoming(host), options);
     this.#outgoing = new Outgoing(host);
     globalThis.addEventListener?.("offline", this.#recheck);
     this.#wake();
     if (!live) return;
     this.#leadership = new Leadership({
-      ...source,
+      host,
       exchange: this.#exchange,
-      stored: log.stored,
       closed: this.#closed.signal,
-      isReadOnly: host.isReadOnly,
-      copy: () => (host.isReadOnly ? undefined : [log.id, log.stored.scope].join()),
       isCurrent: () => this.#isCurrent,
       onElected: () => this.advanced(false),
-      onCutOff: host.onStatus,
       onDoubt: this.#recheck,
     });
   }
@@ -79,15 +71,16 @@ export class SyncClient implements SyncConnection {
     if (error) return { state: error.code === "offline" ? "offline" : "error", error, pending };
     const { progress } = this.#exchange;
     if (progress) return { state: "syncing", progress, pending };
-    const isCurrent = this.#isCurrent && !this.#leadership?.isCutOff;
+    const isCurrent = this.#isCurrent && !this.#leadership?.role?.isCutOff;
     return { state: isCurrent && pending === 0 ? "synced" : "syncing", pending };
   }
 
   advanced(isOwn: boolean): void {
+    const isLeader = this.#leadership?.role?.isLeader;
     // Each instance pushes its own writes, and the leader what others leave behind.
-    if ((isOwn || this.#leadership?.isLeader) && this.#outgoing.isWaiting) this.#wake(false);
+    const hasWork = (isOwn || isLeader) && this.#outgoing.isWaiting;
     // An outdated app cannot push a newer one's writes. Its round fails, and so it gives up the lead.
-    else if (this.#leadership?.isLeader && this.#host.keeper.outdatedError) this.#wake(false);
+    if (hasWork || (isLeader && this.#host.keeper.outdatedError)) this.#wake(false);
   }
 
   sync(timeout: number): Promise<void> {
@@ -123,7 +116,7 @@ export class SyncClient implements SyncConnection {
   }
 
   async resync(keep: ResyncMode): Promise<void> {
-    const server = new ServerCopy(this.#link, this.#host.log.name, this.#closed.signal);
+    const server = new ServerCopy(this.#exchange.link, this.#closed.signal);
     try {
       await resync(this.#host, keep, server);
     } catch (error) {

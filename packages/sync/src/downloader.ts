@@ -24,14 +24,12 @@ const failuresBeforeShrinking = 3;
 /** Pulls in pieces that the link can carry. What has arrived outlasts a failure. */
 export class Downloader {
   readonly #link: ServerLink;
-  readonly #dict: string;
   readonly #size = new PieceSize(2 ** 20);
   #partial: Partial | undefined;
   #failures = 0;
 
-  constructor(link: ServerLink, dict: string) {
+  constructor(link: ServerLink) {
     this.#link = link;
-    this.#dict = dict;
   }
 
   /** How many characters a reply should hold. */
@@ -48,7 +46,7 @@ export class Downloader {
       trip.onProgress?.();
     };
     try {
-      const reply = await this.#link.pull(this.#dict, resumed, { ...trip, onProgress });
+      const reply = await this.#link.pull(resumed, { ...trip, onProgress });
       this.#failures = 0;
       this.#size.grow();
       return reply;

@@ -9,16 +9,13 @@ import {
 } from "@daybook/replica/internal";
 import { pause } from "@daybook/transports";
 import { Downloader, type WholeReply } from "./downloader.js";
-import { isSameCursor, type PullRequest, type SyncReply } from "./protocol.js";
+import { isSameCursor, startCursor, type PullRequest, type SyncReply } from "./protocol.js";
 import { refusalOf, type Message, type ServerLink, type Trip } from "./server-link.js";
 import { Uploader } from "./uploader.js";
 
 export interface ExchangeOptions {
-  readonly link: ServerLink;
-  readonly dict: string;
-  readonly receiver: Receiver;
   /** Whether a first pull should ask for the server's current state, and not for its history. */
-  readonly skipsHistory?: () => boolean;
+  readonly skipsHistory?: boolean;
   readonly onProgress?: () => void;
 }
 
@@ -49,7 +46,6 @@ export class Exchange {
   /** Names this copy to the server while it listens: see `PullRequest.listener`. */
   listener: string | undefined;
   readonly #options: ExchangeOptions;
-  readonly #receiver: Receiver;
   readonly #downloader: Downloader;
   readonly #uploader: Uploader;
   readonly #onStored = new Set<() => void>();
@@ -59,15 +55,18 @@ export class Exchange {
   /** How often in a row a push of this entry was answered as if it had not been sent. */
   #fruitless = { id: "", count: 0 };
 
-  constructor(options: ExchangeOptions) {
+  constructor(
+    readonly link: ServerLink,
+    readonly receiver: Receiver,
+    options: ExchangeOptions = {},
+  ) {
     this.#options = options;
-    this.#receiver = options.receiver;
-    this.#downloader = new Downloader(options.link, options.dict);
-    this.#uploader = new Uploader(options.link, options.dict);
+    this.#downloader = new Downloader(link);
+    this.#uploader = new Uploader(link);
   }
 
   get #cursor(): Cursor {
-    return this.#receiver.cursor;
+    return this.receiver.cursor;
   }
 
   pull(signal: AbortSignal): Promise<boolean> {
@@ -81,17 +80,16 @@ export class Exchange {
 
   /** A pull that the server may hold open, which leaves the turn to others meanwhile. */
   async poll(wait: number, signal: AbortSignal): Promise<boolean> {
-    const { link, dict } = this.#options;
     const request = { cursor: this.#cursor, wait, limit: this.#downloader.limit };
-    const reply = await link.pull(dict, request, { signal });
+    const reply = await this.link.pull(request, { signal });
     // It may have begun before a login, so only a fresh request may say who the user is.
-    if (reply.user !== this.#receiver.user) return false;
+    if (reply.user !== this.receiver.user) return false;
     return this.#inTurn(() => this.#absorb(request, reply, this.#trip(signal)));
   }
 
   /** Takes entries that came by the live connection. A trip may be waiting for them. */
   async take(reply: SyncReply, signal: AbortSignal): Promise<boolean> {
-    if (reply.user !== this.#receiver.user) return false;
+    if (reply.user !== this.receiver.user) return false;
     return this.#store({ ...reply, snapshot: undefined }, reply.cursor.position, signal);
   }
 
@@ -122,7 +120,7 @@ export class Exchange {
 
   async #pull(signal: AbortSignal): Promise<boolean> {
     const cursor = this.#cursor;
-    const history = cursor.position === 0 && this.#options.skipsHistory?.() ? false : undefined;
+    const history = cursor === startCursor && this.#options.skipsHistory ? false : undefined;
     const request = { cursor, history, listener: this.listener };
     const trip = this.#trip(signal);
     return this.#absorb(request, await this.#downloader.pull(request, trip), trip);
@@ -137,7 +135,7 @@ export class Exchange {
       batch = nextBatch();
     }
     if (batch.entries.length === 0) return this.#pull(signal);
-    const { cursor, user } = this.#receiver;
+    const { cursor, user } = this.receiver;
     const { limit } = this.#downloader;
     const { author } = batch;
     const request = { cursor, user, author, limit, listener: this.listener, brief: true };
@@ -181,12 +179,12 @@ export class Exchange {
       this.#showProgress(done, total);
     });
     const snapshotPosition = whole.cursor.position;
-    let failure: { readonly error: unknown } | undefined;
+    let isCurrent: boolean;
     try {
       // A rebase costs as much as is pending, so it takes at least as many entries to be worth one.
       while (
         whole.cursor.position < whole.end &&
-        whole.entries.length < this.#receiver.pendingCount
+        whole.entries.length < this.receiver.pendingCount
       ) {
         this.#noteProgress(whole.cursor.position, whole.end);
         const next = await this.#downloader.pull({ cursor: whole.cursor }, trip);
@@ -194,11 +192,10 @@ export class Exchange {
         const entries = whole.entries.concat(next.entries);
         whole = { ...whole, cursor: next.cursor, end: next.end, entries };
       }
-    } catch (error) {
-      failure = { error };
+    } finally {
+      // The pages that have arrived are kept, even if the next one failed.
+      isCurrent = await this.#store(whole, snapshotPosition, trip.signal);
     }
-    const isCurrent = await this.#store(whole, snapshotPosition, trip.signal);
-    if (failure) throw failure.error;
     return isCurrent;
   }
 
@@ -218,7 +215,7 @@ export class Exchange {
       isBehind,
       entries,
     } as const;
-    await this.#receiver.receive(line, snapshotPosition, signal);
+    await this.receiver.receive(line, snapshotPosition, signal);
     for (const check of this.#onStored) check();
     const { position } = this.#cursor;
     if (position < cursor.position) this.renewListener();

@@ -12,7 +12,7 @@ export function httpSync(options: HttpSyncOptions): DictSync {
     async connect(host) {
       await attach(host);
       const { live = true, history = true } = options;
-      return new SyncClient(host, new ServerLink(base, options), { live, history });
+      return new SyncClient(host, new ServerLink(base, host.log.name, options), { live, history });
     },
   };
 }

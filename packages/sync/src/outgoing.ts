@@ -33,18 +33,18 @@ export class Outgoing {
 
   /** How many writes the server has yet to confirm, for the status. A migration counts as one. */
   get count(): number {
-    const { unsavedCount } = this.#replica.pending;
-    return unsavedCount + (this.#isExempt ? 0 : this.#loggedCount + Number(this.#overlay.isAhead));
+    return this.#replica.pending.unsavedCount + this.#sendableCount;
   }
 
   /** Whether there is anything to send. */
   get isWaiting(): boolean {
-    return (this.#loggedCount > 0 || this.#overlay.isAhead) && !this.#isExempt;
+    return this.#sendableCount > 0;
   }
 
-  get #loggedCount(): number {
-    const { pending } = this.#replica;
-    return pending.hasOverlay ? [...this.#logged()].length : pending.logged.size;
+  get #sendableCount(): number {
+    if (this.#isExempt) return 0;
+    const { hasOverlay, logged } = this.#replica.pending;
+    return (hasOverlay ? [...this.#logged()].length : logged.size) + Number(this.#overlay.isAhead);
   }
 
   /** The entries of a newer app in another tab are for that app to send. */

@@ -120,11 +120,7 @@ export function isWatchReply(json: unknown): json is WatchReply {
     isObject(news) &&
     typeof news.index === "number" &&
     (news.reply === undefined || isSyncReply(news.reply));
-  return (
-    isMessage(json) &&
-    isList(json.news) &&
-    json.news.every(isNews)
-  );
+  return isMessage(json) && isList(json.news) && json.news.every(isNews);
 }
 
 export function isSyncReply(json: unknown): json is SyncReply {

@@ -2,6 +2,7 @@ import { longestTimer } from "@daybook/core";
 import {
   entryId,
   formatVersion,
+  getOrInsert,
   isList,
   isObject,
   randomId,
@@ -38,7 +39,7 @@ export interface Trip {
 /** `fetch` shows no upload's progress, so a request is allowed the time that it takes at this rate. */
 const slowCharactersPerMillisecond = 16;
 
-/** One server, as reached with one set of credentials. Each method makes one request. */
+/** One dict on a server, as reached with one set of credentials. Each method makes one request. */
 export class ServerLink {
   /** The same for links that must look alike to the server, and unique to this page or process. */
   readonly identity: string;
@@ -46,6 +47,7 @@ export class ServerLink {
 
   constructor(
     readonly url: URL,
+    readonly dict: string,
     options: LinkOptions,
   ) {
     const { authenticator, fetch, credentials } = options;
@@ -53,28 +55,39 @@ export class ServerLink {
     this.identity = [idOf(ServerLink), idOf(authenticator), idOf(fetch), credentials, url].join();
   }
 
-  async pull(dict: string, request: Message<PullRequest>, trip: Trip): Promise<SyncReply> {
-    return expect(isSyncReply, await this.#post(`${nameToSegment(dict)}/pull`, request, trip));
+  async pull(request: Message<PullRequest>, trip: Trip): Promise<SyncReply> {
+    return expect(isSyncReply, await this.#postToDict("pull", request, trip));
   }
 
-  async push(dict: string, request: Message<PushRequest>, trip: Trip): Promise<SyncReply> {
-    const json = await this.#post(`${nameToSegment(dict)}/push`, request, trip);
-    return expect(isSyncReply, fillInOperations(json, request.entries));
+  async push(request: Message<PushRequest>, trip: Trip): Promise<SyncReply> {
+    return expect(isSyncReply, await this.#postToDict("push", request, trip, request.entries));
   }
 
   /** `entries` are those whose text is being uploaded. */
   async upload(
-    dict: string,
     request: Message<UploadRequest>,
     entries: readonly Entry[],
     trip: Trip,
   ): Promise<SyncReply | UploadReply> {
-    const json = await this.#post(`${nameToSegment(dict)}/upload`, request, trip);
-    return isUploadReply(json) ? json : expect(isSyncReply, fillInOperations(json, entries));
+    const json = await this.#postToDict("upload", request, trip, entries);
+    return isUploadReply(json) ? json : expect(isSyncReply, json);
   }
 
+  /** It may name any of the server's dicts. */
   async watch(request: Message<WatchRequest>, trip: Trip): Promise<WatchReply> {
     return expect(isWatchReply, await this.#post("watch", request, trip));
+  }
+
+  async #postToDict(action: string, request: object, trip: Trip, sent: readonly Entry[] = []) {
+    const json = await this.#post(`${nameToSegment(this.dict)}/${action}`, request, trip);
+    if (!isObject(json) || !isList(json.entries)) return json;
+    // A brief reply leaves out the operations that the request carried.
+    const operations = new Map(sent.map((entry) => [entryId(entry), entry.ops]));
+    for (const entry of json.entries) {
+      if (!isObject(entry) || entry.ops !== undefined) continue;
+      Object.assign(entry, { ops: operations.get(entryId(entry as unknown as Entry)) });
+    }
+    return json;
   }
 
   async #post(route: string, request: object & { wait?: number }, trip: Trip): Promise<unknown> {
@@ -134,22 +147,9 @@ function errorCode(status: number, code: string | undefined): SyncErrorCode {
   return status === 401 || status === 403 ? "unauthorized" : "refused";
 }
 
-/** Gives the entries of a brief reply the operations that the request carried. */
-function fillInOperations(json: unknown, sent: readonly Entry[]): unknown {
-  if (!isObject(json) || !isList(json.entries)) return json;
-  const operations = new Map(sent.map((entry) => [entryId(entry), entry.ops]));
-  for (const entry of json.entries) {
-    if (!isObject(entry) || entry.ops !== undefined) continue;
-    Object.assign(entry, { ops: operations.get(entryId(entry as unknown as Entry)) });
-  }
-  return json;
-}
-
 const ids = /* @__PURE__ */ new WeakMap<object, string>();
 
 function idOf(thing: object | undefined): string | undefined {
   // Anything else fails each request, which the dict's status then shows.
-  if (typeof thing !== "function") return undefined;
-  if (!ids.has(thing)) ids.set(thing, randomId());
-  return ids.get(thing);
+  return typeof thing === "function" ? getOrInsert(ids, thing, randomId) : undefined;
 }

@@ -36,7 +36,6 @@ const mostMisses = 8;
 /** Pushes in pieces that the link can carry. What the server has received outlasts a failure. */
 export class Uploader {
   readonly #link: ServerLink;
-  readonly #dict: string;
   readonly #size = new PieceSize(2 ** 17);
   #upload: Upload | undefined;
   /** Why the next push is to go whole. Parts get lost where requests reach different servers. */
@@ -46,9 +45,8 @@ export class Uploader {
   /** Doubles with each time-out, since an entry that cannot be split must still get through. */
   #patience = 1;
 
-  constructor(link: ServerLink, dict: string) {
+  constructor(link: ServerLink) {
     this.#link = link;
-    this.#dict = dict;
   }
 
   nextBatch(pending: Iterable<Entry>): Batch {
@@ -88,7 +86,7 @@ export class Uploader {
     try {
       if (isSplit) return await this.#sendParts(entries, fields, trip, onPart);
       return await this.#timed(size, trip, (patiently) =>
-        this.#link.push(this.#dict, { ...fields, entries }, patiently),
+        this.#link.push({ ...fields, entries }, patiently),
       );
     } catch (error) {
       const { status, code } = refusalOf(error);
@@ -116,7 +114,7 @@ export class Uploader {
         ? "The dict is as large as the server allows. Delete from it first."
         : "It is larger than the server accepts.";
       const stub = { ...first, ops: [], rejected };
-      return this.#link.push(this.#dict, { ...fields, entries: [stub] }, trip);
+      return this.#link.push({ ...fields, entries: [stub] }, trip);
     }
   }
 
@@ -135,7 +133,7 @@ export class Uploader {
       const text = whole.slice(offset, offset + this.#size.value);
       const request = { ...fields, upload: { id, offset, length: whole.length, text } };
       const reply = await this.#timed(text.length, trip, (patiently) =>
-        this.#link.upload(this.#dict, request, entries, patiently),
+        this.#link.upload(request, entries, patiently),
       );
       if (!("received" in reply)) {
         this.#upload = undefined;

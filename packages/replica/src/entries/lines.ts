@@ -208,9 +208,7 @@ export function isEcho(pulled: Entry, own: Entry): boolean {
 /** 72 random bits, as 12 characters that need no escaping anywhere. */
 export function randomId(): string {
   const bytes = crypto.getRandomValues(new Uint8Array(9));
-  return toBase64(bytes)
-    .replace(/\+/g, "-")
-    .replace(/\//g, "_");
+  return toBase64(bytes).replace(/\+/g, "-").replace(/\//g, "_");
 }
 
 /** Numbers entries under a new writer, since a server may know the old ones' numbers. */

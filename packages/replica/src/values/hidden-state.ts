@@ -10,22 +10,33 @@ const verdicts = /* @__PURE__ */ new WeakMap<object, boolean>();
 
 export function hasPrivateFields(constructor: unknown): boolean {
   if (typeof constructor !== "function") return false;
-  return getOrInsert(verdicts, constructor, () =>
+  return getOrInsert(
+    verdicts,
+    constructor,
+    () =>
       String(constructor).includes("this.#") ||
-      hasPrivateFields(Object.getPrototypeOf(constructor)));
+      hasPrivateFields(Object.getPrototypeOf(constructor)),
+  );
 }
 
 /** Whether it has state outside its fields. The looser signs count only if it shows no field at all. */
 export function hasHiddenState(instance: object): boolean {
   if (Object.keys(instance).length > 0) return hasPrivateFields(instance.constructor);
-  return Reflect.ownKeys(instance).length > 0 || hidesState(Object.getPrototypeOf(instance) as object | null);
+  return (
+    Reflect.ownKeys(instance).length > 0 ||
+    hidesState(Object.getPrototypeOf(instance) as object | null)
+  );
 }
 
 function hidesState(prototype: object | null): boolean {
   const parent = prototype && (Object.getPrototypeOf(prototype) as object | null);
   // Without a parent it is Object.prototype, of any realm.
   if (!parent) return false;
-  return getOrInsert(verdicts, prototype, () => hiddenAccess.test(sourceOf(prototype)) || hidesState(parent));
+  return getOrInsert(
+    verdicts,
+    prototype,
+    () => hiddenAccess.test(sourceOf(prototype)) || hidesState(parent),
+  );
 }
 
 function sourceOf(prototype: object): string {

@@ -77,7 +77,10 @@ function registrationsInState(json: Json, found: Registrations): Registrations {
 function registrationsInMeta(annotations: unknown, found: Registrations): Registrations {
   if (isList(annotations)) {
     const [type, children] = annotations;
-    if (isList(type) && type[0] !== "typed-array") found.set(type.join(), type as unknown as Registration);
+    if (isList(type) && type[0] !== "typed-array") {
+      const registration = type as unknown as Registration;
+      found.set(registration.join(), registration);
+    }
     return registrationsInMeta(children, found);
   }
   if (isObject(annotations)) {

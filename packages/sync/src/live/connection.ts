@@ -82,7 +82,8 @@ export class LiveConnection {
       if (!hasNews) return shortestEmptyTurn;
       return targets.length > unpacedDicts ? targets.length / dictsPerMillisecond : 0;
     } catch (error) {
-      for (const { key } of targets) this.#switchboard.follower(key)?.onInterrupted();
+      // A watch that ended without a reply may have lost one.
+      for (const target of targets) this.#exchangeOf(target)?.renewListener();
       return signal.aborted ? 0 : this.#failed(error, sender, targets);
     }
   }
@@ -97,11 +98,9 @@ export class LiveConnection {
     const dicts = targets.map((target): WatchedDict => ({
       name: target.name,
       cursor: this.#cursorOf(target),
-      listener: isOwn(target, sender)
-        ? this.#switchboard.follower(target.key)?.listener()
-        : undefined,
+      listener: isOwn(target, sender) ? this.#exchangeOf(target)?.listener : undefined,
     }));
-    const { news } = await sender.link.watch({ wait, dicts }, { signal });
+    const { news } = await sender.exchange.link.watch({ wait, dicts }, { signal });
     const notices: Notice[] = [];
     for (const { index, cursor, reply } of news) {
       const key = targets[index]?.key;
@@ -127,11 +126,15 @@ export class LiveConnection {
     return Math.min(Math.max(backoff, (error as HttpError).retryAfter ?? 0), longestBackoff);
   }
 
+  #exchangeOf({ key }: WatchTarget) {
+    return this.#switchboard.follower(key)?.exchange;
+  }
+
   #cursorOf(target: WatchTarget): Cursor {
     const known = this.#known.get(target.key) ?? target.cursor;
     // The replies to its own pushes may have taken it further. At the same position it may be on
     // another history, which the entries after `known` would not continue.
-    const own = this.#switchboard.follower(target.key)?.cursor();
+    const own = this.#exchangeOf(target)?.receiver.cursor;
     return own && own.position >= known.position ? own : known;
   }
 }

@@ -1,3 +1,4 @@
+import { getOrInsert } from "@daybook/replica/internal";
 import { pause } from "@daybook/transports";
 import { LiveConnection, type Switchboard } from "./connection.js";
 import { planConnections, planForProcess, rolesIn } from "./plan.js";
@@ -13,28 +14,22 @@ const hubs = /* @__PURE__ */ new Map<string, Hub>();
 
 /** Has a dict hear of its server's news, until the returned function is called. */
 export function follow(follower: Follower): () => void {
-  const { link } = follower;
+  const { link } = follower.exchange;
   // Outside a browser connections are plentiful, and one process may act for many users.
   const scope = isInBrowser() ? link.url.origin : link.identity;
-  const hub = hubs.get(scope) ?? new Hub(scope);
-  hubs.set(scope, hub);
-  hub.add(follower);
-  return () => {
-    hub.remove(follower);
-    if (!hub.isEmpty) return;
-    hub.close();
-    hubs.delete(scope);
-  };
+  return getOrInsert(hubs, scope, () => new Hub(scope)).add(follower);
 }
 
 /** This tab's live dicts on one host, and the connections that the plan has it hold. */
 class Hub implements Switchboard {
   readonly #followers = new Map<string, Follower>();
   readonly #connections = new Map<string, LiveConnection>();
+  readonly #scope: string;
   readonly #tabs: Tabs | undefined;
   #isGathering = false;
 
   constructor(scope: string) {
+    this.#scope = scope;
     if (!isInBrowser()) return;
     this.#tabs = new Tabs(`daybook live 1 ${scope}`, {
       onChange: () => this.#replan(),
@@ -42,23 +37,18 @@ class Hub implements Switchboard {
     });
   }
 
-  get isEmpty(): boolean {
-    return this.#followers.size === 0;
-  }
-
-  add(follower: Follower): void {
-    this.#followers.set(follower.target.key, follower);
+  /** Returns what removes it again. The hub closes with its last follower. */
+  add(follower: Follower): () => void {
+    const { key } = follower.target;
+    this.#followers.set(key, follower);
     void this.#gather();
-  }
-
-  remove(follower: Follower): void {
-    this.#followers.delete(follower.target.key);
-    void this.#gather();
-  }
-
-  close(): void {
-    this.#tabs?.close();
-    for (const connection of this.#connections.values()) connection.close();
+    return () => {
+      this.#followers.delete(key);
+      if (this.#followers.size > 0) return void this.#gather();
+      this.#tabs?.close();
+      for (const connection of this.#connections.values()) connection.close();
+      hubs.delete(this.#scope);
+    };
   }
 
   follower(key: string): Follower | undefined {
@@ -87,7 +77,7 @@ class Hub implements Switchboard {
     this.#isGathering = true;
     await pause(gatheringTime);
     this.#isGathering = false;
-    if (this.isEmpty) return;
+    if (this.#followers.size === 0) return;
     this.#tabs?.announce(this.#targets());
     this.#replan();
   }

@@ -1,12 +1,10 @@
-import type { StoredLog } from "@daybook/core";
 import { pause } from "@daybook/transports";
 import { Subscription, type SubscriptionOptions } from "./subscription.js";
 import { isInBrowser } from "./tabs.js";
+import type { Role } from "./watch-target.js";
 
 export interface LeadershipOptions extends SubscriptionOptions {
-  readonly stored: StoredLog;
   readonly closed: AbortSignal;
-  readonly isReadOnly: boolean;
   readonly isCurrent: () => boolean;
 }
 
@@ -31,12 +29,9 @@ export class Leadership {
     void this.#run();
   }
 
-  get isLeader(): boolean {
-    return !!this.#subscription?.role.isLeader;
-  }
-
-  get isCutOff(): boolean {
-    return !!this.#subscription?.role.isCutOff;
+  /** None while this instance is not subscribed. */
+  get role(): Role | undefined {
+    return this.#subscription?.role;
   }
 
   /** Call when the copy has become current, or a round has failed. */
@@ -45,8 +40,8 @@ export class Leadership {
   }
 
   async #run(): Promise<void> {
-    const { stored, closed, isCurrent, isReadOnly } = this.#options;
-    const needsLock = !isReadOnly && !isInBrowser();
+    const { host, closed, isCurrent } = this.#options;
+    const needsLock = !host.isReadOnly && !isInBrowser();
     // Without it a Node process would end whenever no request is open, as while the server restarts.
     const keepAlive = setInterval(() => {}, 2 ** 30);
     while (!closed.aborted) {
@@ -56,10 +51,11 @@ export class Leadership {
         });
         continue;
       }
-      if (!needsLock) await this.#subscribe();
-      const lock = needsLock ? await stored.tryLock().catch(() => undefined) : undefined;
-      if (lock && !lock.signal.aborted && !closed.aborted) await this.#subscribe(lock.signal);
-      await lock?.release().catch(() => {});
+      if (needsLock) {
+        const lock = await host.log.stored.tryLock().catch(() => undefined);
+        if (lock && !lock.signal.aborted && !closed.aborted) await this.#subscribe(lock.signal);
+        await lock?.release().catch(() => {});
+      } else await this.#subscribe();
       await pause(electionInterval, closed);
     }
     clearInterval(keepAlive);

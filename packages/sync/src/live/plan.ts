@@ -1,4 +1,5 @@
 // Who holds which connection. Every tab works this out from the same targets, so none needs a lock.
+import { groupBy } from "@daybook/replica/internal";
 import { mostWatchedDicts } from "../protocol.js";
 import type { Role, WatchTarget } from "./watch-target.js";
 
@@ -46,15 +47,8 @@ export function planConnections(
   slots: number,
   mostDicts = mostWatchedDicts,
 ): PlannedConnection[] {
-  const groups = new Map<string, WatchTarget[]>();
-  for (const { targets } of [...tabs].sort(byFitness)) {
-    for (const target of targets) {
-      const id = groupOf(target);
-      if (!groups.has(id)) groups.set(id, []);
-      groups.get(id)!.push(target);
-    }
-  }
-  const connections = [...groups].flatMap(([id, targets]) =>
+  const fittestFirst = [...tabs].sort(byFitness).flatMap(({ targets }) => targets);
+  const connections = [...groupBy(fittestFirst, groupOf)].flatMap(([id, targets]) =>
     split(targets, mostDicts).map((part, index) => ({ id: `${index} ${id}`, targets: part })),
   );
   connections.sort((left, right) => right.targets.length - left.targets.length);

@@ -1,21 +1,15 @@
-import type { Receiver } from "@daybook/dict/internal";
+import type { SyncHost } from "@daybook/dict/internal";
 import { randomId, type Cursor } from "@daybook/replica/internal";
 import type { Exchange } from "../exchange.js";
 import type { WatchNews } from "../protocol.js";
-import type { ServerLink } from "../server-link.js";
 import { follow } from "./hub.js";
 import { isInBrowser } from "./tabs.js";
 import type { Role, Sharing, WatchTarget } from "./watch-target.js";
 
 export interface SubscriptionOptions {
-  readonly link: ServerLink;
-  readonly dict: string;
-  readonly receiver: Receiver;
+  readonly host: SyncHost;
   readonly exchange: Exchange;
-  /** The id of the local copy, if this instance can lead the others that share it. */
-  readonly copy: () => string | undefined;
   readonly onElected: () => void;
-  readonly onCutOff: () => void;
   /** The copy may be behind. A round is to find out, so that there is one backoff and one status. */
   readonly onDoubt: () => void;
 }
@@ -41,24 +35,32 @@ export class Subscription {
 
   /** Makes a new target if the user or the server has changed. */
   review(): void {
-    const { link, dict, receiver, exchange, copy } = this.#options;
-    const { user, cursor } = receiver;
+    const { host, exchange } = this.#options;
+    const { user, cursor } = exchange.receiver;
     const sharing = this.#sharing();
     if (this.#closed.signal.aborted) return;
     if (this.#target?.sharing === sharing && this.#target.user === user) return;
-    const [key, url, credentials] = [randomId(), link.url.href, link.identity];
-    const target = { key, url, name: dict, copy: copy(), user, sharing, credentials, cursor };
+    const { url, dict: name, identity: credentials } = exchange.link;
+    // A read-only instance cannot lead the others that share its copy.
+    const copy = host.isReadOnly ? undefined : [host.log.id, host.log.stored.scope].join();
+    const target = {
+      key: randomId(),
+      url: url.href,
+      name,
+      copy,
+      user,
+      sharing,
+      credentials,
+      cursor,
+    };
     const unfollowLast = this.#unfollow;
     exchange.listener = sharing === "poll" ? undefined : randomId();
     this.#target = target;
     this.#unfollow = follow({
       target,
-      link,
-      cursor: () => receiver.cursor,
-      listener: () => exchange.listener,
+      exchange,
       hear: (news) => this.#hear(news),
       assign: (role) => this.#assign(role),
-      onInterrupted: () => exchange.renewListener(),
       poll: (wait, signal) => this.#poll(wait, signal),
     });
     unfollowLast?.();
@@ -77,10 +79,10 @@ export class Subscription {
   }
 
   #assign(role: Role): void {
-    const { onElected, onCutOff, onDoubt } = this.#options;
+    const { host, onElected, onDoubt } = this.#options;
     const before = this.role;
     this.role = role;
-    if (role.isCutOff !== before.isCutOff) (role.isCutOff ? onCutOff : onDoubt)();
+    if (role.isCutOff !== before.isCutOff) (role.isCutOff ? host.onStatus : onDoubt)();
     if (role.isLeader && !before.isLeader) onElected();
   }
 
@@ -112,7 +114,8 @@ export class Subscription {
   }
 
   async #poll(wait: number, signal: AbortSignal): Promise<boolean> {
-    const { receiver, exchange } = this.#options;
+    const { exchange } = this.#options;
+    const { receiver } = exchange;
     const before = receiver.cursor.position;
     const either = AbortSignal.any([signal, this.#closed.signal]);
     await this.#settle(exchange.poll(wait, either), either);

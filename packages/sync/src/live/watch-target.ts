@@ -1,7 +1,7 @@
 // What a live dict asks of the connection that it shares.
 import type { Cursor } from "@daybook/replica/internal";
+import type { Exchange } from "../exchange.js";
 import type { WatchNews } from "../protocol.js";
-import type { ServerLink } from "../server-link.js";
 
 /**
  * Whose credentials may ask about a dict, and how.
@@ -40,14 +40,10 @@ export interface Role {
 /** The dict behind a target, as its own tab knows it. */
 export interface Follower {
   readonly target: WatchTarget;
-  readonly link: ServerLink;
-  readonly cursor: () => Cursor;
-  readonly listener: () => string | undefined;
+  readonly exchange: Exchange;
   /** News without a cursor means that the dict was refused. */
   readonly hear: (news: WatchNews) => void;
   readonly assign: (role: Role) => void;
-  /** A watch ended without a reply, and so may have lost one. */
-  readonly onInterrupted: () => void;
   /** Makes one pull of its own. It resolves with whether that brought anything, and never rejects. */
   readonly poll: (wait: number, signal: AbortSignal) => Promise<boolean>;
 }

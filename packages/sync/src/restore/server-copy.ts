@@ -18,8 +18,8 @@ export class ServerCopy implements Receiver {
   readonly #exchange: Exchange;
   readonly #closed: AbortSignal;
 
-  constructor(link: ServerLink, dict: string, closed: AbortSignal) {
-    this.#exchange = new Exchange({ link, dict, receiver: this });
+  constructor(link: ServerLink, closed: AbortSignal) {
+    this.#exchange = new Exchange(link, this);
     this.#closed = closed;
     this.#replica.advance({ lines: [JSON.stringify({ kind: "restart", entries: [] })] });
     this.#replica.observer = {
