@@ -1,9 +1,5 @@
 import type { Json } from "@daybook/core";
 
-export function describePath(path: readonly Json[]): string {
-  return JSON.stringify(path);
-}
-
 /** A path leads nowhere, or to a value that the operation does not work on. */
 export class PathError extends Error {
   override name = "PathError";
@@ -12,7 +8,7 @@ export class PathError extends Error {
     readonly path: readonly Json[],
     reason: string,
   ) {
-    super(`${describePath(path)}: ${reason}`);
+    super(`${JSON.stringify(path)}: ${reason}`);
   }
 }
 
@@ -24,7 +20,7 @@ export class ValueError extends TypeError {
     readonly path: readonly Json[],
     reason: string,
   ) {
-    super(`Cannot store the value at ${describePath(path)}: ${reason}`);
+    super(`Cannot store the value at ${JSON.stringify(path)}: ${reason}`);
   }
 }
 

@@ -1,23 +1,20 @@
 // All that the server and the command may know of a replica. Nothing here changes it.
-import type { Json } from "@daybook/core";
 import type { Entry, Summary } from "../entries/lines.js";
-import type { VersionedState } from "../state/tree.js";
+import type { Tree } from "../state/tree.js";
 import type { Origin, Writers } from "./writers.js";
 
 export interface ReplicaView {
-  /** The log's format, and the app's version of the state. */
+  /** The log's format. */
   readonly format: number;
-  readonly version: number;
   /** Whether the log is a server's own. */
   readonly isServed: boolean;
   /** Present in a synced copy. */
   readonly link: object | undefined;
   readonly settled: SettledView;
+  /** The state as it is stored, pending writes included, and the app's version of it. */
+  readonly tree: Pick<Tree, "version" | "toVersioned">;
   /** The pending entries that are in the log, oldest first. */
   loggedEntries(): Entry[];
-  /** The state as it is stored, pending writes included. */
-  toJson(): Json;
-  toVersioned(): VersionedState;
   /** All that another replica needs in order to go on from here. */
   summarize(): Summary;
 }

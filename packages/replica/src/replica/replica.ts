@@ -1,8 +1,7 @@
 // The one rule: the log decides the order, and unconfirmed writes are replayed on top. This is that
 // rule alone, with no storage or network.
-import type { Json } from "@daybook/core";
 import type { Snapshot } from "../state/snapshot.js";
-import type { Tree, VersionedState } from "../state/tree.js";
+import type { Tree } from "../state/tree.js";
 import { hashText } from "../values/compare.js";
 import type { App } from "../versions/app.js";
 import { unapplied, type Applied } from "../entries/applied.js";
@@ -84,11 +83,6 @@ export class Replica implements Parts {
     return this.settled.tree;
   }
 
-  /** The app's version of the state, pending writes included. */
-  get version(): number {
-    return this.tree.version;
-  }
-
   /** From now on the tree has the app's version. Until the log is read, that would be wasted work. */
   showAppVersion(app: App): VersionOverlay {
     const overlay = new VersionOverlay(app, this);
@@ -131,15 +125,6 @@ export class Replica implements Parts {
     const names = new NameResolver(this);
     for (const { entry } of steps)
       settle(this, unapplied(names.revise(entry, settled.tree)), false);
-  }
-
-  /** The state, pending writes included, as it is stored. */
-  toJson(): Json {
-    return this.tree.read([])!;
-  }
-
-  toVersioned(): VersionedState {
-    return this.tree.toVersioned();
   }
 
   /** The pending entries that are in the local log, oldest first. */

@@ -1,5 +1,6 @@
 // Which kind of branch a container becomes.
 import type { Json, JsonObject } from "@daybook/core";
+import { getOrInsert } from "../collections.js";
 import { isList, isObject, tagOf } from "../values/encoded.js";
 import type { Branch, TreeNode, TreeRules } from "./branch.js";
 import { idsByPlace, type ItemIdRule } from "./item-ids.js";
@@ -27,6 +28,5 @@ const indexes = /* @__PURE__ */ new WeakMap<object, KeyedBranch>();
 export function indexOf(collection: TreeNode): KeyedBranch {
   if (collection instanceof KeyedBranch) return collection;
   const json = collection as JsonObject;
-  if (!indexes.has(json)) indexes.set(json, new KeyedBranch(json, undefined, firstRules));
-  return indexes.get(json)!;
+  return getOrInsert(indexes, json, () => new KeyedBranch(json, undefined, firstRules));
 }

@@ -5,7 +5,7 @@ import { Branch, toIndex, toJson, toObjectKey, type TreeNode } from "./branch.js
 import { idsByContent, idsByPlace } from "./item-ids.js";
 import { KeyedBranch } from "./keyed-branch.js";
 import { ListBranch } from "./list-branch.js";
-import { openBranch, openRoot } from "./open-branch.js";
+import { indexOf, openRoot } from "./open-branch.js";
 import type { Operation } from "./operation.js";
 import { capture, assignIds, type Snapshot } from "./snapshot.js";
 
@@ -21,9 +21,6 @@ export interface Place {
   /** The ids of the array items that it goes through. */
   readonly items: readonly number[] | undefined;
 }
-
-/** Maps that have only been read, indexed by key. */
-const indexedMaps = /* @__PURE__ */ new WeakMap<JsonObject, Branch>();
 
 /** A state as it is stored, with the app's version of its shape. */
 export interface VersionedState {
@@ -161,10 +158,7 @@ export function childOf(node: TreeNode, segment: Json): TreeNode | undefined {
   if (isList(node)) return node[toIndex(segment) ?? -1];
   if (!isObject(node)) return undefined;
   const tag = tagOf(node);
-  if (tag === "Map") {
-    if (!indexedMaps.has(node)) indexedMaps.set(node, openBranch(node)!);
-    return childOf(indexedMaps.get(node)!, segment);
-  }
+  if (tag === "Map") return childOf(indexOf(node), segment);
   if (tag === "bare" || tag === "instance") return childOf(node.value!, segment);
   const key = tag === undefined ? toObjectKey(segment) : undefined;
   return key !== undefined && Object.hasOwn(node, key) ? node[key] : undefined;

@@ -15,7 +15,7 @@ export function findStale(entries: readonly Entry[], replica: Replica, server: S
   const index = foreign.findIndex(isMigration);
   const shared = versionOf(foreign[index] ?? server.settled);
   const later = shared < version ? entries.filter((entry) => versionOf(entry) > shared) : [];
-  const states = later.length > 0 && [replica.toJson(), server.settled.tree.read([]), entries];
+  const states = later.length > 0 && [replica.tree.read([]), server.settled.tree.read([]), entries];
   const lasting = new Set([
     ...identitiesIn(states as Json).map(hashText),
     ...later.flatMap(({ ops }) => ops.flatMap(({ ids = [] }) => ids)),

@@ -6,7 +6,7 @@ import type { LogHandle } from "@daybook/dict";
 export async function readState(log: LogHandle, moment?: Date | number): Promise<VersionedState> {
   if (moment !== undefined) return log.stateAt(moment);
   await log.load();
-  return log.replica.toVersioned();
+  return log.replica.tree.toVersioned();
 }
 
 /**

@@ -118,7 +118,7 @@ class Admission {
     const { writer, number } = sent;
     const last = this.#writers.last(writer);
     if (number <= last) return undefined;
-    if (versionOf(sent) !== log.replica.version) return overtaken;
+    if (versionOf(sent) !== log.replica.tree.version) return overtaken;
     const isInTurn = progress.seenUpTo === (this.lines.length === 0 ? position : this.#nextPlace);
     if (sent.merges && !isInTurn && !progress.hasAdded) return overtaken;
     const isBlank = sent.rejected !== undefined || this.#writers.isDouble(sent);

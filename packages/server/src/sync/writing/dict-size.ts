@@ -65,7 +65,8 @@ export class DictSize {
   #weigh(): void {
     const began = performance.now();
     const { replica } = this.#log;
-    this.#bound = weighJson(replica.toJson()) + replica.settled.writers.numbers.size * writerWeight;
+    const { state } = replica.tree.toVersioned();
+    this.#bound = weighJson(state) + replica.settled.writers.numbers.size * writerWeight;
     this.#isExact = true;
     const duration = performance.now() - began;
     // A small dict is weighed as often as it takes.
