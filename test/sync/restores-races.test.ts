@@ -199,3 +199,36 @@ it.each([[["one"]], [["one", "other"]]])(
     );
   },
 );
+
+describe("a merge that meets another device's migration", () => {
+  const second = { version: 2, migrations: { 2: (state) => ({ ...state, theme: "light" }) } };
+  const rows = (...titles) => titles.map((title) => ({ title }));
+  const loseEdit = () =>
+    restoreDiskAfter({ rows: rows("", "") }, ["one"], async ({ one }) => {
+      one.set(["rows", 0, "title"], "Lost");
+      await one.sync();
+    });
+
+  it("does not give that device's edit of one of equal items to the next", async () => {
+    const { host, storage, one } = await loseEdit();
+    await one.close();
+    const newcomer = await host.open(second);
+    await newcomer.sync();
+    newcomer.device.isOnline = false;
+    newcomer.set(["rows", 0, "title"], "Newer");
+    await (await host.open({ storage, ...second })).resync("merge");
+    await syncAll(newcomer);
+    expect(newcomer.get("rows")).toEqual(rows("Lost", ""));
+    expect(newcomer.conflicts).toMatchObject([{ operations: [{ value: "Newer" }] }]);
+  });
+
+  it("tells an older app to upgrade, and is finished by the newer one", async () => {
+    const { host, storage, one } = await loseEdit();
+    beforeNextPush(host, async () => (await host.open(second)).sync());
+    await expect(one.resync("merge")).rejects.toMatchObject({ code: "outdated" });
+    await one.close();
+    const upgraded = await host.open({ storage, ...second });
+    await upgraded.resync("merge");
+    expect([upgraded.get("rows"), upgraded.conflicts]).toEqual([rows("Lost", ""), []]);
+  });
+});

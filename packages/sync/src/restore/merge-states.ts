@@ -3,7 +3,13 @@
 import type { Json, JsonObject } from "@daybook/core";
 import { Branch, capture, fingerprint, identityOf } from "@daybook/replica/internal";
 import { indexByIdentity, isSameJson, KeyedBranch, ListBranch } from "@daybook/replica/internal";
-import { toJson, unescapeKey, type Operation, type TreeNode } from "@daybook/replica/internal";
+import {
+  randomId,
+  toJson,
+  unescapeKey,
+  type Operation,
+  type TreeNode,
+} from "@daybook/replica/internal";
 
 type Sides<Side> = readonly [base: Side, local: Side, server: Side];
 
@@ -30,14 +36,26 @@ export function mergeStates(roots: Sides<KeyedBranch>, place: Place): Edit[] {
 }
 
 /** Replaces a value whole, which is a conflict if the server has changed it in any way. */
-function replace({ path, items, isContested }: Place, nodes: Sides<TreeNode | undefined>): Edit[] {
+function replace(place: Place, nodes: Sides<TreeNode | undefined>): Edit[] {
+  const { path, items, sharesIds, isContested } = place;
   const [removed, added, found] = nodes.map((node) => node && toJson(node));
   if (isSameJson(removed, added)) return [];
+  if (!sharesIds && nodes[1] instanceof Branch) renewIds(nodes[1]);
   const content = nodes[1] === undefined ? undefined : capture(nodes[1]);
   const op = content ? "set" : "delete";
   const operation: Operation = { op, path, items, ...content, expect: fingerprint(removed) };
   const isConflict = !isSameJson(removed, found) || isContested(operation);
   return [{ operation, isConflict, removed, added }];
+}
+
+/** The server may have given these ids to other items, whose edits must not come to these. */
+function renewIds(branch: Branch | undefined): void {
+  if (branch instanceof KeyedBranch) for (const key of branch.keys()) renewIds(branch.open(key));
+  if (!(branch instanceof ListBranch)) return;
+  branch.ids = branch.ids.map((id, index) => {
+    renewIds(branch.open(index));
+    return identityOf(toJson(branch.get(index)!)) ? id : fingerprint(randomId());
+  });
 }
 
 function mergeChild(place: Place, parents: Sides<Branch>, keys: Sides<unknown>): Edit[] {
@@ -48,7 +66,8 @@ function mergeChild(place: Place, parents: Sides<Branch>, keys: Sides<unknown>):
   const branches = mapSides(parents, (parent, side) => parent.open(keys[side]));
   const [kind, ...others] = branches.map(kindOf);
   const isReplaced = place.isContested({ op: "set", ...place });
-  if (!kind || isReplaced || others.some((other) => other !== kind)) return replace(place, nodes);
+  if (!kind || isReplaced || others.some((other) => other !== kind))
+    return replace(place, [base, branches[1] ?? local, nodes[2]]);
   if (kind === "array") return mergeLists(place, branches as Sides<ListBranch>);
   return mergeKeys(place, branches as Sides<KeyedBranch>);
 }

@@ -65,7 +65,9 @@ async function merge({ log, speakFor }: SyncHost, server: ServerCopy): Promise<v
       const isDoubtful = (entry: Entry) => stale.has(entry) && !isHarmless;
       return restored.concat(kept.map((entry) => (isDoubtful(entry) ? asConflict(entry) : entry)));
     });
-  if (!(await restartWith())) await restartWith(await mergeByResult(log, server, isSuperseded));
+  // Another device may migrate past this app meanwhile, which `checkMayResync` then says.
+  const mustStop = () => isSuperseded() || server.settled.version > log.replica.tree.version;
+  if (!(await restartWith())) await restartWith(await mergeByResult(log, server, mustStop));
 }
 
 /** Gives up a merge that is under way. Its blanks go too, or they would mark the rest as restored. */
