@@ -259,3 +259,18 @@ it("restores an item once when a disk fails at a merge's end, and the server is 
   await (await host.open({ storage: storages[0] })).sync();
   expect((await merge(1)).get("list")).toEqual(["order"]);
 });
+
+it("does not apply by difference a part of a write that another device restored as a conflict", async () => {
+  const reshuffle = (dict) =>
+    dict.transact(() => {
+      dict.push("list", { id: 4 });
+      dict.move("list", 2, 0);
+    });
+  const lost = [reshuffle, (dict) => dict.set("title", "Lost")];
+  const { write, merge } = await loseWrites({ list: cards(1, 2, 3) }, lost, [false, true]);
+  await write((dict) => dict.move("list", 2, 1));
+  await merge(0);
+  const dict = await merge(1);
+  expect(dict.get([])).toEqual({ list: cards(1, 3, 2), title: "Lost" });
+  expect(reasons(dict)).toEqual([changed("list")]);
+});

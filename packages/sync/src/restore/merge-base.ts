@@ -1,7 +1,7 @@
 // The state that a copy and a restored server have in common: that of the server's log, with only
 // the entries that the copy has too.
-import { applyEntry, isMigration, isRestoredWriter, Tree } from "@daybook/replica/internal";
-import { unapplied, versionOf, type App, type Replica } from "@daybook/replica/internal";
+import { applyEntry, isGuard, isMigration, isRestoredWriter } from "@daybook/replica/internal";
+import { Tree, unapplied, versionOf, type App, type Replica } from "@daybook/replica/internal";
 import type { ServerCopy } from "./server-copy.js";
 
 /** It ends the writer of a merge's result, which a snapshot then tells from a newer write's. */
@@ -32,7 +32,8 @@ export function findMergeBase(replica: Replica, local: Tree, server: ServerCopy,
     if (merges && !isShared && !knowsMarked && !writer.startsWith(mergeId)) return "overtaken";
     // A write that failed before the restore may apply when its writer sends it again.
     if (isShared ? !failureInCopy(entry) : merges && !hasFailed) {
-      const applied = unapplied(entry);
+      // A guard may have made a conflict of it here, but the copy has its effect.
+      const applied = unapplied({ ...entry, ops: ops.filter((each) => !isGuard(each)) });
       applyEntry(base.tree, applied);
       if (applied.failure !== undefined && !hasFailed) return undefined;
     } else if (isMigration(entry) && !hasFailed) {
