@@ -194,3 +194,23 @@ describe.each([
     expect([alice.get([]), failedPaths(alice)]).toEqual([{ first: 1 }, [["pending"]]]);
   });
 });
+
+it("makes no conflict of a default that another user has restored", async () => {
+  const host = await startSyncServer({ authorize: byToken });
+  const storage = memoryStorage();
+  const alice = await host.open({
+    token: "alice",
+    storage,
+    initial: { list: [] },
+    isOnline: false,
+  });
+  await alice.flush();
+  const { writer } = (await readLines(storage))
+    .map((line) => JSON.parse(line))
+    .find(({ ops }) => ops);
+  const mark = { writer: `${writer}-restored`, number: 1000, resumes: true, time: 0, ops: [] };
+  const push = { cursor: startCursor, entries: [mark] };
+  expect((await host.post("/dicts/test/push", push, { authorization: "bob" })).status).toBe(200);
+  await syncAll(alice);
+  expect(alice.conflicts).toEqual([]);
+});

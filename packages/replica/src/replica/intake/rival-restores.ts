@@ -22,7 +22,7 @@ export function yieldToRestored(replica: Parts, restored: Entry, previous: numbe
   withdrawWhere(
     replica,
     (entry) => entry.writer === original && writers.isDouble(entry),
-    (entry) => (isThatWrite(entry) ? undefined : doubtAboutWord(replica, restored.user)),
+    (entry) => (isThatWrite(entry) ? undefined : doubtAboutWord(replica, entry, restored.user)),
   );
 }
 
@@ -31,12 +31,12 @@ export function doubtAboutHiddenRestore(replica: Parts, entry: Entry): Failure |
   const { writers } = replica.settled;
   if (isRestoredWriter(entry.writer) || !writers.isDouble(entry)) return undefined;
   const restorer = writers.origins.get(restoredWriter(entry.writer));
-  return restorer && doubtAboutWord(replica, restorer.user);
+  return restorer && doubtAboutWord(replica, entry, restorer.user);
 }
 
 /** Anyone who may write can say that an entry is restored. Only its own user's word drops it unseen. */
-function doubtAboutWord({ link }: Parts, user: string | undefined): Failure | undefined {
-  if (user === link?.writesAs) return undefined;
+function doubtAboutWord({ link }: Parts, entry: Entry, user?: string): Failure | undefined {
+  if (user === link?.writesAs || entry.isDefault) return undefined;
   const restorer = user ?? "A user without a name";
   return [`${restorer} says that a merge has restored this write. It may be missing.`, false];
 }
