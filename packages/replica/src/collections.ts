@@ -28,3 +28,7 @@ export function groupBy<Item, Key>(
 export function isSameList(left: readonly unknown[], right: readonly unknown[]): boolean {
   return left.length === right.length && left.every((item, at) => Object.is(item, right[at]));
 }
+
+export function isRising(numbers: readonly number[]): boolean {
+  return numbers.every((number, at) => at === 0 || numbers[at - 1]! < number);
+}

@@ -46,7 +46,7 @@ export {
   senderOf,
   Writers,
 } from "./replica/writers.js";
-export { applyAt, applyOperation, missingError, movedError, nest } from "./state/apply.js";
+export { applyOperation, missingError, movedError, nest, planAt } from "./state/apply.js";
 export { Branch, toIndex, toJson, type TreeNode } from "./state/branch.js";
 export {
   Membership,

@@ -137,7 +137,6 @@ export function restart(
       const entries = await listPending(log.replica);
       if (!entries) return false;
       if (await log.appendLines([{ kind: "restart", entries }, ...replies], true)) return true;
-      await log.catchUp();
     }
   });
 }

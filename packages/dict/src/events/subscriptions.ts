@@ -1,5 +1,5 @@
 import type { Json } from "@daybook/core";
-import { keyText } from "@daybook/replica/internal";
+import { getOrInsert, keyText } from "@daybook/replica/internal";
 
 /** Callbacks by path, in a trie, so that a write wakes only those on its way or below it. */
 export class Subscriptions {
@@ -20,8 +20,7 @@ export class Subscriptions {
       return () => void this.#here.delete(call);
     }
     const key = keyText(path[0]!);
-    const child = this.#children.get(key) ?? new Subscriptions();
-    this.#children.set(key, child);
+    const child = getOrInsert(this.#children, key, () => new Subscriptions());
     const remove = child.add(path.slice(1), callback);
     return () => {
       remove();

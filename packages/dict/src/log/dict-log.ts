@@ -182,10 +182,16 @@ export class DictLog {
     return true;
   }
 
-  /** The same for lines that are not this instance's own entries, which `save` appends. */
-  appendLines(lines: readonly (Entry | NoteLine)[], isExact = false): Promise<boolean> {
+  /**
+   * The same for lines that are not this instance's own entries, which `save` appends. If unread
+   * lines stood in their way, it takes those, so that the caller can work its own out again.
+   */
+  async appendLines(lines: readonly (Entry | NoteLine)[], isExact = false): Promise<boolean> {
     const headers = this.headersFor(Math.max(...lines.map(formatOfLine)));
-    return this.append([...headers, ...lines.map((line) => JSON.stringify(line))], isExact);
+    const texts = lines.map((line) => JSON.stringify(line));
+    if (await this.append([...headers, ...texts], isExact)) return true;
+    await this.catchUp();
+    return false;
   }
 
   /** What must go before a line of this format, or this instance's entries, so that older builds stop there. */

@@ -8,6 +8,7 @@ import {
   idsByContent,
   indexByIdentity,
   isList,
+  isSameList,
   tagOf,
   Tree,
   type ListIds,
@@ -60,9 +61,7 @@ export class ItemTracer {
     const names: (number | undefined)[] = [];
     for (const [identity, index] of indexByIdentity(items)) names[index] = hashText(identity);
     const source = this.#arrays.get(array);
-    const isUntouched =
-      source?.items.length === array.length &&
-      array.every((item, index) => Object.is(item, source.items[index]));
+    const isUntouched = source && isSameList(source.items, array);
     const counts = new Map<number | undefined, number>();
     array.forEach((item, index) => {
       const origin = isUntouched ? ([source, index] as const) : this.#objects.get(item);

@@ -2,8 +2,7 @@
 import type { Json, JsonObject } from "@daybook/core";
 import {
   DictDataError,
-  Encoder,
-  escapeKey,
+  encodeState,
   isPlainObject,
   messageOf,
   versionField,
@@ -71,13 +70,7 @@ export function migrateOnce(state: Snapshot, settings: MigrationSettings): Snaps
     if (!migration) throw new TypeError(`migrations has no key ${version}.`);
     const tracer = new ItemTracer(state, superjson);
     const result = resultOf(migration, tracer.copy as AnyState);
-    const encoder = new Encoder(superjson);
-    // The limit is on what one write adds, and this is the whole state.
-    encoder.size = -Infinity;
-    // Key by key, since a cycle inside one value would make a graph of the whole state.
-    const value = Object.fromEntries(
-      Object.entries(result).map(([key, part]) => [escapeKey(key), encoder.encode(part, [key])]),
-    );
+    const value = encodeState(result, superjson);
     return { value, lists: tracer.names(value, result), version };
   } catch (cause) {
     throw migrationError(name, version, cause);

@@ -3,6 +3,7 @@ import type { Json } from "@daybook/core";
 import {
   applyOperation,
   fingerprint,
+  groupBy,
   hashText,
   isList,
   isSameJson,
@@ -42,7 +43,8 @@ export function relocate(steps: readonly Step[], evidence: Evidence): Map<Step, 
       collections.filter(({ path }) => holds(migrated, path, had) || holds(expected, path, gained)),
     );
 
-  for (const group of groupBy(steps.filter(containerOf), (step) => addressOf(containerOf(step)!))) {
+  const byContainer = groupBy(steps.filter(containerOf), (step) => addressOf(containerOf(step)!));
+  for (const group of byContainer.values()) {
     const container = containerOf(group[0]!)!;
     const content = readOld(old, container);
     const found =
@@ -54,7 +56,7 @@ export function relocate(steps: readonly Step[], evidence: Evidence): Map<Step, 
 
   const keyed = steps.filter((step) => !containerOf(step));
   // A migration that cannot take a marker for one type of value may well for another.
-  for (const group of groupBy(keyed, ({ operation }) => typeof operation.value)) {
+  for (const group of groupBy(keyed, ({ operation }) => typeof operation.value).values()) {
     for (const [step, route] of probe(group, evidence)) place(step, route);
   }
 
@@ -145,13 +147,4 @@ function readOld(old: Tree, route: Route): Json | undefined {
 
 function only<Item>(items: readonly Item[]): Item | undefined {
   return items.length === 1 ? items[0] : undefined;
-}
-
-function groupBy(steps: readonly Step[], keyOf: (step: Step) => string): Iterable<Step[]> {
-  const groups = new Map<string, Step[]>();
-  for (const step of steps) {
-    const key = keyOf(step);
-    if (!groups.get(key)?.push(step)) groups.set(key, [step]);
-  }
-  return groups.values();
 }

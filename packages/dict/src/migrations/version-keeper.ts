@@ -37,9 +37,7 @@ export class VersionKeeper {
   carryOver(): Promise<void> {
     const log = this.#log;
     return log.run(async () => {
-      while (this.hasHeldEntries) {
-        if (!(await log.appendLines(this.#overlay.carriedLines, true))) await log.catchUp();
-      }
+      while (this.hasHeldEntries) await log.appendLines(this.#overlay.carriedLines, true);
     });
   }
 
@@ -50,7 +48,7 @@ export class VersionKeeper {
       await this.carryOver();
       await log.run(async () => {
         if (this.hasHeldEntries || !this.#overlay.isAhead || log.replica.link) return;
-        if (!(await log.appendLines([this.#overlay.nextMigration()], true))) await log.catchUp();
+        await log.appendLines([this.#overlay.nextMigration()], true);
       });
     }
   }

@@ -1,6 +1,7 @@
 // Where to look after a write: the smallest parts of a schema that can judge its changes.
 import type { Json } from "@daybook/core";
 import {
+  getOrInsert,
   keyText,
   ListMove,
   ListSplice,
@@ -117,10 +118,10 @@ function addedTo(
 function distinct(allAffected: readonly AffectedPath[]): AffectedPath[] {
   const seen = new Map<Part, Set<string>>();
   return allAffected.filter(({ part, path, isRulesOnly, json }) => {
-    const texts = seen.get(part) ?? new Set();
+    const texts = getOrInsert(seen, part, () => new Set());
     const text = JSON.stringify([path, isRulesOnly, json]);
     if (texts.has(text)) return false;
-    seen.set(part, texts.add(text));
+    texts.add(text);
     return true;
   });
 }

@@ -1,5 +1,6 @@
 // The parts of a schema. This reads zod's definitions without importing zod, which would not fit
 // in a browser bundle.
+import { getOrInsert } from "@daybook/replica/internal";
 
 export interface Issue {
   readonly message: string;
@@ -73,10 +74,9 @@ const rulesByPart = /* @__PURE__ */ new WeakMap<ZodPart, StandardSchema>();
 
 /** A container's own rules alone. zod passes them over while any child is of the wrong type. */
 export function rulesOf(part: ZodPart): StandardSchema {
-  if (!rulesByPart.has(part)) {
+  return getOrInsert(rulesByPart, part, () => {
     const rules = new part._zod.constr(part._zod.def);
     rules._zod.parse = (input) => input;
-    rulesByPart.set(part, rules);
-  }
-  return rulesByPart.get(part)!;
+    return rules;
+  });
 }

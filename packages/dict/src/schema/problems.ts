@@ -1,6 +1,6 @@
 // What is wrong with a value, in a form that can be compared with what was wrong before a write.
 import type { Json } from "@daybook/core";
-import { ValueError } from "@daybook/replica/internal";
+import { groupBy, ValueError } from "@daybook/replica/internal";
 import { rulesOf, type Issue, type StandardSchema, type ZodPart } from "./parts.js";
 
 export interface Problem {
@@ -91,16 +91,13 @@ export function findAdded(
   keyOf: (problem: Problem) => string,
 ): Problem | undefined {
   const byExcess = (left: Problem, right: Problem) => left.excess - right.excess;
-  const known = new Map<string, number[]>();
-  for (const problem of [...before].sort(byExcess)) {
-    const key = keyOf(problem);
-    if (!known.has(key)) known.set(key, []);
-    known.get(key)!.push(problem.excess);
-  }
+  const known = groupBy([...before].sort(byExcess), keyOf);
   const added = new Set(
     [...after]
       .sort((left, right) => byExcess(right, left))
-      .filter((problem) => problem.excess > (known.get(keyOf(problem))?.pop() ?? -Infinity)),
+      .filter(
+        (problem) => problem.excess > (known.get(keyOf(problem))?.pop()?.excess ?? -Infinity),
+      ),
   );
   return after.find((problem) => added.has(problem));
 }

@@ -4,7 +4,6 @@ import {
   splice,
   toIndex,
   toJson,
-  unescapeKey,
   viewOf,
   type KeyedBranch,
   type ListBranch,
@@ -101,16 +100,16 @@ export class KeyedMatches extends Matches {
   }
 
   #judgeKey(key: string): Row | undefined {
-    const { slots, tag } = this.#branch;
-    const slot = slots.get(key);
-    let row: Row | undefined;
-    if (slot && (tag === "Map" || tag === "Set")) {
-      row = this.judge(tag === "Map" ? slot.mapKey : toJson(slot.node), slot.order, slot.node);
-    } else if (slot) {
-      const index = toIndex(key) ?? Infinity;
-      const position = index < indexKeyLimit ? index - indexKeyLimit : slot.order;
-      row = this.judge(unescapeKey(key), position, slot.node);
-    }
+    const branch = this.#branch;
+    const slot = branch.slots.get(key);
+    const index = branch.isCollection ? Infinity : (toIndex(key) ?? Infinity);
+    const row =
+      slot &&
+      this.judge(
+        branch.segmentOf(key, slot),
+        index < indexKeyLimit ? index - indexKeyLimit : slot.order,
+        slot.node,
+      );
     if (row) this.#rows.set(key, row);
     else this.#rows.delete(key);
     return row;

@@ -1,11 +1,11 @@
 import type { Json } from "@daybook/core";
 import {
-  applyAt,
   applyOperation,
   Encoder,
   hashText,
   movedError,
   overwritesMove,
+  planAt,
   randomId,
   revert,
   versionField,
@@ -97,19 +97,12 @@ export class Author {
     return json;
   }
 
-  /** For a value that will be divided among entries. Inside a transaction it cannot be. */
-  encodeUnbounded(value: unknown, path: readonly Json[]): Json {
-    if (this.#transaction) return this.encode(value, path);
-    const encoder = new Encoder(this.superjson);
-    encoder.size = -Infinity;
-    return encoder.encode(value, path);
-  }
-
   /** Writes an operation whose path goes by array indexes, and notes which items those are. */
   write(written: Operation): void {
     const place = this.tree.follow(written.path);
     const operation = place.items ? { ...written, items: place.items } : written;
-    const change = applyAt(place, operation);
+    const change = planAt(place, operation);
+    change?.apply();
     const transaction = this.#transaction;
     if (!transaction) return this.#commit([operation], [change]);
     transaction.operations.push(operation);

@@ -6,8 +6,8 @@ import {
   decodeValue,
   divide,
   encodeKey,
+  encodeState,
   encodeValue,
-  escapeKey,
   fingerprint,
   isObject,
   KeyedBranch,
@@ -50,14 +50,11 @@ export function importState(
   most: number,
   upgrade: (json: Json) => Json,
 ): void {
-  // Key by key, since a cycle inside one value would make a graph of the whole state.
-  const fields = Object.entries(state).map(([key, value]) => [
-    escapeKey(key),
-    author.encodeUnbounded(value, [key]),
-  ]);
-  const json = upgrade(Object.fromEntries(fields) as Json) as JsonObject;
-  if (author.isInTransaction) return replaceAll(author, json);
-  const parts = divide(replacements(author, json), most, author.tree.root);
+  const { superjson, isInTransaction } = author;
+  // Inside a transaction it cannot be divided among entries, so the limit on one entry holds.
+  const json = upgrade(encodeState(state, superjson, isInTransaction ? author : undefined));
+  if (isInTransaction) return replaceAll(author, json);
+  const parts = divide(replacements(author, json as JsonObject), most, author.tree.root);
   author.writeEntries(parts.filter((ops) => ops.length > 0).map((ops) => ({ ops })));
 }
 

@@ -7,40 +7,35 @@ import { fingerprint } from "../values/compare.js";
 import { decodeValue } from "../values/decode.js";
 import { encodeValue } from "../values/encode.js";
 import { assign, isList, isObject, tagOf } from "../values/encoded.js";
-import { Branch, toJson, toObjectKey, type TreeNode } from "./branch.js";
+import { toJson, toObjectKey, type TreeNode } from "./branch.js";
 import { Membership, Replacement, TextSplice, VersionChange, type Change } from "./changes.js";
 import { KeyedBranch } from "./keyed-branch.js";
 import { ListBranch } from "./list-branch.js";
 import { ListMove, ListSplice, noItems } from "./list-changes.js";
 import { undoesMove } from "./move-marks.js";
-import { openBranch } from "./open-branch.js";
 import { changedKey, isGuard, movedGuard, unknownUndoGuard, type Operation } from "./operation.js";
-import { assignIds } from "./snapshot.js";
-import { isSet, Tree, type Place } from "./tree.js";
+import { withIds } from "./snapshot.js";
+import { goneError, isSet, Tree, type Place } from "./tree.js";
 
 /** Applies a logged operation. Returns the change made, if any. */
 export function applyOperation(tree: Tree, operation: Operation): Change | undefined {
-  if (operation.op === "migrate") return migrate(tree, operation);
-  return applyAt(tree.locate(operation), operation);
-}
-
-function migrate(tree: Tree, operation: Operation): Change {
-  const { value = null, lists, version } = operation;
-  if (!isObject(value) || tagOf(value)) throw new PathError([], "a state must be a plain object.");
-  checkExpected(operation, tree.find([]));
-  const change = new VersionChange(tree, new Tree({ value, lists, version }));
-  change.apply();
-  return change;
-}
-
-/** The same where the operation's path has been followed already. */
-export function applyAt(place: Place, operation: Operation): Change | undefined {
-  const change = plan(place, operation);
+  const change =
+    operation.op === "migrate"
+      ? planMigration(tree, operation)
+      : planAt(tree.locate(operation), operation);
   change?.apply();
   return change;
 }
 
-function plan(place: Place, operation: Operation): Change | undefined {
+function planMigration(tree: Tree, operation: Operation): Change {
+  const { value = null, lists, version } = operation;
+  if (!isObject(value) || tagOf(value)) throw new PathError([], "a state must be a plain object.");
+  checkExpected(operation, tree.find([]));
+  return new VersionChange(tree, new Tree({ value, lists, version }));
+}
+
+/** The change that an operation would make where its path has led. It has yet to be applied. */
+export function planAt(place: Place, operation: Operation): Change | undefined {
   const { op, path, value = null } = operation;
   const { node } = place;
   const isReached = place.path.length === path.length;
@@ -95,7 +90,7 @@ function changedError(path: readonly Json[]): PathError {
 
 function checkExpected({ expect, path }: Operation, found: TreeNode | undefined): void {
   if (expect === undefined) return;
-  if (expect !== fingerprint(found === undefined ? found : toJson(found))) throw changedError(path);
+  if (expect !== fingerprint(found && toJson(found))) throw changedError(path);
 }
 
 /** Wraps a value in one dict for each of the path's keys from `depth` on. */
@@ -119,11 +114,7 @@ function planSet(
   if (!isReached && operation.expect !== undefined) throw changedError(operation.path);
   checkExpected(operation, node);
   const written = nest(operation.path, path.length, operation.value ?? null);
-  let placed: TreeNode = written;
-  if (operation.lists && isReached) {
-    placed = openBranch(written, branch) ?? written;
-    if (placed instanceof Branch) assignIds(placed, operation.lists);
-  }
+  const placed = operation.lists && isReached ? withIds(written, branch, operation.lists) : written;
   if (node !== undefined) return new Replacement(path, branch, key, placed, written);
   if (!(branch instanceof KeyedBranch)) throw new PathError(path, "this is past the array's end.");
   const slot = branch.newSlot(placed, path[path.length - 1]);
@@ -147,7 +138,7 @@ function planIncrement({ branch, key, node, path }: Place, amount: Json): Change
   return new Replacement(path, branch, key, sum, sum);
 }
 
-export function decodeNumber(node: TreeNode): unknown {
+function decodeNumber(node: TreeNode): unknown {
   if (typeof node === "number") return node;
   const tag = tagOf(node);
   return tag === "number" || tag === "bigint" ? decodeValue(node as Json) : undefined;
@@ -194,11 +185,8 @@ function planListSplice({ branch, key, path }: Place, operation: Operation): Cha
   }
   const placed: TreeNode[] = [...value];
   for (const [[index, ...keys], nestedIds] of lists ?? []) {
-    const item = placed[index as number]!;
-    const opened = item instanceof Branch ? item : openBranch(item, list);
-    if (!opened) continue;
-    placed[index as number] = opened;
-    assignIds(opened, [[keys, nestedIds]]);
+    const item = placed[index as number];
+    if (item) placed[index as number] = withIds(item, list, [[keys, nestedIds]]);
   }
   return new ListSplice(path, list, start, removes.length, { nodes: placed, ids }, value);
 }
@@ -208,7 +196,7 @@ function planMove({ branch, key, path }: Place, operation: Operation): Change | 
   const list = branch.open(key);
   if (!(list instanceof ListBranch)) throw new PathError(path, "move needs an array.");
   const from = list.find(item, likelyFrom);
-  if (from === -1) throw new PathError(path, "the array item that it meant is gone.");
+  if (from === -1) throw goneError(path);
   const neighbour = list.find(after, likelyTo > likelyFrom ? likelyTo : likelyTo - 1);
   // If the neighbour is gone, the old index is still a fair place, and no data is at risk.
   let to = Math.min(likelyTo, list.size - 1);
@@ -226,6 +214,6 @@ function planTextSplice({ branch, key, path }: Place, operation: Operation, text
     throw new PathError(path, "the string would be too long.");
   const start = Math.min(operation.start ?? 0, text.length);
   if (start + count > text.length) throw changedError(path);
-  if (operation.expect !== undefined) checkExpected(operation, text.slice(start, start + count));
+  checkExpected(operation, text.slice(start, start + count));
   return new TextSplice(path, branch, key, start, count, value);
 }

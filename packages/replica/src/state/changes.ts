@@ -1,5 +1,6 @@
 // What one operation did to the tree. A change holds whichever side of it is not in the tree, so it
-// can be taken back and made again, exactly, at no more cost than the write itself.
+// can be taken back and made again, exactly, at no more cost than the write itself. Where it only
+// exchanges the two sides, taking it back is making it once more.
 import type { Json } from "@daybook/core";
 import type { Branch, TreeNode } from "./branch.js";
 import type { Inverse } from "./inverse.js";
@@ -44,16 +45,12 @@ export class Replacement implements Change {
   ) {}
 
   apply(): void {
-    this.exchange();
+    this.offTree = this.branch.swap(this.key, this.offTree);
+    this.branch.touch();
   }
 
   revert(): void {
-    this.exchange();
-  }
-
-  private exchange(): void {
-    this.offTree = this.branch.swap(this.key, this.offTree);
-    this.branch.touch();
+    this.apply();
   }
 
   invert({ items }: Operation): Inverse {
@@ -75,23 +72,18 @@ export class Membership implements Change {
   ) {}
 
   apply(): void {
-    if (this.written === undefined) this.remove();
-    else this.add();
+    this.setPresent(this.written !== undefined);
   }
 
   revert(): void {
-    if (this.written === undefined) this.add();
-    else this.remove();
+    this.setPresent(this.written === undefined);
   }
 
-  private add(): void {
-    this.branch.add(this.key, this.slot!);
-    this.branch.touch();
-  }
-
-  private remove(): void {
-    this.slot = this.branch.remove(this.key);
-    this.branch.touch();
+  private setPresent(isPresent: boolean): void {
+    const { branch, key } = this;
+    if (isPresent) branch.add(key, this.slot!);
+    else this.slot = branch.remove(key);
+    branch.touch();
   }
 
   invert({ items }: Operation): Inverse {
@@ -123,7 +115,7 @@ export class VersionChange implements Change {
   }
 
   revert(): void {
-    this.tree.exchange(this.offTree);
+    this.apply();
   }
 
   invert(): Inverse {
@@ -158,14 +150,6 @@ export class TextSplice implements Change {
   }
 
   apply(): void {
-    this.exchange();
-  }
-
-  revert(): void {
-    this.exchange();
-  }
-
-  private exchange(): void {
     const { branch, key, start, count, offTree } = this;
     const text = branch.get(key) as string;
     branch.swap(key, text.slice(0, start) + offTree + text.slice(start + count));
@@ -173,6 +157,10 @@ export class TextSplice implements Change {
     this.offTree = ` ${text.slice(start, start + count)}`.slice(1);
     this.count = offTree.length;
     branch.touch();
+  }
+
+  revert(): void {
+    this.apply();
   }
 
   /** It also rewrites the text on each side, and so applies only while that has not moved. */

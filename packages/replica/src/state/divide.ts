@@ -1,13 +1,13 @@
 // An undo or an import can be larger than one entry may be. It is then written as several: each
 // container empty first, and then its content bit by bit.
 import type { Json, JsonObject } from "@daybook/core";
-import { isList, unescapeKey } from "../values/encoded.js";
+import { isList } from "../values/encoded.js";
 import { Branch, toJson, type TreeNode } from "./branch.js";
 import type { KeyedBranch } from "./keyed-branch.js";
 import { ListBranch } from "./list-branch.js";
 import { openBranch } from "./open-branch.js";
 import type { Operation } from "./operation.js";
-import { capture, assignIds } from "./snapshot.js";
+import { capture, withIds } from "./snapshot.js";
 import { weigh } from "./weigh.js";
 
 type Target = Pick<Operation, "path" | "items">;
@@ -61,8 +61,7 @@ class Divider {
       yield operation;
       return;
     }
-    const node = openBranch(value, this.root) ?? value;
-    if (node instanceof Branch) assignIds(node, operation.lists);
+    const node = withIds(value, this.root, operation.lists);
     if (op === "set") yield* this.set(operation, node);
     else if (op === "splice" && isList(value)) {
       const list = node as ListBranch;
@@ -100,10 +99,11 @@ class Divider {
       }
     } else if (node instanceof ListBranch) yield* this.insert(target, node, 0, undefined);
     else {
-      const { tag, slots } = node as KeyedBranch;
-      for (const [key, slot] of slots) {
-        const path = [...target.path, tag === "Map" ? slot.mapKey : unescapeKey(key)];
-        if (tag === "Set") yield { op: "push", ...target, value: toJson(slot.node) };
+      const keyed = node as KeyedBranch;
+      for (const [key, slot] of keyed.slots) {
+        const segment = keyed.segmentOf(key, slot);
+        const path = [...target.path, segment];
+        if (keyed.tag === "Set") yield { op: "push", ...target, value: segment };
         else yield* this.set({ op: "set", ...target, path, expect: 0 }, slot.node);
       }
     }
@@ -134,7 +134,7 @@ class Divider {
 function emptied(node: Branch | string): Json {
   if (typeof node === "string") return "";
   if (node instanceof ListBranch) return [];
-  const { tag } = node as KeyedBranch;
+  const { tag, isCollection } = node as KeyedBranch;
   if (!tag) return {};
-  return { ...(node.toJson() as JsonObject), value: tag === "Map" || tag === "Set" ? [] : {} };
+  return { ...(node.toJson() as JsonObject), value: isCollection ? [] : {} };
 }

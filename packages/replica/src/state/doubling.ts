@@ -1,5 +1,6 @@
 // An undo returns an array's items under their old ids. After a restore they may be there already:
 // their removal has become a conflict, or another device's merge has put them back.
+import { getOrInsert } from "../collections.js";
 import type { ListBranch } from "./list-branch.js";
 import type { Operation } from "./operation.js";
 import type { Tree } from "./tree.js";
@@ -21,8 +22,7 @@ export function findDoubling(operations: readonly Operation[], tree: Tree): numb
   operations.forEach((operation, index) => {
     const list = putsItemsBack(operation) && tree.listAt(operation);
     if (!list) return;
-    const byId = returned.get(list) ?? new Map<number, number>();
-    returned.set(list, byId);
+    const byId = getOrInsert(returned, list, () => new Map());
     for (const id of operation.ids!) if (!removed.has(id)) byId.set(id, index);
   });
   for (const [list, byId] of returned) {

@@ -24,14 +24,10 @@ export const idsByContent: ItemIdRule = (items) => {
     const kind = kindOf(item);
     const earlier = counts.get(kind) ?? 0;
     counts.set(kind, earlier + 1);
-    return idOf(kind, earlier);
+    return earlier === 0 ? kind : fingerprint([earlier, kind]);
   });
 };
 
 function kindOf(item: Json): number {
   return fingerprint(isObject(item) && item.id !== undefined ? { id: item.id } : item);
-}
-
-function idOf(kind: number, earlier: number): number {
-  return earlier === 0 ? kind : fingerprint([earlier, kind]);
 }

@@ -35,14 +35,10 @@ export class Journal<Edit> {
     return this.#lastRead;
   }
 
-  /** Whether nobody has read it for so long that any reader must start again. */
-  get #isAbandoned(): boolean {
-    return this.#lastRead < this.#dropped;
-  }
-
   /** Past as many edits as the container has children, starting again is as cheap as catching up. */
   add(edit: Edit, containerSize: number): void {
-    if (this.#isAbandoned) {
+    // Nobody has read it for so long that any reader must start again.
+    if (this.#lastRead < this.#dropped) {
       this.#dropped += this.#edits.length + 1;
       this.#edits.length = 0;
       return;

@@ -1,6 +1,6 @@
 import type { Json, JsonObject } from "@daybook/core";
 import { canonicalText, isSameJson } from "../values/compare.js";
-import { assign, isList, tagOf } from "../values/encoded.js";
+import { assign, isList, tagOf, unescapeKey } from "../values/encoded.js";
 import { Branch, toJson, toObjectKey } from "./branch.js";
 import type { Revision, TreeNode, TreeRules } from "./branch.js";
 import type { KeyEdit } from "./journal.js";
@@ -43,6 +43,10 @@ export class KeyedBranch extends Branch<string, KeyEdit> {
     }
   }
 
+  get isCollection(): boolean {
+    return this.tag === "Map" || this.tag === "Set";
+  }
+
   /** In no particular order: each slot has its own. */
   get slots(): ReadonlyMap<string, Slot> {
     return this.#slots;
@@ -67,10 +71,16 @@ export class KeyedBranch extends Branch<string, KeyEdit> {
   }
 
   keyFor(segment: Json): string | undefined {
-    if (this.tag !== "Map" && this.tag !== "Set") return toObjectKey(segment);
+    if (!this.isCollection) return toObjectKey(segment);
     const key = canonicalText(segment);
     if (!this.#hasTwins || this.#slots.has(key)) return key;
-    return [...this.#ordered().keys()].find((twin) => twin.startsWith(`${key}\n`)) ?? key;
+    return this.keys().find((twin) => twin.startsWith(`${key}\n`)) ?? key;
+  }
+
+  /** A key as a path has it, which is the reverse of `keyFor`. A Set's is its member. */
+  segmentOf(key: string, slot: Slot): Json {
+    if (this.tag === "Set") return toJson(slot.node);
+    return this.tag === "Map" ? slot.mapKey : unescapeKey(key);
   }
 
   get(key: string): TreeNode | undefined {
@@ -138,8 +148,6 @@ export class KeyedBranch extends Branch<string, KeyEdit> {
       else if (tag === "Set") members.push(json);
       else assign(fields, key, json);
     });
-    return tag
-      ? { ...this.#wrapper, value: tag === "Map" || tag === "Set" ? members : fields }
-      : fields;
+    return tag ? { ...this.#wrapper, value: this.isCollection ? members : fields } : fields;
   }
 }

@@ -1,4 +1,5 @@
 import type { Json } from "@daybook/core";
+import { getOrInsert } from "../collections.js";
 import { isSameJson } from "../values/compare.js";
 import { Branch, toIndex, toJson, type Revision, type TreeNode, type TreeRules } from "./branch.js";
 import { ChunkedList, chunkSize, type Items } from "./chunked-list.js";
@@ -76,8 +77,7 @@ export class ListBranch extends Branch<number, ListEdit> {
     if (this.#ids || this.rules.itemIds !== idsByPlace || item === undefined)
       return this.ids[index];
     this.#someIds ??= new Map();
-    if (!this.#someIds.has(index)) this.#someIds.set(index, idByPlace(item, index));
-    return this.#someIds.get(index);
+    return getOrInsert(this.#someIds, index, () => idByPlace(item, index));
   }
 
   slice(start: number, end: number): Items<TreeNode> {

@@ -43,17 +43,13 @@ export class ListSplice implements Change {
   }
 
   apply(): void {
-    this.exchange();
-  }
-
-  revert(): void {
-    this.exchange();
-  }
-
-  private exchange(): void {
     const { branch, start, count, offTree } = this;
     this.offTree = branch.splice(start, count, offTree);
     this.count = offTree.ids.length;
+  }
+
+  revert(): void {
+    this.apply();
   }
 
   invert({ op, items }: Operation): Inverse {

@@ -2,6 +2,7 @@ import type { Json } from "@daybook/core";
 import { Branch, type TreeNode } from "./branch.js";
 import { KeyedBranch } from "./keyed-branch.js";
 import { ListBranch } from "./list-branch.js";
+import { openBranch } from "./open-branch.js";
 import type { ListIds } from "./operation.js";
 
 /** A value, with all that later entries need in order to apply to it as they would have. */
@@ -28,6 +29,13 @@ export function capture(root: TreeNode): Snapshot {
   }
   const value = convert(root);
   return lists.length > 0 ? { value, lists } : { value };
+}
+
+/** A captured value as a child of `parent`. If it is a container it is open, and has its ids back. */
+export function withIds(node: TreeNode, parent: Branch, lists: ListIds | undefined): TreeNode {
+  const branch = node instanceof Branch ? node : openBranch(node, parent);
+  assignIds(branch, lists);
+  return branch ?? node;
 }
 
 /** Gives the arrays below `root` their ids back. */

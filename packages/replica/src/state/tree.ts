@@ -142,7 +142,7 @@ function keyAt(branch: Branch, path: readonly Json[], depth: number): unknown {
   return key;
 }
 
-function goneError(path: readonly Json[]): PathError {
+export function goneError(path: readonly Json[]): PathError {
   return new PathError(path, "the array item that it meant is gone.");
 }
 

@@ -1,5 +1,6 @@
 // A key or a Set's member that is put back goes last. So removed ones must be put back in the order
 // that they had, which is seldom the reverse of the order that they were removed in.
+import { getOrInsert } from "../collections.js";
 import type { Branch } from "./branch.js";
 import { Membership, type Changes } from "./changes.js";
 
@@ -35,8 +36,7 @@ function findReduced(changes: Changes): Iterable<Reduced> {
   for (const change of changes) {
     if (!(change instanceof Membership) || change.written !== undefined) continue;
     const { branch, key, slot } = change;
-    if (!reduced.has(branch)) reduced.set(branch, { ranks: new Map(), below: new Map() });
-    const { ranks } = reduced.get(branch)!;
+    const { ranks } = getOrInsert(reduced, branch, () => ({ ranks: new Map(), below: new Map() }));
     if (!ranks.has(key)) ranks.set(key, slot!.order);
   }
   changes.forEach((change, index) => {

@@ -333,3 +333,17 @@ export function encodeValue(
 ): Json {
   return new Encoder(superjson).encode(value, path);
 }
+
+/**
+ * A whole state, key by key, since a cycle inside one value would make a graph of all of it. The
+ * size limit is on what one write adds, so it holds only if `encoder` brings it.
+ */
+export function encodeState(
+  state: object,
+  superjson: Superjson | undefined,
+  encoder: Pick<Encoder, "encode"> = Object.assign(new Encoder(superjson), { size: -Infinity }),
+): JsonObject {
+  return Object.fromEntries(
+    Object.entries(state).map(([key, value]) => [escapeKey(key), encoder.encode(value, [key])]),
+  );
+}

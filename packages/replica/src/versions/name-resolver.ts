@@ -2,6 +2,7 @@
 // ran on. A write that is made before that state is known calls its items by names, which do not:
 // see `App#migrateNamed`. This finds the ids that the names have come to stand for.
 import type { Json } from "@daybook/core";
+import { getOrInsert } from "../collections.js";
 import { versionOf, type Entry } from "../entries/lines.js";
 import { applyOperation } from "../state/apply.js";
 import { toJson } from "../state/branch.js";
@@ -95,8 +96,10 @@ export class NameResolver {
   }
 
   #lookUp(name: number, list: ListBranch, address: Address, tree: Tree): number {
-    const known = this.#known.get(list) ?? { ids: byIdentity(list), isComplete: false };
-    this.#known.set(list, known);
+    const known = getOrInsert(this.#known, list, () => ({
+      ids: byIdentity(list),
+      isComplete: false,
+    }));
     // Only items without an identity are worth running the migration for.
     if (!known.ids.has(name) && !known.isComplete) {
       known.isComplete = true;

@@ -11,17 +11,12 @@ const keptTime = 30 * 86_400_000;
  * Invariant: each holds the entries of its version that were settled here or have been carried over.
  */
 export class PreviousStates {
-  readonly #byVersion: Map<number, PreviousState>;
+  readonly #byVersion = new Map<number, PreviousState>();
   /** The state that each stored migration ran on, by the version that it led to. */
   readonly #origins = new Map<number, Snapshot>();
 
   constructor(previousStates: readonly PreviousState[] = []) {
-    this.#byVersion = new Map(
-      previousStates.map((previous) => [versionOf(previous.state), previous]),
-    );
-    for (const { state, migratedTo } of previousStates) {
-      if (migratedTo) this.#origins.set(migratedTo, state);
-    }
+    for (const { state, time, migratedTo } of previousStates) this.keep(state, time, migratedTo);
   }
 
   /** It is unknown if a snapshot hid the migration, or a checkpoint has followed carried entries. */

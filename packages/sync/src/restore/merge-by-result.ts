@@ -28,7 +28,7 @@ export async function mergeByResult(log: DictLog, server: ServerCopy, isSupersed
       await log.catchUp();
       while (!isSuperseded() && !mergeNoteOf(replica)) {
         const note = issue([{ ops: [], merges: true }], replica.settled.version);
-        if (!(await log.appendLines(note, true))) await log.catchUp();
+        await log.appendLines(note, true);
       }
       return isSuperseded() ? [] : nextEntries(replica, server);
     });

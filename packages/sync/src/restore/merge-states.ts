@@ -4,9 +4,9 @@ import type { Json, JsonObject } from "@daybook/core";
 import { Branch, capture, fingerprint, identityOf } from "@daybook/replica/internal";
 import { indexByIdentity, isSameJson, KeyedBranch, ListBranch } from "@daybook/replica/internal";
 import {
+  isRising,
   randomId,
   toJson,
-  unescapeKey,
   type Operation,
   type TreeNode,
 } from "@daybook/replica/internal";
@@ -76,14 +76,14 @@ function mergeKeys(place: Place, sides: Sides<KeyedBranch>): Edit[] {
   const { path, items } = place;
   const [base, local, server] = sides;
   const edits = [...new Map([...base.slots, ...local.slots])].flatMap(([key, slot]): Edit[] => {
-    const child = [...path, local.tag === "Map" ? slot.mapKey : unescapeKey(key)];
+    const segment = local.segmentOf(key, slot);
+    const child = [...path, segment];
     if (local.tag !== "Set") return mergeChild({ ...place, path: child }, sides, [key, key, key]);
     const isMember = local.slots.has(key);
     if (isMember === base.slots.has(key) || isMember === server.slots.has(key)) return [];
-    const value = toJson(slot.node);
-    return [{ operation: { op: isMember ? "push" : "pop", path, items, value } }];
+    return [{ operation: { op: isMember ? "push" : "pop", path, items, value: segment } }];
   });
-  if (local.tag !== "Map" && local.tag !== "Set") return edits;
+  if (!local.isCollection) return edits;
   const kept = base.keys().filter((key) => local.slots.has(key));
   return isSameJson(kept, local.keys().slice(0, kept.length))
     ? edits
@@ -158,8 +158,7 @@ export function identitiesIn(json: Json | undefined): string[] {
 }
 
 function isAscending(indexes: readonly (number | undefined)[]): boolean {
-  const present = indexes.filter((index) => index !== undefined);
-  return present.every((index, at) => at === 0 || index > present[at - 1]!);
+  return isRising(indexes.filter((index) => index !== undefined));
 }
 
 /** Equal for containers whose children can be compared. Two records with different identities cannot. */

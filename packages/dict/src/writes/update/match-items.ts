@@ -1,7 +1,7 @@
 // Which of an array's stored items each of its final items is. Nothing here goes by resemblance, or
 // by where an item happens to end up: one that is not known to be an old one is new.
 import type { Json } from "@daybook/core";
-import { canonicalText, identityOf, toJson } from "@daybook/replica/internal";
+import { canonicalText, groupBy, identityOf, toJson } from "@daybook/replica/internal";
 import type { ListCopy } from "./list-copy.js";
 import type { Placed } from "./list-window.js";
 import { kindOf } from "./stored.js";
@@ -69,13 +69,8 @@ function nameOf(json: Json): string | undefined {
   return kindOf(json) === "primitive" ? canonicalText(json) : identityOf(json);
 }
 
-function groupByName(indexes: number[], jsonAt: (index: number) => Json): Map<string, number[]> {
-  const groups = new Map<string, number[]>();
-  for (const index of indexes) {
-    const name = nameOf(jsonAt(index));
-    if (name === undefined) continue;
-    if (!groups.has(name)) groups.set(name, []);
-    groups.get(name)!.push(index);
-  }
+function groupByName(indexes: number[], jsonAt: (index: number) => Json) {
+  const groups = groupBy(indexes, (index) => nameOf(jsonAt(index)));
+  groups.delete(undefined);
   return groups;
 }

@@ -1,6 +1,6 @@
 // The operations that give an array's items their new places: removals, moves, then insertions.
 import { countWhile, type Json } from "@daybook/core";
-import { fingerprint, toJson, type ListBranch } from "@daybook/replica/internal";
+import { fingerprint, isRising, toJson, type ListBranch } from "@daybook/replica/internal";
 import type { Author } from "../author.js";
 import { move } from "../compose.js";
 
@@ -79,10 +79,6 @@ export function rearrange(
     for (const value of values)
       author.write({ op: "push", path, value, ids: [author.newItemId()] });
   }
-}
-
-function isRising(sources: readonly number[]): boolean {
-  return sources.every((source, index) => index === 0 || sources[index - 1]! < source);
 }
 
 /** As many items as can stay while the others move: a longest rising run of their sources. */

@@ -7,7 +7,6 @@ import {
   KeyedBranch,
   ListBranch,
   tagOf,
-  toJson,
   unescapeKey,
   type TreeNode,
 } from "@daybook/replica/internal";
@@ -50,6 +49,6 @@ export function keysOf(node: TreeNode): string[] {
 /** One of those keys as a path has it. A Set's is its member. */
 export function segmentOf(node: TreeNode, key: string | number): Json {
   if (!isCollection(node)) return key;
-  const slot = indexOf(node).slots.get(key as string)!;
-  return kindOf(node) === "Set" ? toJson(slot.node) : slot.mapKey;
+  const branch = indexOf(node);
+  return branch.segmentOf(key as string, branch.slots.get(key as string)!);
 }
