@@ -140,7 +140,11 @@ describeWith("chromium", "a dict in several tabs", () => {
   ])("when the tab that holds the connection %s, another takes over", async (_, stop) => {
     const server = createServer({ storage: memoryStorage() });
     onTestFinished(() => server.close());
-    const { url } = await serveDictSite(server.fetch);
+    let isListening = false;
+    const { url } = await serveDictSite((request) => {
+      isListening ||= request.url.endsWith("/watch");
+      return server.fetch(request);
+    });
     async function openSyncedTab() {
       const tab = await browser.openTab(url);
       await tab.evaluate(async (url) => {
@@ -150,9 +154,7 @@ describeWith("chromium", "a dict in several tabs", () => {
       return tab;
     }
     const holder = await openSyncedTab();
-    await expect
-      .poll(() => holder.evaluate(async () => (await navigator.locks.query()).held.length))
-      .toBe(1);
+    await expect.poll(() => isListening).toBe(true);
     const other = await openSyncedTab();
 
     await stop(holder);
