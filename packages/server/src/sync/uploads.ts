@@ -27,13 +27,11 @@ export interface WholeUpload {
  */
 export class Uploads {
   readonly #limits: ServerLimits;
-  readonly #writes: LRUCache<string, string>;
-  readonly #migrations: LRUCache<string, string>;
+  /** Made at first use, since a cache sets memory aside for all that it may hold. */
+  #caches: Record<"writes" | "migrations", LRUCache<string, string>> | undefined;
 
   constructor(limits: ServerLimits) {
     this.#limits = limits;
-    this.#writes = cacheOfTexts(limits.bodyBytes * bodiesHeld);
-    this.#migrations = cacheOfTexts(limits.dictBytes * 2);
   }
 
   /** Returns the whole once it is there, or else how many of its characters are. */
@@ -42,9 +40,13 @@ export class Uploads {
     if (offset + part.length > length) {
       throw new Refusal(400, "invalid", "upload: This part ends past the length of the whole.");
     }
+    const { writes, migrations } = (this.#caches ??= {
+      writes: cacheOfTexts(bodyBytes * bodiesHeld),
+      migrations: cacheOfTexts(dictBytes * 2),
+    });
     const key = `${id} ${owner}`;
-    const isMigration = offset === 0 ? startOfMigration.test(part) : this.#migrations.has(key);
-    const unfinished = isMigration ? this.#migrations : this.#writes;
+    const isMigration = offset === 0 ? startOfMigration.test(part) : migrations.has(key);
+    const unfinished = isMigration ? migrations : writes;
     const earlier = unfinished.peek(key) ?? "";
     if (offset > earlier.length) return earlier.length;
     if (isMigration && length > dictBytes) throw dictFull(dictBytes);
@@ -52,7 +54,7 @@ export class Uploads {
     // A part whose reply was lost comes again.
     const text = (offset === earlier.length ? earlier : earlier.slice(0, offset)) + part;
     if (text.length < length) {
-      if (isMigration) this.#checkRoom(earlier.length, part.length);
+      if (isMigration) this.#checkRoom(migrations, earlier.length, part.length);
       unfinished.set(key, text);
       return text.length;
     }
@@ -64,17 +66,17 @@ export class Uploads {
   }
 
   clear(): void {
-    this.#writes.clear();
-    this.#migrations.clear();
+    this.#caches?.writes.clear();
+    this.#caches?.migrations.clear();
   }
 
   /**
    * After an app's release many devices migrate at once, and would evict each other for ever.
    * So once they hold as much as one dict may, only the one that is furthest goes on.
    */
-  #checkRoom(received: number, added: number): void {
-    if (this.#migrations.calculatedSize + added <= this.#limits.dictBytes) return;
-    if (this.#migrations.find((other) => other.length > received) === undefined) return;
+  #checkRoom(migrations: LRUCache<string, string>, received: number, added: number): void {
+    if (migrations.calculatedSize + added <= this.#limits.dictBytes) return;
+    if (migrations.find((other) => other.length > received) === undefined) return;
     throw new Refusal(429, "rate", "Other migrations are being uploaded.", { "retry-after": "1" });
   }
 }

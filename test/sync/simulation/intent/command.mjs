@@ -54,9 +54,12 @@ const choices = { name: values.scenario, mix: values.mix, keyField: values.key }
 const builds = { client: await loadBuild(release), format1: await loadBuild("465c936") };
 const tally = new Tally();
 
+/** Nearly all that a seed makes is garbage by its end, so it had best never leave the young space. */
+const resourceLimits = { maxYoungGenerationSizeMb: 192 };
+
 async function runShare(job) {
   const workerData = { seeds: seeds.filter((_, index) => index % jobs === job), release, choices };
-  const worker = new Worker(new URL("worker.mjs", import.meta.url), { workerData });
+  const worker = new Worker(new URL("worker.mjs", import.meta.url), { workerData, resourceLimits });
   worker.on("message", (result) => {
     const { seed, name, violation } = result;
     tally.add(seed, result);
