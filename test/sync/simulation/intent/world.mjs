@@ -12,7 +12,7 @@ export class World {
   isFaulty = true;
   writes = [];
   refusedTimes = new Set();
-  /** The version of the state on which a server last tried each call, by the call's time. */
+  /** The version in whose shape a server last stored each call, by the call's time. */
   servedVersions = new Map();
   /** `{ backedUpAt, time }` for each time that the server was restored. */
   restores = [];
@@ -77,8 +77,11 @@ export class World {
   }
 
   #startServer() {
-    const storage = processStorage(this.serverDisk, this);
-    const rules = { validate: (entry, state) => this.#validate(entry, state) };
+    const storage = processStorage(this.serverDisk, this, (lines) => {
+      for (const { time, version = 1 } of lines.map((line) => JSON.parse(line)))
+        this.servedVersions.set(time, version);
+    });
+    const rules = { validate: (entry) => this.#validate(entry) };
     const note = (_message, { error } = {}) => error && !storage.isDead && this.noteError(error);
     const logger = { error: note, warn: note, info: ignore, debug: ignore };
     const options = { storage, rules, limits: { idleTime: 5000 }, logger };
@@ -86,9 +89,8 @@ export class World {
     return { storage, ...this.scenario.server.createServer(options) };
   }
 
-  #validate({ timestamp, operations, user }, { version }) {
+  #validate({ timestamp, operations, user }) {
     const time = timestamp.getTime();
-    this.servedVersions.set(time, version);
     const { users = [] } = this.scenario;
     if (users.length > 0) this.#checkUser(time, user);
     const owner = operations

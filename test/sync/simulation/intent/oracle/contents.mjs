@@ -17,8 +17,12 @@ function wentWithRecord(account, effect) {
   const mayTake = ({ takesOnly, write }) =>
     !takesOnly || write.calls.length > 1 || takesOnly.map(account.sourceOf).some(isThisOrLater);
   const removals = account.removalsOf(within).filter((each) => each.mayStand && mayTake(each));
-  // A restore can bring the record back as it was, and make a conflict of the removal.
-  return removals.some(({ call }) => !account.holds(within) || call.mayBeLost);
+  // A restore can bring the record back as it was, and make a conflict of the removal. So can turning
+  // sync on, and then the key that is reported lacks what its own device had removed.
+  const isOwnAndLocal = ({ tab }) => !tab.isSynced && tab.device === effect.call.tab.device;
+  return removals.some(
+    ({ call }) => !account.holds(within) || call.mayBeLost || isOwnAndLocal(call),
+  );
 }
 
 /** Whether the relocations that stand lead to `place`, in whatever order they took effect. */
