@@ -1,5 +1,6 @@
 // Two tabs update one value without seeing each other. Each write does what it said, or conflicts.
 import { memoryStorage } from "@daybook/storage";
+import { produce } from "immer";
 import { describe, expect, it } from "vitest";
 import { openTestDict } from "../../../../test/support/dicts.mjs";
 
@@ -153,6 +154,38 @@ it.each([
 ])("makes a conflict of two first additions by %s", (_name, task, add) =>
   expectConflict(task, add("A"), add("B")),
 );
+
+it("counts first additions that assign the array to itself before each push", () => {
+  const add = (name) => (task) => {
+    for (const number of [1, 2]) (task.all = task.all || []).push(`${name}${number}`);
+  };
+  return expectMerge({}, add("A"), add("B"), { all: ["A1", "A2", "B1", "B2"] });
+});
+
+describe.each([
+  ["with an id", { id: 1 }],
+  ["without an id", {}],
+])("a new field in a copy of a record %s", (_name, task) => {
+  const spread = (name) => (state) =>
+    (state.task = { ...state.task, all: [...(state.task.all ?? []), name] });
+  const reduce = (name) => (state) =>
+    (state.task = produce(state.task, (draft) => void (draft.all ??= []).push(name)));
+
+  it.each([
+    ["a spread", spread],
+    ["an immer reducer", reduce],
+  ])("does not overwrite another's first addition, by %s", (_name, add) =>
+    expectConflict({ task }, add("A"), add("B")),
+  );
+
+  it("leaves another's first addition alone if it is empty", () =>
+    expectMerge(
+      { task },
+      spread("A"),
+      (state) => (state.task = { all: [], ...state.task, seen: true }),
+      { task: { ...task, all: ["A"], seen: true } },
+    ));
+});
 
 describe("neighbours that are filtered out both go", () => {
   const list = [{ id: 1, done: true }, { id: 2, done: true }, { id: 3 }];

@@ -41,6 +41,8 @@ export class KeyedCopy extends Copy {
 
   set(key: string, value: unknown, segment: Json = key): void {
     this.scope.willChange(this, value);
+    // As by a second `task.notes = task.notes || []`, when the array is no longer empty.
+    if (value && this.assigned?.get(key)?.value === value) return;
     if (!this.#holds(key)) this.#growth++;
     const wasRead = !!(this.children?.[key] || this.#missed?.has(key));
     this.assigned ??= new Map();

@@ -5,6 +5,7 @@ import {
   decodeValue,
   encodeValue,
   identityOf,
+  isEmpty,
   isList,
   isSameJson,
   jsonOfView,
@@ -183,7 +184,9 @@ export class Recorder {
       } else if (staying.has(key) && old.stored(key) !== undefined) {
         const part: unknown = mapValues ? mapValues[index] : Reflect.get(value, key);
         this.#replacePart(old, key, part, () => child);
-      } else this.plan.set([...path, segment], undefined, child);
+      } else if (isEmpty(child)) this.#ensure([...path, segment], child);
+      // It may have been made from finding nothing there, as by an immer reducer's `??=`.
+      else this.plan.set([...path, segment], undefined, child, true);
     });
   }
 
