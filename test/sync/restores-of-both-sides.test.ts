@@ -274,3 +274,28 @@ it("does not apply by difference a part of a write that another device restored 
   expect(dict.get([])).toEqual({ list: cards(1, 3, 2), title: "Lost" });
   expect(reasons(dict)).toEqual([changed("list")]);
 });
+
+it("gives a pending edit to no other equal item when the removal before it is a conflict", async () => {
+  const host = await startSyncServer();
+  const storage = memoryStorage();
+  const older = await host.open({ storage });
+  older.set("seats", [false, false, false]);
+  await older.sync();
+  const backup = await backUp(host);
+  older.delete(["seats", 0]);
+  await older.sync();
+  await older.close();
+  const dict = await host.open({ storage, ...second });
+  await dict.sync();
+  dict.device.isOnline = false;
+  dict.set(["seats", 0], true);
+
+  await host.replace({ storage: backup });
+  const newcomer = await host.open(second);
+  await newcomer.sync();
+  newcomer.set(["seats", 2], true);
+  await newcomer.sync();
+  dict.device.isOnline = true;
+  await dict.resync("merge");
+  expect([dict.get("seats"), dict.conflicts.length]).toEqual([[false, false, true], 2]);
+});

@@ -1,13 +1,8 @@
 // Goes on with a server that was wiped or restored, from one side's state or from both.
 import { defaultEntry, type ResyncMode, type SyncHost } from "@daybook/dict/internal";
-import { divide, entryId, isRestoredWriter, issue, keyText } from "@daybook/replica/internal";
-import {
-  syncedSize,
-  SyncError,
-  versionOf,
-  type Entry,
-  type Replica,
-} from "@daybook/replica/internal";
+import { divide, entryId, isGuard, isRestoredWriter, issue } from "@daybook/replica/internal";
+import { keyText, syncedSize, SyncError, versionOf } from "@daybook/replica/internal";
+import type { Entry, Replica } from "@daybook/replica/internal";
 import { checkUser } from "../incoming.js";
 import { entriesToKeep, restart, topLevelKeys } from "../restart.js";
 import { asConflict, markLostEntries, readLostEntries } from "./lost-entries.js";
@@ -62,7 +57,9 @@ async function merge({ log, speakFor }: SyncHost, server: ServerCopy): Promise<v
       // A pending one may have been made blank, while the server still had it as first written.
       const ids = new Set(restored.map(entryId));
       const kept = pending.filter((entry) => !ids.has(entryId(entry)));
-      const isDoubtful = (entry: Entry) => stale.has(entry) && !isHarmless;
+      // After a conflict, the server may have other items than those that the copy migrated.
+      const isAsMigrated = isHarmless && !merged?.some(({ ops }) => ops.some(isGuard));
+      const isDoubtful = (entry: Entry) => stale.has(entry) && !isAsMigrated;
       return restored.concat(kept.map((entry) => (isDoubtful(entry) ? asConflict(entry) : entry)));
     });
   // Another device may migrate past this app meanwhile, which `checkMayResync` then says.
