@@ -1,4 +1,5 @@
 // Two tabs update one value without seeing each other. Each write does what it said, or conflicts.
+import { registerClass } from "@daybook/replica";
 import { memoryStorage } from "@daybook/storage";
 import { produce } from "immer";
 import { describe, expect, it } from "vitest";
@@ -185,6 +186,29 @@ describe.each([
       (state) => (state.task = { all: [], ...state.task, seen: true }),
       { task: { ...task, all: ["A"], seen: true } },
     ));
+});
+
+describe("a row whose new values are partly those of other cells", () => {
+  const add = (amount) => (state) => (state.row = state.row.map((cell) => cell + amount));
+  it("takes no edit of a cell to another", () =>
+    expectConflict({ row: [1, 2, 3] }, add(1), ({ row }) => (row[1] = 70)));
+  it("is not mixed with another such row", () => expectConflict({ row: [5, 6] }, add(1), add(-1)));
+});
+
+class Card {}
+registerClass(Card, "RacedCard");
+
+it.each([
+  ["an instance of a class", Card.prototype],
+  ["an object without a prototype", null],
+])("knows a copy of %s by its id", (_name, prototype) => {
+  const card = (fields) => Object.assign(Object.create(prototype), fields);
+  return expectMerge(
+    { list: [card({ id: 1 }), card({ id: 2 })] },
+    ({ list }) => (list[1].done = true),
+    (state) => (state.list = state.list.map((old) => card({ ...old, seen: true })).reverse()),
+    { list: [card({ id: 2, done: true, seen: true }), card({ id: 1, seen: true })] },
+  );
 });
 
 describe("neighbours that are filtered out both go", () => {

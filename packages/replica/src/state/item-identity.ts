@@ -8,6 +8,7 @@ const identifyingFields = ["id", "_id", "uuid"];
 /** Equal for two versions of one item. An item without it is the same only as the very same object. */
 export function identityOf(item: Json | undefined): string | undefined {
   if (!isObject(item)) return undefined;
+  if (item.$ === "instance" || item.$ === "bare") return identityOf(item.value);
   for (const field of identifyingFields) {
     const value = item[field];
     if (isIdentifier(value)) return canonicalText({ [field]: value });

@@ -52,13 +52,16 @@ export function matchItems(
   const after = groupByName(unmatched, (index) => (isAssigned(index) ? {} : jsonAt(index)));
   if (after.size === 0) return sources;
   const untaken = [...isTaken.keys()].filter((at) => !isTaken[at]).map((at) => start + at);
-  for (const [name, earlier] of groupByName(untaken, storedAt)) {
+  const before = groupByName(untaken, storedAt);
+  // `[1, 2]` becomes `[2, 3]` by a shift and a push, but also by adding 1 to each.
+  const mayBeMapped =
+    items.length === end - start && [...after.keys()].some((name) => !before.has(name));
+  for (const [name, earlier] of before) {
     const later = after.get(name) ?? [];
-    const isUnique = earlier.length === 1 && later.length === 1;
+    const isValue = kindOf(storedAt(earlier[0]!)) === "primitive";
+    const isUnique = earlier.length === 1 && later.length === 1 && !(isValue && mayBeMapped);
     // Equal strings or numbers cannot be told apart, which does not matter if all are as they were.
-    const isUnmoved =
-      kindOf(storedAt(earlier[0]!)) === "primitive" &&
-      earlier.every((source, at) => source - start === later[at]);
+    const isUnmoved = isValue && earlier.every((source, at) => source - start === later[at]);
     if (isUnique || isUnmoved) earlier.forEach((source, at) => (sources[later[at]!] = source));
   }
   return sources;
