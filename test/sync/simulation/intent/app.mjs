@@ -30,6 +30,8 @@ const third = {
   ...second,
   tasks: keyed("cards"),
   projects: list("projects"),
+  /** The migration copies this list's records. A copy without an id is another item. */
+  copied: "done",
   total: ["statistics", "total"],
 };
 export const shapes = { 1: first, 2: second, 3: third };

@@ -77,7 +77,7 @@ export function moveRecord(context, item = pickRecord(context, isInList)) {
   if (to === from) return [];
   context.dict.move(item.path.slice(0, -1), from, to);
   const order = seen.toSpliced(from, 1).toSpliced(to, 0, item.mark);
-  return [inArea(item.area, { moves: item.mark, order })];
+  return [inArea(item.area, { moves: item.mark, before: seen, order })];
 }
 
 export const editRow = (context) =>

@@ -5,11 +5,20 @@ import { marksAt } from "../view.mjs";
 import { precedes, wasFinalFor, wasKnownTo } from "./calls.mjs";
 import { demand } from "./violation.mjs";
 
+/** Moves that cancel each other mean the order that their writer saw, and nothing about other items. */
+function changesNothing({ effects }, list) {
+  const own = effects.filter(({ place }) => place === list);
+  return (
+    (own[0].before ?? own[0].sorts)?.join() === own.at(-1).order?.join() &&
+    own.every(({ order }) => order)
+  );
+}
+
 /**
  * What each call did to one list. `marks` are those that it may have placed or taken out, and
  * `order` is what it meant, if that is known.
  */
-function stepsIn(account, list) {
+function stepsIn(account, list, shape) {
   const effects = account.effects.filter(({ place, from }) => place === list || from === list);
   return effects.flatMap((effect) => {
     const { write, index, adds, moves, sorts, relocates } = effect;
@@ -18,9 +27,13 @@ function stepsIn(account, list) {
     const isBlurred = moves && write.calls.some(({ mayBeLost }) => mayBeLost);
     const marks = isBlurred ? effect.order : adds ? [adds] : subjectsOf(effect);
     const step = { effect, index, marks, keepsItems: Boolean(moves ?? sorts) };
-    const order = effect.place === list ? effect.order : undefined;
+    // Without its neighbour an item goes by its index, as after a removal. A push needs neither.
+    const losesNeighbours =
+      first.crossesMigration && shape.copied === list && !shape.hasIds && !effect.isPush;
+    const order = effect.place === list && !losesNeighbours ? effect.order : undefined;
+    const placed = order && !changesNothing(write, list) && (adds ?? moves ?? relocates);
     return [
-      { ...step, call: first, order, placed: order && (adds ?? moves ?? relocates), adds },
+      { ...step, call: first, order, placed, adds },
       ...undos.map((call) => ({ ...step, call, order: call.orders?.get(list) })),
       ...write.possibleCalls.map((call) => ({ ...step, call })),
     ];
@@ -98,7 +111,7 @@ export function checkOrder(account, shape) {
   for (const list of lists) {
     if (shape[list]?.isList === false) continue;
     const final = marksAt(account.found, list);
-    const steps = stepsIn(account, list);
+    const steps = stepsIn(account, list, shape);
     for (const step of steps.filter(({ call, order }) => call.isSure && order)) {
       if (step.placed) checkNeighbour(step, steps, final, list);
       checkSequence(step, steps, final, list);
