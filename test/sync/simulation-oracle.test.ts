@@ -38,8 +38,8 @@ it.each([
 it("fails e7f4467 for its needless conflicts across a migration", async () => {
   const client = await loadBuild("e7f4467");
   const tally = new Tally();
-  const choices = { name: "two-migrations", mix: "lists", keyField: "_id" };
-  for (const seed of range(0, 15)) {
+  const choices = { name: "two-migrations", mix: "records", keyField: "_id" };
+  for (const seed of range(0, 40)) {
     tally.add(seed, await run(client, seed, choices));
   }
   expect(tally.hasFewConflicts).toBe(false);

@@ -1,7 +1,7 @@
 import { importReleased } from "../../../../scripts/released.mjs";
 
 /** A build imports its dict and its client on first use, in real time, which no seed decides. */
-async function loadLazyParts({ openDict, memoryStorage, httpSync }) {
+export async function loadLazyParts({ openDict, memoryStorage, httpSync }) {
   const fetch = () => Promise.reject(new TypeError("The device is offline."));
   const sync = httpSync({ url: "http://first.invalid", fetch, live: false });
   const dict = await openDict("first", { storage: memoryStorage(), sync });

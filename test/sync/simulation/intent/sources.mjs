@@ -1,6 +1,8 @@
 import * as daybook from "@daybook/entry-points";
 import { createServer } from "@daybook/server";
-import { loadBuild } from "./builds.mjs";
+import { loadBuild, loadLazyParts } from "./builds.mjs";
+
+await loadLazyParts(daybook);
 
 /** The builds for `scenarioOf`, with the sources as the one under test. */
 export const builds = { client: { ...daybook, createServer }, format1: await loadBuild("465c936") };
