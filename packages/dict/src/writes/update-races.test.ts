@@ -141,9 +141,9 @@ it.each([
     new Map(Object.entries({ A: 1, B: 1 })),
   ],
   [
-    "an array in an object",
-    (name) => (task) => ((task.all ??= {}).likes ??= []).push(name),
-    { likes: ["A", "B"] },
+    "an object in an object",
+    (name) => (task) => (((task.all ??= {}).likes ??= {})[name] = 1),
+    { likes: { A: 1, B: 1 } },
   ],
 ])("counts both first additions to %s that was not there", (_name, add, all) =>
   expectMerge({}, add("A"), add("B"), { all }),
@@ -151,6 +151,8 @@ it.each([
 
 it.each([
   ["a spread", {}, (name) => (task) => (task.all = [...(task.all ?? []), name])],
+  ["a pair in a new object", {}, (name) => (task) => ((task.all ??= {}).at = [name, name])],
+  ["a push in a new object", {}, (name) => (task) => ((task.all ??= {}).likes ??= []).push(name)],
   ["a list in place of null", { all: null }, (name) => (task) => (task.all ??= []).push(name)],
 ])("makes a conflict of two first additions by %s", (_name, task, add) =>
   expectConflict(task, add("A"), add("B")),

@@ -114,9 +114,11 @@ export class Recorder {
     for (const segment of keysOf(json).map((key) => segmentOf(json, key))) {
       const child = childOf(json, segment) as Json;
       if (kind === "Set") this.plan.add("push", path, segment);
-      // What it holds was put there unseen, perhaps empty as well. A record is still one value.
-      else if (identityOf(child) === undefined) this.#ensure([...path, segment], child);
-      else this.plan.set([...path, segment], undefined, child);
+      else if (identityOf(child) !== undefined) this.plan.set([...path, segment], undefined, child);
+      // It was put there unseen, so its members may have been added or assigned together.
+      else if (/array|Set/.test(kindOf(child)) && !isEmpty(child)) {
+        this.plan.set([...path, segment], undefined, child, true);
+      } else this.#ensure([...path, segment], child);
     }
   }
 
