@@ -356,7 +356,7 @@ it("takes a device's edits on its own migration, which adds the time to equal it
 });
 
 describe("an edit that a restored server has lost, with the migration beneath it", () => {
-  async function restore(list, writeLost, writeNew, isPending) {
+  async function restore(list, writeLost, writeNew, isPending, isHidden) {
     const { host, storage, one } = await twoDevices({ list });
     const backup = memoryStorage();
     await backup.open("test").append((await host.storage.open("test").read(0)).lines);
@@ -371,6 +371,10 @@ describe("an edit that a restored server has lost, with the migration beneath it
     await other.sync();
     writeNew(other);
     await other.sync();
+    if (isHidden) {
+      await syncAll(await host.open(appWith(addTheme)));
+      await compactServer(host);
+    }
     dict.device.isOnline = true;
     await dict.resync("merge");
     await dict.sync();
@@ -392,6 +396,14 @@ describe("an edit that a restored server has lost, with the migration beneath it
     async (isPending) => {
       const result = await restore([false, false, false], tick(1), nothing, isPending);
       expect(result).toEqual([[false, true, false], 0]);
+    },
+  );
+
+  it.each([false, true])(
+    "nor where a snapshot hides the migration; pending: %s",
+    async (isPending) => {
+      const result = await restore([false, false, false], tick(1), tick(0), isPending, true);
+      expect(result).toEqual([[true, false, false], 1]);
     },
   );
 

@@ -109,6 +109,14 @@ describe.each([
     expect([dict.get("note"), reasons(dict)]).toEqual(["NOT safe", [changed("note")]]);
   });
 
+  it("does not double a record with no id that one side moved and the other edited", async () => {
+    const takeAway = (dict) => dict.update([], ({ todo, done }) => void done.push(todo.pop()));
+    const edit = (dict) => dict.set(["todo", 0, "title"], "Edited");
+    const dict = await merged({ todo: [{ title: "" }], done: [] }, takeAway, edit);
+    expect(dict.get([])).toMatchObject({ todo: [{ title: "Edited" }], done: [] });
+    expect(reasons(dict)).toHaveLength(isCompacted ? 2 : 1);
+  });
+
   it("does not double a record that each side took to another list", async () => {
     const takeTo = (list) => (dict) =>
       dict.transact(() => {

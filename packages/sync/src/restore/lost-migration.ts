@@ -13,7 +13,12 @@ export function findStale(entries: readonly Entry[], replica: Replica, server: S
     hasFailed || writers.holds(entry) ? [] : entry,
   );
   const index = foreign.findIndex(isMigration);
-  const shared = versionOf(foreign[index] ?? server.settled);
+  // Others' writes in a snapshot may include the migration, if the server lacks the copy's. That has
+  // a writer of its own, with no other entry.
+  const isHidden =
+    server.snapshot?.writers.some(([writer, number]) => !writers.holds({ writer, number })) &&
+    [...writers.numbers].some(([writer, last]) => last === 1 && !server.settled.lastNumber(writer));
+  const shared = isHidden ? 1 : versionOf(foreign[index] ?? server.settled);
   const later = shared < version ? entries.filter((entry) => versionOf(entry) > shared) : [];
   const states = later.length > 0 && [replica.tree.read([]), server.settled.tree.read([]), entries];
   const lasting = new Set([
@@ -21,5 +26,5 @@ export function findStale(entries: readonly Entry[], replica: Replica, server: S
     ...later.flatMap(({ ops }) => ops.flatMap(({ ids = [] }) => ids)),
   ]);
   const stale = later.filter((entry) => itemsNamedBy(entry).some((id) => !lasting.has(id)));
-  return { stale: new Set(stale), isHarmless: index === 0 };
+  return { stale: new Set(stale), isHidden, isHarmless: index === 0 && !isHidden };
 }

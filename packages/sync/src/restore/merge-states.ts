@@ -1,7 +1,14 @@
 // When the lost entries themselves are gone, what they did is read off three states: the one that
 // both sides share, this copy's, and the server's.
 import type { Json, JsonObject } from "@daybook/core";
-import { Branch, capture, fingerprint, identityOf } from "@daybook/replica/internal";
+import {
+  Branch,
+  capture,
+  fingerprint,
+  identityOf,
+  isList,
+  isObject,
+} from "@daybook/replica/internal";
 import { indexByIdentity, isSameJson, KeyedBranch, ListBranch } from "@daybook/replica/internal";
 import {
   isRising,
@@ -30,8 +37,15 @@ export function mergeStates(roots: Sides<KeyedBranch>, place: Place): Edit[] {
   const edits = mergeKeys(place, roots);
   // A record that went to another place must neither double nor vanish, so both ends fail together.
   const recordsOf = ({ removed, added }: Edit) => [removed, added].flatMap(identitiesIn);
-  const disputed = new Set(edits.filter(({ isConflict }) => isConflict).flatMap(recordsOf));
-  const isDisputed = (edit: Edit) => recordsOf(edit).some((record) => disputed.has(record));
+  const conflicts = edits.filter(({ isConflict }) => isConflict);
+  const disputed = new Set(conflicts.flatMap(recordsOf));
+  // Without an identity, any new record may be one whose removal is a conflict.
+  const holdsAnonymous = (json: Json | undefined): boolean =>
+    isList(json) ? json.some(holdsAnonymous) : isObject(json) && !identityOf(json);
+  const mayHaveMoved = conflicts.some(({ removed }) => holdsAnonymous(removed));
+  const isDisputed = (edit: Edit) =>
+    (mayHaveMoved && holdsAnonymous(edit.added)) ||
+    recordsOf(edit).some((record) => disputed.has(record));
   return edits.map((edit) => (isDisputed(edit) ? { ...edit, isConflict: true } : edit));
 }
 

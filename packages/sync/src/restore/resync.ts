@@ -49,8 +49,12 @@ async function merge({ log, speakFor }: SyncHost, server: ServerCopy): Promise<v
       const lost = await readLostEntries(log, server);
       const isSpent = mergeNoteOf(replica) || hasRefusedRestore(server, replica.settled);
       const pending = entriesToKeep(replica);
-      const { stale, isHarmless } = findStale([...(lost ?? []), ...pending], replica, server);
-      if (!merged && (!lost || isSpent || stale.size > 0)) return undefined;
+      const { stale, isHidden, isHarmless } = findStale(
+        [...(lost ?? []), ...pending],
+        replica,
+        server,
+      );
+      if (!merged && (!lost || isSpent || (stale.size > 0 && !isHidden))) return undefined;
       const conflicts = await readRestoreConflicts(log, server, merged);
       const restored = [...conflicts, ...(merged ?? []), ...(lost ?? [])];
       speakFor(restored);
@@ -60,7 +64,7 @@ async function merge({ log, speakFor }: SyncHost, server: ServerCopy): Promise<v
       // After a conflict, the server may have other items than those that the copy migrated.
       const isAsMigrated = isHarmless && !merged?.some(({ ops }) => ops.some(isGuard));
       const isDoubtful = (entry: Entry) => stale.has(entry) && !isAsMigrated;
-      return restored.concat(kept.map((entry) => (isDoubtful(entry) ? asConflict(entry) : entry)));
+      return [...restored, ...kept].map((entry) => (isDoubtful(entry) ? asConflict(entry) : entry));
     });
   // Another device may migrate past this app meanwhile, which `checkMayResync` then says.
   const mustStop = () => isSuperseded() || server.settled.version > log.replica.tree.version;
