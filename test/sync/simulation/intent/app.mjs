@@ -30,8 +30,8 @@ const third = {
   ...second,
   tasks: keyed("cards"),
   projects: list("projects"),
-  /** The migration copies this list's records. A copy without an id is another item. */
-  copied: "done",
+  /** The migration makes these lists of copies, or of keys. Without an id, each item is a new one. */
+  rebuilt: ["done", "projects"],
   total: ["statistics", "total"],
 };
 export const shapes = { 1: first, 2: second, 3: third };

@@ -28,8 +28,9 @@ function stepsIn(account, list, shape) {
     const marks = isBlurred ? effect.order : adds ? [adds] : subjectsOf(effect);
     const step = { effect, index, marks, keepsItems: Boolean(moves ?? sorts) };
     // Without its neighbour an item goes by its index, as after a removal. A push needs neither.
-    const losesNeighbours =
-      first.crossesMigration && shape.copied === list && !shape.hasIds && !effect.isPush;
+    const mayBeRebuilt =
+      shape.rebuilt?.includes(list) && (first.crossesMigration || first.crossesRestore);
+    const losesNeighbours = mayBeRebuilt && !shape.hasIds && !effect.isPush;
     const order = effect.place === list && !losesNeighbours ? effect.order : undefined;
     const placed = order && !changesNothing(write, list) && (adds ?? moves ?? relocates);
     return [
@@ -90,7 +91,12 @@ function checkSequence(step, steps, final, list) {
     );
   const landsAsSeen = (each) => {
     if (wasFinalFor(each.call, step.call)) return true;
-    if (each.adds) return !hasSeenAdded(step, each) || (each.call.isSure && keptNeighbours(each));
+    // A tab shows an older tab's pending writes beneath its own, whichever was written first.
+    const mayChangePlaces =
+      each.call.tab.version < step.call.tab.version &&
+      each.call.tab.device === step.call.tab.device;
+    const keepsPlace = each.call.isSure && !mayChangePlaces && keptNeighbours(each);
+    if (each.adds) return !hasSeenAdded(step, each) || keepsPlace;
     return isKnownTo(each, step) && (each.effect.removes || keptNeighbours(each));
   };
   if (!rest.every(landsAsSeen)) return;
