@@ -319,6 +319,16 @@ describe.each(["old", "upgraded"])("an item that the %s app edits offline", (whe
     expect([state.list, conflicts]).toEqual([[{ n: 1 }, { n: 4 }], 0]);
   });
 
+  it("is not inserted by index where a snapshot hides which item it follows", async () => {
+    const { state, conflicts } = await cross({ list: ["a", "b", "c"] }, addTheme, {
+      [when]: (dict) => dict.splice("list", 2, 0, "mine"),
+      earlier: (dict) => dict.splice("list", 0, 0, "theirs"),
+      later: nothing,
+      isCompacted: true,
+    });
+    expect([state.list, conflicts]).toEqual([["theirs", "a", "b", "c"], 1]);
+  });
+
   it.each(["id", "_id", "uuid"].flatMap((field) => migrators.map((each) => [field, ...each])))(
     "is known by its %s, when %s migrates",
     async (field, _, later) => {
@@ -414,6 +424,24 @@ describe("an edit that a restored server has lost, with the migration beneath it
       0,
     ]);
   });
+});
+
+it("does not revive a record by an undo, where another tab and another device deleted it too", async () => {
+  const { host, storage, one } = await twoDevices({ tasks: [task("a")] });
+  const tab = await host.open({ storage, isOnline: false });
+  one.device.isOnline = false;
+  one.delete(["tasks", 0]);
+  tab.delete(["tasks", 0]);
+  await one.flush();
+  await tab.flush();
+  one.undo();
+  await Promise.all([one.close(), tab.close()]);
+  const other = await host.open(appWith(addTheme));
+  await other.sync();
+  other.delete(["tasks", 0]);
+  await other.sync();
+  await syncAll(await host.open({ storage, ...appWith(addTheme) }), other);
+  expect(other.get("tasks")).toEqual([]);
 });
 
 describe("a job on the server's own migrated dict", () => {

@@ -32,7 +32,7 @@ export function carry(
   migrate: MigrateOnce,
 ): Pick<CarriedLine, "entries" | "conflicts"> {
   const task = { ...given, entries: withDefaultsMarked(given) };
-  const entries = withoutUndone(task);
+  const entries = withoutUndone(task.entries);
   const carrier = new Carrier(task, migrate, undoneEntries(entries));
   const size = weigh(task.base.value) + weigh(entries as unknown as Json);
   for (const group of groupEntries(entries, Math.ceil(budget / size))) carrier.take(group);

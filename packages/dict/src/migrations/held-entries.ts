@@ -1,12 +1,5 @@
 // Which held entries are carried over, and which together.
-import {
-  entryId,
-  fingerprint,
-  HeldReplay,
-  Tree,
-  type CarryTask,
-  type Entry,
-} from "@daybook/replica/internal";
+import { entryId, type CarryTask, type Entry } from "@daybook/replica/internal";
 import { hasKeys } from "./migrate.js";
 
 /** A released build did not mark its defaults. On an empty state they are the first entries. */
@@ -24,25 +17,17 @@ export function withDefaultsMarked({ entries, base }: CarryTask): readonly Entry
 
 /**
  * Leaves out each write that was undone, and its undo. Carried over apart, a deletion would remove
- * what others have added since, and its undo would not bring that back.
+ * what others have added since, and its undo would bring back what others have deleted. Only an undo
+ * that is too large for one entry stays.
  */
-export function withoutUndone({ entries, base, writers }: CarryTask): readonly Entry[] {
+export function withoutUndone(entries: readonly Entry[]): Entry[] {
   const cancelled = new Set<string>();
   for (const entry of [...entries].reverse()) {
     const { writer, undoes: number, part } = entry;
     if (number === undefined || part || cancelled.has(entryId(entry))) continue;
     cancelled.add(entryId(entry)).add(entryId({ writer, number }));
   }
-  if (cancelled.size === 0) return entries;
-  const rest = entries.filter((entry) => !cancelled.has(entryId(entry)));
-  const outcomeOf = (chosen: readonly Entry[]) => {
-    const tree = new Tree(base);
-    const replay = new HeldReplay(tree, writers);
-    for (const entry of chosen) replay.apply(entry);
-    return fingerprint(tree.read([]));
-  };
-  // Another tab may have built on a write before it was undone.
-  return outcomeOf(rest) === outcomeOf(entries) ? rest : entries;
+  return entries.filter((entry) => !cancelled.has(entryId(entry)));
 }
 
 /** The ids of the entries that one of these undoes. */

@@ -8,10 +8,10 @@ import { applyOperation } from "../state/apply.js";
 import { toJson } from "../state/branch.js";
 import { revert, type Change } from "../state/changes.js";
 import { putsItemsBack } from "../state/doubling.js";
-import { indexByIdentity } from "../state/item-identity.js";
+import { identityOf, indexByIdentity } from "../state/item-identity.js";
 import { idsByContent } from "../state/item-ids.js";
 import { ListBranch } from "../state/list-branch.js";
-import type { Operation } from "../state/operation.js";
+import { changedGuard, type Operation } from "../state/operation.js";
 import type { Snapshot } from "../state/snapshot.js";
 import type { Tree } from "../state/tree.js";
 import { fingerprint, hashText } from "../values/compare.js";
@@ -51,20 +51,20 @@ export class NameResolver {
   /** The entry with the ids of `tree`, which stays as it is. */
   resolve(entry: Entry, tree: Tree): Entry {
     const changes: (Change | undefined)[] = [];
-    const ops = entry.ops.map((named) => {
-      const operation = this.#resolveOperation(named, tree);
+    const ops = entry.ops.flatMap((named) => {
+      const operations = this.#resolveOperation(named, tree);
       try {
-        changes.push(applyOperation(tree, operation));
+        for (const operation of operations) changes.push(applyOperation(tree, operation));
       } catch {
         // Whoever applies the entry reports it.
       }
-      return operation;
+      return operations;
     });
     revert(changes);
     return { ...entry, ops };
   }
 
-  #resolveOperation(operation: Operation, tree: Tree): Operation {
+  #resolveOperation(operation: Operation, tree: Tree): Operation[] {
     const { path, items: names = [], start = 0, from = 0, to = start } = operation;
     const items = [...names];
     const listAt = (depth: number, passed: number) => {
@@ -82,9 +82,9 @@ export class NameResolver {
     const resolved = names.length > 0 ? { ...operation, items } : operation;
     const { item, after, removes, ids } = operation;
     const found = (ids ?? item) !== undefined && listAt(path.length, names.length);
-    if (!found) return resolved;
+    if (!found) return [resolved];
     const { list, idOf } = found;
-    return {
+    const placed = {
       ...resolved,
       item: item && idOf(item, from),
       after: after && idOf(after, to > from && item ? to : to - 1),
@@ -93,6 +93,9 @@ export class NameResolver {
         putsItemsBack(operation) ? idOf(name, start) : freeId(name, list, removes),
       ),
     };
+    // An index stands in for a neighbour that is gone, and not for one that may still be there.
+    const isUnplaced = this.#known.get(list)?.ids.get(placed.after!) === unknown;
+    return isUnplaced ? [changedGuard(path), { ...placed, after: undefined }] : [placed];
   }
 
   #lookUp(name: number, list: ListBranch, address: Address, tree: Tree): number {
@@ -106,7 +109,7 @@ export class NameResolver {
       const pairs = this.#byMigration(list, address, tree.version);
       known.ids = new Map([...pairs, ...known.ids]);
     }
-    return known.ids.get(name) ?? name;
+    return known.ids.get(name) || name;
   }
 
   #byMigration(list: ListBranch, address: Address, version: number): Pair[] {
@@ -119,15 +122,20 @@ export class NameResolver {
     // From the very state that was migrated, the ids come out as they were stored.
     const origin = migrated(previousStates.originOf(version));
     const latest = migrated(previousStates.nearest(version - 1));
-    const { ids } = list;
+    const ids = beginsWith(list, latest) ? list.ids : [];
+    const idAt = (at: number) =>
+      ids[at] ?? (identityOf(latest.items[at]) ? latest.names[at]! : unknown);
     return [
-      ...(beginsWith(list, latest) ? latest.names.map((name, at): Pair => [name, ids[at]!]) : []),
+      ...latest.names.map((name, at): Pair => [name, idAt(at)]),
       ...origin.names.map((name, at): Pair => [name, origin.ids[at]!]),
     ];
   }
 }
 
 type Pair = [name: number, id: number];
+
+/** In the place of the id of an item that cannot be told from others. */
+const unknown = 0;
 
 function byIdentity({ items, ids }: ListBranch): Map<number, number> {
   const indexes = [...indexByIdentity(items.map(toJson))];
