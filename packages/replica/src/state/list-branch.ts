@@ -26,8 +26,11 @@ export class ListBranch extends Branch<number, ListEdit> {
   /** Both are empty while there are chunks. */
   #nodes: TreeNode[];
   #ids: number[] | undefined;
-  /** Until all are needed, so that an edit inside one item does not hash the others. */
-  #someIds: Map<number, number> | undefined;
+  /**
+   * While this is set, a negative id stands for that of the source's item `~id`. Each is hashed when
+   * it is first needed and kept here, so that a write to a few items does not hash the others.
+   */
+  #hashed: Map<number, number> | undefined;
   #chunks: ChunkedList<TreeNode> | undefined;
   /** How many items were shifted or searched since it was last read whole. */
   #work = 0;
@@ -50,13 +53,32 @@ export class ListBranch extends Branch<number, ListEdit> {
   /** An array that was never written to is as it was set, so every replica derives the same ids. */
   get ids(): readonly number[] {
     this.#join();
-    this.#ids ??= this.rules.itemIds(this.#source);
-    return this.#ids;
+    const ids = this.#lazyIds;
+    if (this.#hashed) this.ids = this.#withIds({ nodes: [], ids }).ids;
+    return this.#lazyIds;
   }
 
   set ids(ids: readonly number[]) {
     this.#join();
     this.#ids = [...ids];
+    this.#hashed = undefined;
+  }
+
+  get #lazyIds(): number[] {
+    if (this.#ids) return this.#ids;
+    // By content, an item's id depends on all before it.
+    if (this.rules.itemIds === idsByPlace) this.#hashed = new Map();
+    this.#ids = this.#hashed ? this.#source.map((_, at) => ~at) : this.rules.itemIds(this.#source);
+    return this.#ids;
+  }
+
+  #idOf(id: number): number {
+    if (id >= 0 || !this.#hashed) return id;
+    return getOrInsert(this.#hashed, id, () => idByPlace(this.#source[~id]!, ~id));
+  }
+
+  #withIds({ nodes, ids }: Items<TreeNode>): Items<TreeNode> {
+    return { nodes, ids: this.#hashed ? ids.map((id) => this.#idOf(id)) : ids };
   }
 
   get size(): number {
@@ -72,24 +94,24 @@ export class ListBranch extends Branch<number, ListEdit> {
   }
 
   idAt(index: number): number | undefined {
-    if (this.#chunks) return this.#chunks.idAt(index);
-    const item = this.#source[index];
-    if (this.#ids || this.rules.itemIds !== idsByPlace || item === undefined)
-      return this.ids[index];
-    this.#someIds ??= new Map();
-    return getOrInsert(this.#someIds, index, () => idByPlace(item, index));
+    const id = this.#chunks ? this.#chunks.idAt(index) : this.#lazyIds[index];
+    return id && this.#idOf(id);
   }
 
   slice(start: number, end: number): Items<TreeNode> {
-    if (this.#chunks) return this.#chunks.slice(start, end);
-    return { nodes: this.#nodes.slice(start, end), ids: this.ids.slice(start, end) };
+    return this.#withIds(
+      this.#chunks?.slice(start, end) ?? {
+        nodes: this.#nodes.slice(start, end),
+        ids: this.#lazyIds.slice(start, end),
+      },
+    );
   }
 
   /** Where the item with this id is now, or -1. */
   find(id: number | undefined, likelyIndex: number): number {
     if (id === undefined) return -1;
     if (this.idAt(likelyIndex) === id) return likelyIndex;
-    if (this.#chunks) return this.#chunks.lastIndexOf(id);
+    if (this.#chunks && !this.#hashed) return this.#chunks.lastIndexOf(id);
     const index = this.ids.lastIndexOf(id);
     this.#notePassTo(index);
     return index;
@@ -98,14 +120,14 @@ export class ListBranch extends Branch<number, ListEdit> {
   /** Exchanges `count` items for others, and returns those that were there. */
   splice(start: number, count: number, items: Items<TreeNode>): Items<TreeNode> {
     const removed = this.#chunks?.splice(start, count, items) ?? {
-      ids: splice(this.ids as number[], start, count, items.ids),
+      ids: splice(this.#lazyIds, start, count, items.ids),
       nodes: splice(this.#nodes, start, count, items.nodes),
     };
     const inserted = items.ids.length;
     if (!this.#chunks && inserted !== count) this.#notePassTo(start + inserted);
     this.record({ start, removed: removed.ids.length, inserted });
     this.touch();
-    return removed;
+    return this.#withIds(removed);
   }
 
   /** Counts a pass from the end back to an index. */
@@ -113,7 +135,7 @@ export class ListBranch extends Branch<number, ListEdit> {
     const { size } = this;
     this.#work += size - index;
     if (size < 4 * chunkSize || this.#work < passesBeforeChunks * size) return;
-    this.#chunks = new ChunkedList({ nodes: this.#nodes, ids: this.ids });
+    this.#chunks = new ChunkedList({ nodes: this.#nodes, ids: this.#lazyIds });
     this.#nodes = [];
     this.#ids = [];
   }
