@@ -18,7 +18,7 @@ function besideImmer(name, recipe) {
       const dict = await openDict("bench", { storage: memoryStorage() });
       const list = records(size);
       dict.set("state", { list: isFirstWrite ? list : list.slice(0, -1) });
-      // The first write that adds, removes or moves an item gives them all their ids.
+      // Once an array has been written to, the next checkpoint holds all its ids.
       if (!isFirstWrite) dict.push(["state", "list"], list.at(-1));
       await dict.flush();
       await dict.flush();
