@@ -117,6 +117,12 @@ describe.each([
     expect(reasons(dict)).toHaveLength(isCompacted ? 2 : 1);
   });
 
+  it("keeps a record with no id in its place when its new one is taken", async () => {
+    const open = (dict) => dict.update([], (state) => void (state.open = state.todo.pop()));
+    const dict = await merged({ todo: [{ title: "" }] }, open, (other) => other.set("open", 0));
+    expect(dict.get([])).toMatchObject({ todo: [{ title: "" }], open: 0 });
+  });
+
   it("does not double a record that each side took to another list", async () => {
     const takeTo = (list) => (dict) =>
       dict.transact(() => {

@@ -8,6 +8,7 @@ import {
   identityOf,
   isList,
   isObject,
+  tagOf,
 } from "@daybook/replica/internal";
 import { indexByIdentity, isSameJson, KeyedBranch, ListBranch } from "@daybook/replica/internal";
 import {
@@ -36,16 +37,14 @@ export interface Edit {
 export function mergeStates(roots: Sides<KeyedBranch>, place: Place): Edit[] {
   const edits = mergeKeys(place, roots);
   // A record that went to another place must neither double nor vanish, so both ends fail together.
-  const recordsOf = ({ removed, added }: Edit) => [removed, added].flatMap(identitiesIn);
-  const conflicts = edits.filter(({ isConflict }) => isConflict);
-  const disputed = new Set(conflicts.flatMap(recordsOf));
-  // Without an identity, any new record may be one whose removal is a conflict.
-  const holdsAnonymous = (json: Json | undefined): boolean =>
-    isList(json) ? json.some(holdsAnonymous) : isObject(json) && !identityOf(json);
-  const mayHaveMoved = conflicts.some(({ removed }) => holdsAnonymous(removed));
-  const isDisputed = (edit: Edit) =>
-    (mayHaveMoved && holdsAnonymous(edit.added)) ||
-    recordsOf(edit).some((record) => disputed.has(record));
+  // One without an identity may be any other without one.
+  const recordsIn = (json: Json | undefined) => [
+    ...identitiesIn(json),
+    ...(holdsAnonymous(json) ? [""] : []),
+  ];
+  const recordsOf = ({ removed, added }: Edit) => [removed, added].flatMap(recordsIn);
+  const disputed = new Set(edits.filter(({ isConflict }) => isConflict).flatMap(recordsOf));
+  const isDisputed = (edit: Edit) => recordsOf(edit).some((record) => disputed.has(record));
   return edits.map((edit) => (isDisputed(edit) ? { ...edit, isConflict: true } : edit));
 }
 
@@ -162,6 +161,12 @@ function match(list: ListBranch, other: ListBranch, byId: boolean): (number | un
     if (!taken.has(identities.get(identity))) matches[index] ??= identities.get(identity);
   }
   return matches;
+}
+
+function holdsAnonymous(json: Json | undefined): boolean {
+  return isList(json)
+    ? json.some(holdsAnonymous)
+    : isObject(json) && !tagOf(json) && !identityOf(json);
 }
 
 export function identitiesIn(json: Json | undefined): string[] {
