@@ -90,17 +90,20 @@ describeWith("chromium", "in Chromium", () => {
       const old = await openApp("first");
       await old.evaluate(() => {
         const { dict } = globalThis;
-        globalThis.timer = setInterval(() => {
+        // A migration waits for a round trip in which no old app writes, so ever longer pauses come.
+        (function write(turn) {
           dict.push("reports", { id: `old ${dict.get("reports").length}`, title: "Old", tags: [] });
           dict.increment("visits");
-        }, 10);
+          const isPausing = turn % 50 === 0 && globalThis.codes.length === 0;
+          globalThis.timer = setTimeout(write, isPausing ? 4 * turn : 10, turn + 1);
+        })(1);
       });
       const current = await openApp("third");
       await current.evaluate(() => globalThis.dict.increment("visits", 1000));
       await expect.poll(() => old.evaluate(() => globalThis.codes)).toEqual(["outdated"]);
       const count = await old.evaluate(async () => {
         await new Promise((resolve) => setTimeout(resolve, 200));
-        clearInterval(globalThis.timer);
+        clearTimeout(globalThis.timer);
         return globalThis.dict.get("reports").length;
       });
 
