@@ -16,7 +16,7 @@ import {
   type Operation,
   type Snapshot,
 } from "@daybook/replica/internal";
-import { groupEntries, undoneEntries, withDefaultsMarked, withoutUndone } from "./held-entries.js";
+import { groupEntries, withDefaultsMarked, withoutUndone } from "./held-entries.js";
 import { hasKeys } from "./migrate.js";
 import { replay } from "./replay.js";
 import { recordStep, type Step } from "./steps.js";
@@ -33,7 +33,7 @@ export function carry(
 ): Pick<CarriedLine, "entries" | "conflicts"> {
   const task = { ...given, entries: withDefaultsMarked(given) };
   const entries = withoutUndone(task.entries);
-  const carrier = new Carrier(task, migrate, undoneEntries(entries));
+  const carrier = new Carrier(task, migrate);
   const size = weigh(task.base.value) + weigh(entries as unknown as Json);
   for (const group of groupEntries(entries, Math.ceil(budget / size))) carrier.take(group);
   const version = (task.base.version ?? 1) + 1;
@@ -53,14 +53,14 @@ class Carrier {
   readonly operations = new Map<string, readonly Operation[]>();
   readonly conflicts = new Map<string, string>();
   readonly #migrate: MigrateOnce;
-  readonly #undone: ReadonlySet<string>;
+
   readonly #old: Tree;
   readonly #replay: HeldReplay;
   #migrated: Tree | undefined;
 
-  constructor({ base, writers }: CarryTask, migrate: MigrateOnce, undone: ReadonlySet<string>) {
+  constructor({ base, writers }: CarryTask, migrate: MigrateOnce) {
     this.#migrate = migrate;
-    this.#undone = undone;
+
     this.#old = new Tree(base);
     this.#replay = new HeldReplay(this.#old, writers);
   }
@@ -93,8 +93,7 @@ class Carrier {
     revert(applied.flatMap(({ changes }) => changes));
     const steps = applied.flatMap(({ entry, changes }) =>
       changes.map((change, index): Step => {
-        const id = entryId(entry);
-        const step = recordStep(old, entry.ops[index]!, id, this.#undone.has(id));
+        const step = recordStep(old, entry.ops[index]!, entryId(entry));
         change?.apply();
         return step;
       }),

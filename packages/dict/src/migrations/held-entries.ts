@@ -17,23 +17,16 @@ export function withDefaultsMarked({ entries, base }: CarryTask): readonly Entry
 
 /**
  * Leaves out each write that was undone, and its undo. Carried over apart, a deletion would remove
- * what others have added since, and its undo would bring back what others have deleted. Only an undo
- * that is too large for one entry stays.
+ * what others have added since, and its undo would bring back what others have deleted.
  */
 export function withoutUndone(entries: readonly Entry[]): Entry[] {
   const cancelled = new Set<string>();
   for (const entry of [...entries].reverse()) {
-    const { writer, undoes: number, part } = entry;
-    if (number === undefined || part || cancelled.has(entryId(entry))) continue;
+    const { writer, undoes: number } = entry;
+    if (number === undefined || cancelled.has(entryId(entry))) continue;
     cancelled.add(entryId(entry)).add(entryId({ writer, number }));
   }
   return entries.filter((entry) => !cancelled.has(entryId(entry)));
-}
-
-/** The ids of the entries that one of these undoes. */
-export function undoneEntries(entries: readonly Entry[]): Set<string> {
-  const undos = entries.filter(({ undoes }) => undoes !== undefined);
-  return new Set(undos.map(({ writer, undoes }) => entryId({ writer, number: undoes! })));
 }
 
 /** About `most` groups, or one for each write if that is fewer. A migration expects all defaults at once. */

@@ -40,12 +40,7 @@ export interface Written {
 }
 
 /** Call on the older state, just before the operation is applied. */
-export function recordStep(
-  tree: Tree,
-  operation: Operation,
-  owner: string,
-  isUndone: boolean,
-): Step {
+export function recordStep(tree: Tree, operation: Operation, owner: string): Step {
   const { op, value, ids, item, after, removes = [], expect, from = 0, start = from } = operation;
   const reached = tree.locate(operation).path;
   const path = [...reached, ...operation.path.slice(reached.length)];
@@ -66,8 +61,7 @@ export function recordStep(
     named,
     added: (op === "splice" && ids ? (value as Json[]) : [value]).map(identityOf),
     owner,
-    // Its undo would not bring back what others have put there since.
-    isGuarded: isUndone || expect !== undefined,
+    isGuarded: expect !== undefined,
   };
 }
 
