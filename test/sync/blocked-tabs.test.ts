@@ -53,8 +53,7 @@ describeWith("chromium", "in Chromium", () => {
       const { openDict, httpSync } = globalThis.daybook;
       const dict = await openDict(name, { sync: httpSync({ url: "/" }) });
       await dict.sync();
-      Object.assign(globalThis, { dict, seen: [] });
-      dict.on("status", () => globalThis.seen.push(`${dict.status.state} ${dict.getOr("news")}`));
+      globalThis.dict = dict;
     }, name);
     return tab;
   }
@@ -67,7 +66,7 @@ describeWith("chromium", "in Chromium", () => {
   const expectHeard = (tabs, news) =>
     expect.poll(() => Promise.all(tabs.map(read))).toEqual(tabs.map(() => [news, "synced"]));
 
-  it("the others take over from a blocked tab, and are not synced until they have", async () => {
+  it("the others take over from a blocked tab", async () => {
     const site = await startSite();
     const remote = await site.open();
     const first = await openApp(site, "today");
@@ -77,12 +76,9 @@ describeWith("chromium", "in Chromium", () => {
     await expect.poll(() => site.watched).toEqual(["test"]);
 
     const unblock = await blocks["confirm()"](first);
-    for (const tab of others) await tab.evaluate(() => void (globalThis.seen.length = 0));
+
     await publish(remote, 2);
     await expectHeard(others, 2);
-    // The tab whose heartbeat comes later may hear through the other before it would doubt.
-    const seen = await Promise.all(others.map((tab) => tab.evaluate(() => globalThis.seen)));
-    expect(seen.flat()).toContain("syncing 1");
     await publish(remote, 3);
     await expectHeard(others, 3);
 

@@ -71,12 +71,11 @@ export class SyncClient implements SyncConnection {
     if (error) return { state: error.code === "offline" ? "offline" : "error", error, pending };
     const { progress } = this.#exchange;
     if (progress) return { state: "syncing", progress, pending };
-    const isCurrent = this.#isCurrent && !this.#leadership?.role?.isCutOff;
-    return { state: isCurrent && pending === 0 ? "synced" : "syncing", pending };
+    return { state: this.#isCurrent && pending === 0 ? "synced" : "syncing", pending };
   }
 
   advanced(isOwn: boolean): void {
-    const isLeader = this.#leadership?.role?.isLeader;
+    const isLeader = this.#leadership?.isLeader;
     // Each instance pushes its own writes, and the leader what others leave behind.
     const hasWork = (isOwn || isLeader) && this.#outgoing.isWaiting;
     // An outdated app cannot push a newer one's writes. Its round fails, and so it gives up the lead.

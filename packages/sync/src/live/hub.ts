@@ -1,7 +1,7 @@
 import { getOrInsert } from "@daybook/replica/internal";
 import { pause } from "@daybook/transports";
 import { LiveConnection, type Switchboard } from "./connection.js";
-import { planConnections, planForProcess, rolesIn } from "./plan.js";
+import { planConnections, planForProcess } from "./plan.js";
 import { isInBrowser, Tabs } from "./tabs.js";
 import type { Follower, Notice } from "./watch-target.js";
 
@@ -97,6 +97,7 @@ class Hub implements Switchboard {
       if (connection) connection.update(planned);
       else this.#connections.set(planned.id, new LiveConnection(planned, this));
     }
-    for (const [key, role] of rolesIn(plan, tabs ?? [])) this.#followers.get(key)?.assign(role);
+    const leaders = new Set(plan.flatMap(({ targets }) => targets.map(({ key }) => key)));
+    for (const [key, follower] of this.#followers) follower.assign(leaders.has(key));
   }
 }

@@ -1,7 +1,6 @@
 import { pause } from "@daybook/transports";
 import { Subscription, type SubscriptionOptions } from "./subscription.js";
 import { isInBrowser } from "./tabs.js";
-import type { Role } from "./watch-target.js";
 
 export interface LeadershipOptions extends SubscriptionOptions {
   readonly closed: AbortSignal;
@@ -29,9 +28,8 @@ export class Leadership {
     void this.#run();
   }
 
-  /** None while this instance is not subscribed. */
-  get role(): Role | undefined {
-    return this.#subscription?.role;
+  get isLeader(): boolean {
+    return !!this.#subscription?.isLeader;
   }
 
   /** Call when the copy has become current, or a round has failed. */

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { planConnections, planForProcess, rolesIn } from "./plan.js";
+import { planConnections, planForProcess } from "./plan.js";
 
 it("gives a process short lists, with the copies of a dict on one connection", () => {
   const targets = Array.from({ length: 250 }, (_, index) => ({
@@ -30,17 +30,5 @@ describe("tabs that share a copy", () => {
   it("stand in for no other copy, and for no target that names none", () => {
     const tabs = tabsOf(target("a", "one"), target("b", "two"), target("c"), target("d"));
     expect(keysIn(planConnections(tabs, 2))).toEqual([["a", "b", "c", "d"]]);
-  });
-
-  it.each([
-    ["the poll's holder", 0, ["holder", "leader", "standby"]],
-    ["their leader", 1, ["leader", "standby"]],
-    ["a standby", 2, []],
-  ])("are cut off only behind a late tab: %s", (_name, late, cutOff) => {
-    const tabs = tabsOf(target("holder", "one"), target("leader", "two"), target("standby", "two"));
-    tabs[late].isLate = true;
-    const roles = [...rolesIn(planConnections(tabs, 2), tabs)];
-    expect(roles.map(([, { isLeader }]) => isLeader)).toEqual([true, true, false]);
-    expect(roles.filter(([, { isCutOff }]) => isCutOff).map(([key]) => key)).toEqual(cutOff);
   });
 });

@@ -1,15 +1,13 @@
 // Who holds which connection. Every tab works this out from the same targets, so none needs a lock.
 import { groupBy } from "@daybook/replica/internal";
 import { mostWatchedDicts } from "../protocol.js";
-import type { Role, WatchTarget } from "./watch-target.js";
+import type { WatchTarget } from "./watch-target.js";
 
 export interface Tab {
   /** An older tab's sorts first. */
   readonly id: string;
   /** A hidden tab's timers are slowed down, so a visible one is the better holder. */
   readonly isHidden: boolean;
-  /** It has missed some heartbeats, though too few to be given up. */
-  readonly isLate?: boolean;
   readonly targets: readonly WatchTarget[];
 }
 
@@ -17,8 +15,6 @@ export interface PlannedConnection {
   readonly id: string;
   /** The first of these lends its credentials, and its tab holds the connection. */
   readonly targets: readonly WatchTarget[];
-  /** The targets that hear through one of those, with which they share a copy. */
-  readonly standbys: readonly WatchTarget[];
   /** Milliseconds between its requests if it may not keep one open; else 0. */
   readonly interval: number;
 }
@@ -55,39 +51,14 @@ export function planConnections(
   const interval = Math.max((connections.length - slots) * intervalForEach, shortestInterval);
   return connections.map(({ id, targets }, rank) => ({
     id,
-    ...separateStandbys(targets),
+    targets: oneForEachCopy(targets),
     interval: rank < slots ? 0 : interval,
   }));
 }
 
-/** The role of each planned target, by its key. */
-export function rolesIn(
-  plan: readonly PlannedConnection[],
-  tabs: readonly Tab[],
-): Map<string, Role> {
-  const late = new Set(tabs.flatMap(({ isLate, targets }) => (isLate ? targets : [])));
-  const roles = new Map<string, Role>();
-  for (const { targets, standbys } of plan) {
-    const lateCopies = new Set(targets.filter((target) => late.has(target)).map(copyOf));
-    const roleOf = (target: WatchTarget, isLeader: boolean) => ({
-      isLeader,
-      isCutOff: late.has(targets[0]!) || lateCopies.has(copyOf(target)),
-    });
-    for (const target of targets) roles.set(target.key, roleOf(target, true));
-    for (const target of standbys) roles.set(target.key, roleOf(target, false));
-  }
-  return roles;
-}
-
-/** It comes last, since released tabs know no standbys and must agree on who holds what. */
-function separateStandbys(all: readonly WatchTarget[]) {
-  const leaders = new Map<string, WatchTarget>();
-  const standbys: WatchTarget[] = [];
-  for (const target of all) {
-    if (leaders.has(copyOf(target))) standbys.push(target);
-    else leaders.set(copyOf(target), target);
-  }
-  return { targets: [...leaders.values()], standbys };
+/** It comes last, since released tabs ask about every target, and must agree on who holds what. */
+function oneForEachCopy(targets: readonly WatchTarget[]): WatchTarget[] {
+  return Array.from(groupBy(targets, copyOf).values(), ([fittest]) => fittest!);
 }
 
 function copyOf({ copy, name, key }: WatchTarget): string {

@@ -4,7 +4,7 @@ import type { Exchange } from "../exchange.js";
 import type { WatchNews } from "../protocol.js";
 import { follow } from "./hub.js";
 import { isInBrowser } from "./tabs.js";
-import type { Role, Sharing, WatchTarget } from "./watch-target.js";
+import type { Sharing, WatchTarget } from "./watch-target.js";
 
 export interface SubscriptionOptions {
   readonly host: SyncHost;
@@ -19,7 +19,7 @@ const timeApart = 60_000;
 
 /** One dict's place on a live connection: it makes the watch target, and acts on what it hears. */
 export class Subscription {
-  role: Role = { isLeader: false, isCutOff: false };
+  isLeader = false;
   readonly #options: SubscriptionOptions;
   readonly #closed = new AbortController();
   #target: WatchTarget | undefined;
@@ -60,7 +60,7 @@ export class Subscription {
       target,
       exchange,
       hear: (news) => this.#hear(news),
-      assign: (role) => this.#assign(role),
+      assign: (isLeader) => this.#assign(isLeader),
       poll: (wait, signal) => this.#poll(wait, signal),
     });
     unfollowLast?.();
@@ -78,12 +78,10 @@ export class Subscription {
     return isInBrowser() ? "user" : "own";
   }
 
-  #assign(role: Role): void {
-    const { host, onElected, onDoubt } = this.#options;
-    const before = this.role;
-    this.role = role;
-    if (role.isCutOff !== before.isCutOff) (role.isCutOff ? host.onStatus : onDoubt)();
-    if (role.isLeader && !before.isLeader) onElected();
+  #assign(isLeader: boolean): void {
+    const isElected = isLeader && !this.isLeader;
+    this.isLeader = isLeader;
+    if (isElected) this.#options.onElected();
   }
 
   #hear({ cursor, reply }: WatchNews): void {

@@ -7,7 +7,10 @@ interface PostedTab extends Pick<Tab, "id" | "isHidden"> {
   readonly wishes: readonly WatchTarget[];
 }
 
-/** Every message says that its sender is alive. */
+/**
+ * Every message says that its sender is alive.
+ * @keepNames Other releases read it.
+ */
 interface TabMessage {
   readonly from: string;
   /** Sent when it changes, and to newcomers. One with no targets has left. */
@@ -25,8 +28,6 @@ export interface TabsListener {
 const heartbeat = 1000;
 /** Counted in this tab's own beats, so that sleep or slowed timers condemn nobody. */
 const beatsUntilDead = 4;
-/** A hidden tab may answer only every second beat. */
-const beatsUntilLate = 2;
 
 /** Whether this is a page or a worker, whose connections the browser counts with other tabs'. */
 export function isInBrowser(): boolean {
@@ -66,14 +67,8 @@ export class Tabs {
   /** This tab and the others that have targets. None while this one is put away. */
   get all(): Tab[] {
     if (this.#isAsleep) return [];
-    return [{ tab: this.#own(), silentBeats: 0 }, ...this.#others.values()].map(
-      ({ tab: { id, isHidden, wishes }, silentBeats }) => ({
-        id,
-        isHidden,
-        isLate: silentBeats > beatsUntilLate,
-        targets: wishes,
-      }),
-    );
+    const tabs = [this.#own(), ...Array.from(this.#others.values(), ({ tab }) => tab)];
+    return tabs.map(({ id, isHidden, wishes }) => ({ id, isHidden, targets: wishes }));
   }
 
   announce(targets: readonly WatchTarget[]): void {
@@ -137,7 +132,7 @@ export class Tabs {
     if (tab?.wishes.length === 0) this.#others.delete(from);
     else if (tab) this.#others.set(from, { tab, silentBeats: 0 });
     const sender = this.#others.get(from);
-    const wasLate = sender && sender.silentBeats > beatsUntilLate;
+
     if (sender) sender.silentBeats = 0;
 
     const isStranger = !sender && !tab && !notices;
@@ -145,7 +140,7 @@ export class Tabs {
     // A hidden tab's own beats may be a minute apart, so it answers those of the others.
     else if (Math.abs(Date.now() - this.#lastPostTime) > heartbeat) this.#post({});
 
-    if (tab || wasLate) this.#listener.onChange();
+    if (tab) this.#listener.onChange();
     if (notices) this.#listener.onNotices(notices);
   }
 
@@ -154,8 +149,9 @@ export class Tabs {
     this.#post({});
     for (const [id, other] of this.#others) {
       other.silentBeats++;
-      if (other.silentBeats > beatsUntilDead) this.#others.delete(id);
-      if (other.silentBeats > beatsUntilLate) this.#listener.onChange();
+      if (other.silentBeats <= beatsUntilDead) continue;
+      this.#others.delete(id);
+      this.#listener.onChange();
     }
   }
 }

@@ -29,21 +29,14 @@ export interface WatchTarget {
   readonly cursor: Cursor;
 }
 
-/** What the plan means for one target. */
-export interface Role {
-  /** Whether it is the one that is asked about for its copy. */
-  readonly isLeader: boolean;
-  /** Whether its news would have to pass through a tab that has stopped answering. */
-  readonly isCutOff: boolean;
-}
-
 /** The dict behind a target, as its own tab knows it. */
 export interface Follower {
   readonly target: WatchTarget;
   readonly exchange: Exchange;
   /** News without a cursor means that the dict was refused. */
   readonly hear: (news: WatchNews) => void;
-  readonly assign: (role: Role) => void;
+  /** Says whether it is the one that is asked about for its copy. */
+  readonly assign: (isLeader: boolean) => void;
   /** Makes one pull of its own. It resolves with whether that brought anything, and never rejects. */
   readonly poll: (wait: number, signal: AbortSignal) => Promise<boolean>;
 }
