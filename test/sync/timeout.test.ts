@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { getLogger } from "@daybook/core";
+
 import { httpSync } from "@daybook/sync";
-import { expect, it, onTestFinished } from "vitest";
+import { expect, it, onTestFinished, vi } from "vitest";
 import { openTestDict } from "../support/dicts.mjs";
 import { startSyncServer } from "../support/sync.mjs";
 
@@ -31,9 +31,10 @@ it.each([50, "50", "50ms", "0.05s"])("gives up after the timeout %o", async (tim
   await expect.poll(() => dict.status.error?.message).toMatch(/timed out after \d\d ms/);
 });
 
-it.each([-1, NaN, "soon"])("reports the timeout %o, and syncs all the same", async (timeout) => {
+it.each([-1, NaN, "soon"])("warns of the timeout %o, and syncs all the same", async (timeout) => {
   const reports = [];
-  onTestFinished(getLogger().on("error", ({ message }) => reports.push(message)));
+  const warn = vi.spyOn(console, "warn").mockImplementation((message) => reports.push(message));
+  onTestFinished(() => warn.mockRestore());
   const { url } = await startSyncServer();
   const dict = await openTestDict({ sync: httpSync({ url, live: false, timeout }) });
   await dict.sync();

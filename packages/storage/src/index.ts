@@ -1,5 +1,5 @@
 export { memoryStorage } from "./memory-storage.js";
-export { indexedDbStorage } from "./browser/indexed-db-storage.js";
+export { defaultDictStorage, indexedDbStorage } from "./browser/indexed-db-storage.js";
 export { webStorage } from "./browser/web-storage.js";
 export {
   storageHandler,

@@ -1,4 +1,4 @@
-import { checkKeys, parseDuration, reportError } from "@daybook/core";
+import { checkKeys, parseDuration } from "@daybook/core";
 import { resolveUrl, type Authenticator, type Fetch } from "@daybook/transports";
 
 export interface HttpSyncOptions {
@@ -35,7 +35,7 @@ export function serverUrlOf(options: HttpSyncOptions): URL {
 
 const defaultTimeout = 30_000;
 
-/** In milliseconds. A bad one is only reported, since it is no reason to keep a user from their data. */
+/** In milliseconds. A bad one only gets a warning, since it is no reason to keep a user from their data. */
 export function timeoutOf({ timeout }: Pick<HttpSyncOptions, "timeout">): number {
   // An environment variable that is not set may be empty.
   const text = String(timeout ?? "").trim();
@@ -43,6 +43,6 @@ export function timeoutOf({ timeout }: Pick<HttpSyncOptions, "timeout">): number
   const milliseconds = parseDuration(text) ?? Number(text);
   if (milliseconds >= 0) return milliseconds || Infinity;
   const advice = 'Give milliseconds, a duration such as "30s", or 0 for no limit.';
-  reportError(new TypeError(`httpSync ignores the timeout ${text}. ${advice}`));
+  console.warn(`Daybook: httpSync ignores the timeout ${text}. ${advice}`);
   return defaultTimeout;
 }

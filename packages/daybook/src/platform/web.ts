@@ -1,10 +1,10 @@
 import type { LogStorage } from "@daybook/core";
-import { indexedDbStorage } from "@daybook/storage";
+import { defaultDictStorage } from "@daybook/storage";
 
 export { onExit } from "@daybook/storage";
 
 let shared: LogStorage | undefined;
 
 export function defaultStorage(): LogStorage {
-  return (shared ??= indexedDbStorage());
+  return (shared ??= defaultDictStorage());
 }

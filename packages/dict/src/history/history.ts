@@ -1,3 +1,4 @@
+import { checkKeys } from "@daybook/core";
 import {
   encodePath,
   HistoryError,
@@ -88,12 +89,7 @@ export async function readHistory(
 
 /** Ignoring a misspelt key would give the whole history as though it were the answer. */
 export function checkHistoryQuery(query: HistoryQuery): void {
-  if (
-    Object.keys(query).some((key) => !["path", "start", "finish", "limit", "reverse"].includes(key))
-  )
-    throw new TypeError(
-      "history takes { path, start, finish } to choose entries, and { limit, reverse } to page them.",
-    );
+  checkKeys(query, ["path", "start", "finish", "limit", "reverse"], "history");
   const { limit = 0 } = query;
   if (limit !== Infinity && !(Number.isInteger(limit) && limit >= 0)) {
     throw new RangeError("history's limit must be a whole number, 0 or more.");

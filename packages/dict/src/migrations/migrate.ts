@@ -10,6 +10,7 @@ import {
   type Snapshot,
   type Superjson,
 } from "@daybook/replica/internal";
+import { isInside } from "../is-inside.js";
 import type { AnyState } from "../path-types.js";
 import { ItemTracer } from "./item-names.js";
 
@@ -91,24 +92,10 @@ function resultOf(migration: Migration, copy: AnyState): object {
     throw new TypeError("a migration returns the new state as a plain object, or nothing.");
   }
   // `(state) => (state.settings ??= {})` would otherwise make the settings the whole state.
-  if (result !== copy && holds(copy, result)) {
+  if (result !== copy && isInside(result, [copy])) {
     throw new TypeError(
       "it returned a part of the state. To change the state in place, return nothing; to keep only that part, return { ...part }.",
     );
   }
   return result;
-}
-
-function holds(state: object, part: object): boolean {
-  // A Set's loop also visits what is added on the way, each once.
-  const containers = new Set([state]);
-  for (const container of containers) {
-    if (ArrayBuffer.isView(container)) continue;
-    const isCollection = container instanceof Map || container instanceof Set;
-    const children: Iterable<unknown> = isCollection
-      ? container.values()
-      : Object.values(container);
-    for (const child of children) if (typeof child === "object" && child) containers.add(child);
-  }
-  return containers.has(part);
 }

@@ -29,7 +29,7 @@ interface SettledView {
 }
 
 /** Who wrote the settled entries. */
-export interface WritersView extends Pick<Writers, "last" | "isDouble" | "idleCount"> {
+export interface WritersView extends Pick<Writers, "last" | "isDouble"> {
   readonly numbers: ReadonlyMap<string, number>;
   readonly origins: ReadonlyMap<string, Origin>;
 }

@@ -48,7 +48,6 @@ export class Writers {
   readonly origins: Map<string, Origin>;
   /** The latest numbers that writers have skipped, as they do after a restore. */
   #gaps: Gap[];
-  readonly #idleCounts = new Map<string | undefined, number>();
 
   constructor(summary?: Summary) {
     this.numbers = new Map(summary?.writers);
@@ -59,16 +58,6 @@ export class Writers {
       ]),
     );
     this.#gaps = [...(summary?.gaps ?? [])];
-    for (const origin of this.origins.values()) this.#countIdle(origin, 1);
-  }
-
-  /** How many of a user's writers are idle. */
-  idleCount(user: string | undefined): number {
-    return this.#idleCounts.get(user) ?? 0;
-  }
-
-  #countIdle({ user, isAccepted }: Origin, change: number): void {
-    if (!isAccepted) this.#idleCounts.set(user, this.idleCount(user) + change);
   }
 
   last(writer: string): number {
@@ -82,11 +71,7 @@ export class Writers {
     this.numbers.set(writer, number);
     if (!isServed) return;
     const known = this.origins.get(writer);
-    if (known?.isAccepted && known.user === user) return;
-    const origin = { user, isAccepted: !!known?.isAccepted || ops.length > 0 };
-    if (known) this.#countIdle(known, -1);
-    this.#countIdle(origin, 1);
-    this.origins.set(writer, origin);
+    this.origins.set(writer, { user, isAccepted: !!known?.isAccepted || ops.length > 0 });
   }
 
   /** Whether it holds this entry, as first written or as restored. */

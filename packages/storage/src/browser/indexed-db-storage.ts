@@ -1,4 +1,5 @@
-import { outcomeOf, type Checkpoint, type LogStorage, type StoredLog } from "@daybook/core";
+import { outcomeOf } from "@daybook/core";
+import type { Checkpoint, LogLock, LogStorage, StoredLog } from "@daybook/core";
 import { HandleResources } from "../handle-resources.js";
 import { checkName, contains } from "../rules.js";
 import { Sequence } from "../sequence.js";
@@ -15,6 +16,21 @@ const scopeOf = (databaseName: string) => `daybook:${databaseName}`;
 /** Keeps logs in an IndexedDB database of their own, shared by the origin's tabs and workers. */
 export function indexedDbStorage(databaseName = "daybook"): LogStorage {
   if (typeof databaseName !== "string") throw new TypeError("A database's name must be text.");
+  return openStorage(databaseName, tryTabLock);
+}
+
+/**
+ * The same logs, for dicts alone. Their tabs choose a leader by messages, so this leaves the lock out
+ * of the bundle. Where there are no tabs, each instance leads itself.
+ */
+export function defaultDictStorage(): LogStorage {
+  const lock = { signal: new AbortController().signal, async release() {} };
+  return openStorage("daybook", () => Promise.resolve(lock));
+}
+
+type TryLock = (name: string) => Promise<LogLock | undefined>;
+
+function openStorage(databaseName: string, tryLock: TryLock): LogStorage {
   const scope = scopeOf(databaseName);
   const database = new Database(databaseName, () => postOnce(scope, ""));
 
@@ -22,7 +38,7 @@ export function indexedDbStorage(databaseName = "daybook"): LogStorage {
     persistent: true,
     open(name) {
       checkName(name);
-      return openLog(database, databaseName, name);
+      return openLog(database, databaseName, name, tryLock);
     },
     // Heads have text keys, which sort before all arrays.
     list: () =>
@@ -39,7 +55,12 @@ export function indexedDbStorage(databaseName = "daybook"): LogStorage {
   };
 }
 
-function openLog(database: Database, databaseName: string, name: string): StoredLog {
+function openLog(
+  database: Database,
+  databaseName: string,
+  name: string,
+  tryLock: TryLock,
+): StoredLog {
   const scope = scopeOf(databaseName);
   const parking = parkingFor(databaseName, name);
   const news = new TabNews(scope, name, parking.prefix);
@@ -76,8 +97,7 @@ function openLog(database: Database, databaseName: string, name: string): Stored
     drop: (base) => write(() => database.transact((store) => dropLines(store, name, base))),
 
     watch: (listener) => news.listen(listener),
-    tryLock: () =>
-      resources.track(resources.keepLock(tryTabLock(`${scope}:${JSON.stringify(name)}`))),
+    tryLock: () => resources.track(resources.keepLock(tryLock(`${scope}:${JSON.stringify(name)}`))),
 
     async close() {
       news.close();

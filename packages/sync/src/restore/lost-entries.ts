@@ -1,5 +1,5 @@
 // What a restored server has lost, as entries that put it back and overwrite nothing newer.
-import { truncate } from "@daybook/core";
+
 import { replayHistory, type DictLog } from "@daybook/dict/internal";
 import { changedGuard, entryId, guarded, isMigration, versionOf } from "@daybook/replica/internal";
 import { parseEntryId, restoredWriter, versionField } from "@daybook/replica/internal";
@@ -9,7 +9,7 @@ import type { ServerCopy } from "./server-copy.js";
 /** More than this are restored by their result, since they must fit in one line. */
 const mostRestored = 100_000;
 /** To the length that a server takes for a reason. */
-const shorten = (reason: string) => truncate(reason, 1000);
+const shorten = (reason: string) => reason.slice(0, 1000);
 
 /**
  * The lost entries themselves, or undefined if this copy's history no longer has them all. An earlier

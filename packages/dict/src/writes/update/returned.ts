@@ -1,5 +1,6 @@
 // `(task) => ({ ...task, done: true })` means a write, which must not be lost without a word. Yet an
 // arrow function returns whatever its last expression gave, as `(list) => list.splice(0, 1)` does.
+import { isInside } from "../../is-inside.js";
 import type { Session } from "./session.js";
 
 /** Throws if the function's result can be meant as a new value for the copy's place. */
@@ -33,15 +34,4 @@ function isLoopResult(result: unknown[], items: unknown[], exchanged: Set<unknow
     exchanged.has(part) || (Object(part) !== part && typeof part !== typeof items[index]);
   if (result.length !== items.length) return false;
   return result.every((part, index) => part === items[index]) || result.every(isByProduct);
-}
-
-function isInside(result: object, values: Iterable<unknown>): boolean {
-  const reached = new Set(values);
-  for (const part of reached) {
-    if (reached.has(result)) break;
-    if (typeof part !== "object" || !part || ArrayBuffer.isView(part)) continue;
-    const isCollection = part instanceof Map || part instanceof Set;
-    for (const child of isCollection ? part.values() : Object.values(part)) reached.add(child);
-  }
-  return reached.has(result);
 }

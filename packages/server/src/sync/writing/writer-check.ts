@@ -13,7 +13,7 @@ export class WriterCheck {
   readonly #writers: WritersView;
   readonly #mostIdle: number;
   readonly #admitted = new Map<string, { number: number; user: string | undefined }>();
-  readonly #newlyIdle = new Map<string | undefined, number>();
+  readonly #idleCounts = new Map<string | undefined, number>();
 
   constructor(writers: WritersView, mostIdle: number) {
     this.#writers = writers;
@@ -54,9 +54,9 @@ export class WriterCheck {
    */
   findIdleFault(writer: string, user: string | undefined): Refusal | undefined {
     if (this.last(writer) > 0) return undefined;
-    const newlyIdle = this.#newlyIdle.get(user) ?? 0;
-    if (this.#writers.idleCount(user) + newlyIdle < this.#mostIdle) {
-      this.#newlyIdle.set(user, newlyIdle + 1);
+    const idle = this.#idleCounts.get(user) ?? this.#countIdle(user);
+    if (idle < this.#mostIdle) {
+      this.#idleCounts.set(user, idle + 1);
       return undefined;
     }
     const message = `A user may have ${this.#mostIdle} writers in a dict that never had a write accepted.`;
@@ -65,6 +65,11 @@ export class WriterCheck {
 
   add({ writer, number, user }: Entry): void {
     this.#admitted.set(writer, { number, user: user ?? this.#ownerOf(writer) });
+  }
+
+  #countIdle(user: string | undefined): number {
+    const origins = [...this.#writers.origins.values()];
+    return origins.filter((origin) => !origin.isAccepted && origin.user === user).length;
   }
 
   /** A writer that has only been used without a name belongs to the first user who has one. */
