@@ -5,8 +5,10 @@ import { dts } from "rollup-plugin-dts";
 import esbuild, { minify } from "rollup-plugin-esbuild";
 import { carriedLicenses } from "./scripts/carried-licenses.mjs";
 import { preferAppsSuperjson, reexportTypes, restoreHiddenGlobals } from "./scripts/commonjs.mjs";
+import { compress } from "./scripts/compress.mjs";
 import { inspectorPage } from "./scripts/inspector-page.mjs";
 import { copyCommonjsSources, oneChunkEach } from "./scripts/node-chunks.mjs";
+import { shortNames } from "./scripts/short-names.mjs";
 
 const manifest = JSON.parse(readFileSync(new URL("package.json", import.meta.url), "utf8"));
 const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
@@ -23,12 +25,23 @@ const isDependencyOrBuiltin = (id) => id.startsWith("node:") || isDependency(id)
 
 const resolveSources = (condition) =>
   nodeResolve({ exportConditions: [condition], extensions: [".ts", ".js"], preferBuiltins: false });
+const shortenNames = shortNames(
+  Object.values(inputs(portableEntries)).map((file) => resolve(file)),
+);
 const compile = (condition) => [
   copyCommonjsSources(),
   resolveSources(condition),
   inspectorPage(),
   esbuild({ target: "es2022" }),
+  condition === "browser" && shortenNames,
 ];
+
+/**
+ * The web build has copies of these. idb adds shortcuts and iterators as a side effect, which only a
+ * copy can leave out, and eventemitter3 would bring a bundler's wrappers for CommonJS.
+ */
+const carriedForWeb = ["idb", "eventemitter3"];
+const browserTreeshake = { moduleSideEffects: false, manualPureFunctions: ["replaceTraps"] };
 
 /** An unresolved import in the web build is a `node:` module that leaked into it. */
 function onwarn(warning, warn) {
@@ -56,7 +69,7 @@ const script = {
     minify({ target: "es2022" }),
     carriedLicenses("daybook.min.js.LICENSES.txt"),
   ],
-  treeshake: { moduleSideEffects: false },
+  treeshake: browserTreeshake,
   onwarn,
   output: { file: "dist/daybook.min.js", format: "iife", name: "Daybook", sourcemap: true },
 };
@@ -79,15 +92,17 @@ export const code = [
   },
   {
     input: inputs(portableEntries),
-    external: isDependency,
-    plugins: compile("browser"),
-    treeshake: { moduleSideEffects: false },
+    external: (id) => isDependency(id) && !isFrom(carriedForWeb, id),
+    plugins: [emitterAsModule, ...compile("browser"), compress, carriedLicenses("LICENSES.txt")],
+    treeshake: browserTreeshake,
     onwarn,
     // One file per module lets an app's bundler drop whole modules, and their dependencies too.
     output: {
       dir: "dist/web",
       preserveModules: true,
       preserveModulesRoot: sourceRoot,
+      // npm leaves a folder named node_modules out of a package.
+      entryFileNames: ({ name }) => `${name.replace("node_modules", "carried")}.js`,
       sourcemap: true,
       banner,
     },

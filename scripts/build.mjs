@@ -23,13 +23,17 @@ function fingerprintSources() {
     .map((entry) => join(entry.parentPath, entry.name));
   const hash = createHash("sha256");
   for (const file of [
+    "api-report.txt",
     "package.json",
     "package-lock.json",
     "rollup.config.mjs",
     "scripts/carried-licenses.mjs",
     "scripts/commonjs.mjs",
+    "scripts/compress.mjs",
     "scripts/inspector-page.mjs",
+    "scripts/internal-names.mjs",
     "scripts/node-chunks.mjs",
+    "scripts/short-names.mjs",
     "tsconfig.json",
     ...sources.sort(),
   ]) {

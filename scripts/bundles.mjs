@@ -13,8 +13,7 @@ const clientErrors = [
 
 /**
  * Ceilings are in KB of 1,000 bytes. They catch accidents, such as a dependency that slips in, and
- * are never a reason to shorten code: move the optional part behind its own import. A bundle with an
- * `overrun` is past its ceiling. The benchmark reports that as a miss, and CI only keeps it from growing.
+ * are never a reason to shorten code: move the optional part behind its own import. They do not rise.
  */
 export const bundles = [
   // Every logger carries what keeps credentials out of records: the short forms of responses,
@@ -25,8 +24,7 @@ export const bundles = [
   { imports: [...logging, ...clientErrors], ceiling: 28 },
   // update, select and migrations are methods and options of every dict, so no bundler can drop
   // them. Sync brings resumable transfers, the shared connection and resync("merge").
-  // A dynamic import of migrations and merging would fit, but break IIFE builds and service workers.
-  { imports: ["openDict", "httpSync"], ceiling: 75, overrun: 6 },
+  { imports: ["openDict", "httpSync"], ceiling: 75 },
 ];
 
 /** What an app ships for these imports from the built package: minified, with dependencies. */

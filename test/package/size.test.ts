@@ -4,17 +4,14 @@ import { bundleForBrowser } from "../support/chromium.mjs";
 
 const forbidden = /\beval\s*\(|\bFunction\s*\(|["'`]node:/;
 
-test.each(
-  bundles.map(({ imports, ceiling, overrun = 0 }) => [
-    imports.join(", "),
-    ceiling + overrun,
-    imports,
-  ]),
-)("%s: at most %s KB, minified and gzipped", async (_, limit, imports) => {
-  const { text, kilobytes } = await bundle(imports);
-  expect(kilobytes).toBeLessThanOrEqual(limit);
-  expect(forbidden.exec(text)).toBeNull();
-});
+test.each(bundles.map(({ imports, ceiling }) => [imports.join(", "), ceiling, imports]))(
+  "%s: at most %s KB, minified and gzipped",
+  async (_, limit, imports) => {
+    const { text, kilobytes } = await bundle(imports);
+    expect(kilobytes).toBeLessThanOrEqual(limit);
+    expect(forbidden.exec(text)).toBeNull();
+  },
+);
 
 test("the whole browser entry point holds no eval, Function constructor or node: import", async () => {
   const text = await bundleForBrowser('export * from "daybook";', { minify: true });

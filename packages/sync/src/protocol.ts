@@ -103,6 +103,10 @@ export interface WatchReply extends Envelope {
   readonly news: readonly (WatchNews & { readonly index: number })[];
 }
 
+/** @keepNames These are sent. */
+export type ProtocolMessage =
+  PushRequest | UploadRequest | WatchRequest | SyncReply | UploadReply | WatchReply;
+
 export function isSameCursor(left: Cursor, right: Cursor): boolean {
   return left.epoch === right.epoch && left.position === right.position && left.last === right.last;
 }

@@ -14,6 +14,7 @@ interface Signpost extends Reach {
   readonly slot: number;
 }
 
+/** @keepNames It is stored. */
 interface Index {
   /** The dict's log, and its last restart, since which its counts have been rising. */
   readonly era: string;

@@ -29,20 +29,27 @@ export interface Definition {
   readonly getter?: () => Part;
 }
 
+/** @keepNames They are zod's. */
+interface ParseContext {
+  readonly async: false;
+}
+
 interface Parsed {
   readonly value: unknown;
   readonly issues: readonly Issue[];
 }
 
+/** @keepNames They are zod's. */
 interface Internals {
   readonly def: Definition;
   readonly values?: unknown;
   readonly constr: new (definition: Definition) => ZodPart;
   /** Checks the type and the children, but not the rules on the value as a whole. */
-  parse(input: Parsed, context: { async: false }): Parsed;
+  parse(input: Parsed, context: ParseContext): Parsed;
 }
 
 export type Part = StandardSchema & { readonly _zod?: Internals };
+/** @keepNames They are zod's. */
 export type ZodPart = StandardSchema & { readonly _zod: Internals };
 
 /** A container whose children can be judged each on its own. */

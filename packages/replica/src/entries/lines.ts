@@ -155,6 +155,7 @@ export interface CarriedLine {
   readonly conflicts: readonly (readonly [id: string, reason: string])[];
 }
 
+/** @keepNames These are stored, with the entries and summaries in them. */
 export type NoteLine = PulledLine | RestartLine | DismissLine | CarriedLine;
 
 export function versionOf({ version }: { readonly version?: number }): number {

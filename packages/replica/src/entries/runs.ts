@@ -2,7 +2,10 @@
 // each such run back into the entries that it stands for.
 import type { Entry } from "./lines.js";
 
-/** With `separate`, each operation is an entry of its own, numbered on from `number`. */
+/**
+ * With `separate`, each operation is an entry of its own, numbered on from `number`.
+ * @keepNames It is stored.
+ */
 export interface Run extends Entry {
   readonly separate?: true;
 }

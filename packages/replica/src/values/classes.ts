@@ -12,6 +12,7 @@ export interface ClassOptions<Instance, Stored = unknown> {
   decode?(stored: Stored): Instance;
 }
 
+/** @keepNames Other releases read it. */
 export interface RegisteredClass extends ClassOptions<object> {
   readonly name: string;
   readonly prototype: object;

@@ -27,7 +27,10 @@ export const standIns = /* @__PURE__ */ sharedState(
   () => new WeakMap<object, JsonObject>(),
 );
 
-/** Shows the stored form of a value that this program cannot decode. */
+/**
+ * Shows the stored form of a value that this program cannot decode.
+ * @keepNames Users see it.
+ */
 class Unregistered {
   readonly stored: unknown;
 
