@@ -3,7 +3,7 @@ import { memoryStorage } from "@daybook/storage";
 import { describe, expect, it } from "vitest";
 import { readLines } from "../support/dicts.mjs";
 import { startCursor, startSyncServer } from "../support/sync.mjs";
-import { compactServer, syncAll } from "./devices.mjs";
+import { beforeNextPush, compactServer, syncAll } from "./devices.mjs";
 
 const byToken = ({ headers }) => headers.get("authorization");
 const ownKeyOnly = ({ operations, user }) => operations[0].path[0] === user || "Not your key.";
@@ -213,4 +213,20 @@ it("makes no conflict of a default that another user has restored", async () => 
   expect((await host.post("/dicts/test/push", push, { authorization: "bob" })).status).toBe(200);
   await syncAll(alice);
   expect(alice.conflicts).toEqual([]);
+});
+
+it.each([1, 2])("tells a user of %i writes that another's merge marked and lost", async (count) => {
+  const rules = { validate: ownKeyOnly };
+  const { host, alice, bob } = await restoreAfter({ rules }, ["bob"], ({ alice }) => {
+    for (let turn = 0; turn < count; turn++) alice.increment(["alice", "count"]);
+  });
+  beforeNextPush(host, () => bob.resync("merge"));
+  await alice.resync("merge");
+  expect(alice.get(["alice", "count"])).toBe(0);
+  expect(alice.conflicts).toMatchObject(
+    Array(count).fill({
+      operations: [{ op: "increment" }],
+      reason: expect.stringContaining("may be missing"),
+    }),
+  );
 });

@@ -8,7 +8,7 @@ import { holdsWrites } from "../pending.js";
 import { asWriterSaw } from "../reversals.js";
 import { mayHaveBeenRevised } from "../revise.js";
 import { isRestoredWriter } from "../writers.js";
-import { doubtAboutHiddenRestore, yieldToRestored } from "./rival-restores.js";
+import { doubtAboutHiddenRestore, yieldToMarker, yieldToRestored } from "./rival-restores.js";
 import { prepareSettled, replaceSettled, settle, wentAsSeen, withdraw } from "./settle.js";
 
 export function takePulled(replica: Parts, line: PulledLine, link: Link): void {
@@ -24,6 +24,7 @@ export function takePulled(replica: Parts, line: PulledLine, link: Link): void {
   for (const pulled of line.entries) {
     const last = replica.settled.lastNumber(pulled.writer);
     if (pulled.number <= last) continue;
+    yieldToMarker(replica, pulled as Entry, last);
     const own = logged.get(entryId(pulled));
     // A repair has removed the entry that this refers to. The cursor stays, so it is pulled again.
     if (!own && !pulled.ops) return;
@@ -41,7 +42,7 @@ export function takePulled(replica: Parts, line: PulledLine, link: Link): void {
       if (own) withdraw(replica, own.entry, [reason, true]);
       settle(replica, unapplied(pulled as Entry), false);
     }
-    yieldToRestored(replica, pulled as Entry, last);
+    yieldToRestored(replica, pulled as Entry);
   }
   link.followOldestWrite(logged.values());
   link.cursor = line.cursor;

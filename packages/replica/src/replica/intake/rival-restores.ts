@@ -6,14 +6,26 @@ import type { Failure } from "../settled.js";
 import { isRestoredWriter, originalWriter, restoredWriter } from "../writers.js";
 import { withdraw } from "./settle.js";
 
-/** Call after settling an entry that the server sent. `previous` is its writer's number before. */
-export function yieldToRestored(replica: Parts, restored: Entry, previous: number): void {
+/**
+ * Call before settling an entry that the server sent. A marker's sender has restored its writer's
+ * entries by their result, and has marked only the last. `previous` is that writer's number so far.
+ */
+export function yieldToMarker(replica: Parts, marker: Entry, previous: number): void {
+  const { writer, number, merges, user } = marker;
+  const last = merges ? number : number - 1;
+  if (!isRestoredWriter(writer) || last <= previous) return;
+  withdrawWhere(
+    replica,
+    (entry) => entry.writer === writer && entry.number <= last,
+    (entry) =>
+      entry.user === replica.link?.writesAs ? doubtAboutWord(replica, entry, user) : undefined,
+  );
+}
+
+/** Call after settling an entry that the server sent. */
+export function yieldToRestored(replica: Parts, restored: Entry): void {
   const { writer, number } = restored;
   if (!isRestoredWriter(writer)) return;
-  // Its sender has restored the ones between by their result, and has marked only the last.
-  if (number > previous + 1) {
-    withdrawWhere(replica, (entry) => entry.writer === writer && entry.number < number);
-  }
   // A server took these, lost them, and never confirmed them.
   const original = originalWriter(writer);
   if (!replica.link?.seen.has(original)) return;
@@ -44,7 +56,7 @@ function doubtAboutWord({ link }: Parts, entry: Entry, user?: string): Failure |
 function withdrawWhere(
   replica: Parts,
   isRestored: (entry: Entry) => boolean,
-  doubtAbout?: (entry: Entry) => Failure | undefined,
+  doubtAbout: (entry: Entry) => Failure | undefined,
 ): void {
   const { pending, settled } = replica;
   const restored = [...pending.logged.values()].filter(({ entry }) => isRestored(entry));
@@ -52,9 +64,7 @@ function withdrawWhere(
   pending.lift();
   const failureOf = settled.failureFinder();
   for (const { entry } of restored) {
-    const failure = isRestoredWriter(entry.writer)
-      ? undefined
-      : (failureOf(entry) ?? doubtAbout?.(entry));
-    withdraw(replica, entry, failure);
+    const failure = isRestoredWriter(entry.writer) ? undefined : failureOf(entry);
+    withdraw(replica, entry, failure ?? doubtAbout(entry));
   }
 }
