@@ -232,3 +232,13 @@ describe("a merge that meets another device's migration", () => {
     expect([upgraded.get("rows"), upgraded.conflicts]).toEqual([rows("Lost", ""), []]);
   });
 });
+
+it("does not undo a removal that the server lost, while the item is there", async () => {
+  const { one } = await restoreDiskAfter({ list: ["order"] }, [], async ({ one }) => {
+    one.pop("list");
+    await one.sync();
+  });
+  await one.resync("server");
+  const conflicts = collect(one, "conflict");
+  expect([one.undo(), one.get("list"), conflicts.length]).toEqual([false, ["order"], 1]);
+});

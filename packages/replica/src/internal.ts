@@ -46,7 +46,14 @@ export {
   senderOf,
   Writers,
 } from "./replica/writers.js";
-export { applyOperation, missingError, movedError, nest, planAt } from "./state/apply.js";
+export {
+  applyOperation,
+  changedError,
+  missingError,
+  movedError,
+  nest,
+  planAt,
+} from "./state/apply.js";
 export { Branch, toIndex, toJson, type TreeNode } from "./state/branch.js";
 export {
   Membership,

@@ -1,6 +1,8 @@
 import type { Json } from "@daybook/core";
 import {
   applyOperation,
+  changedError,
+  findDoubling,
   Encoder,
   hashText,
   movedError,
@@ -114,6 +116,8 @@ export class Author {
     const changes: (Change | undefined)[] = [];
     try {
       for (const { ops } of unnumbered) {
+        const doubling = ops[findDoubling(ops, this.tree)];
+        if (doubling) throw changedError(doubling.path);
         for (const operation of ops) {
           changes.push(applyOperation(this.tree, operation));
           if (overwritesMove(changes.at(-1))) throw movedError(operation.path);

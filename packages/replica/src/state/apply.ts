@@ -84,7 +84,7 @@ export function movedError(path: readonly Json[]): PathError {
   return new PathError(path, "someone else has moved the item since.");
 }
 
-function changedError(path: readonly Json[]): PathError {
+export function changedError(path: readonly Json[]): PathError {
   return new PathError(path, "someone else has changed it.");
 }
 
