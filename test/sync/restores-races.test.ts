@@ -242,3 +242,16 @@ it("does not undo a removal that the server lost, while the item is there", asyn
   const conflicts = collect(one, "conflict");
   expect([one.undo(), one.get("list"), conflicts.length]).toEqual([false, ["order"], 1]);
 });
+
+it("does not undo a lost removal either, when the undo also sets a value beside the array", async () => {
+  const state = { order: { lines: ["tea"], note: "" } };
+  const { one } = await restoreDiskAfter(state, [], async ({ one }) => {
+    one.transact(() => {
+      one.pop(["order", "lines"]);
+      one.set(["order", "note"], "");
+    });
+    await one.sync();
+  });
+  await one.resync("server");
+  expect([one.undo(), one.get([])]).toEqual([false, state]);
+});

@@ -1,7 +1,8 @@
 // An undo returns an array's items under their old ids. After a restore they may be there already:
 // their removal has become a conflict, or another device's merge has put them back.
 import { getOrInsert } from "../collections.js";
-import type { ListBranch } from "./list-branch.js";
+import type { Branch } from "./branch.js";
+import { ListBranch } from "./list-branch.js";
 import type { Operation } from "./operation.js";
 import type { Tree } from "./tree.js";
 
@@ -19,9 +20,14 @@ export function findDoubling(operations: readonly Operation[], tree: Tree): numb
   const removed = new Set(operations.flatMap(idsRemovedBy));
   /** For each array, the operation that returns each id. */
   const returned = new Map<ListBranch, Map<number, number>>();
+  const replaced = new Set<Branch | undefined>();
   operations.forEach((operation, index) => {
-    const list = putsItemsBack(operation) && tree.listAt(operation);
-    if (!list) return;
+    if (operation.op === "set") replaced.add(branchesAlong(operation, tree).at(-1));
+    if (!putsItemsBack(operation)) return;
+    const branches = branchesAlong(operation, tree);
+    const list = branches.at(-1);
+    // If the entry has replaced it by then, the item goes into another array.
+    if (!(list instanceof ListBranch) || branches.some((branch) => replaced.has(branch))) return;
     const byId = getOrInsert(returned, list, () => new Map());
     for (const id of operation.ids!) if (!removed.has(id)) byId.set(id, index);
   });
@@ -30,6 +36,16 @@ export function findDoubling(operations: readonly Operation[], tree: Tree): numb
     if (doubled !== undefined) return byId.get(doubled)!;
   }
   return -1;
+}
+
+/** The container at each key of an operation's path. If it leads nowhere, applying it says why. */
+function branchesAlong(operation: Operation, tree: Tree): (Branch | undefined)[] {
+  let branch: Branch | undefined = tree.root;
+  try {
+    return tree.locate(operation).path.map((key) => (branch = branch?.open(branch.keyFor(key))));
+  } catch {
+    return [];
+  }
 }
 
 function idsRemovedBy({ op, items = [], removes = [] }: Operation): readonly number[] {
