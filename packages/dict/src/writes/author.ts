@@ -2,8 +2,8 @@ import type { Json } from "@daybook/core";
 import {
   applyOperation,
   changedError,
-  findDoubling,
   Encoder,
+  findDoubling,
   hashText,
   movedError,
   overwritesMove,
@@ -186,7 +186,7 @@ export class Author {
   }
 }
 
-function isAsynchronous(action: object): boolean {
+export function isAsynchronous(action: object): boolean {
   return /^\[object (Async|Generator)/.test(Object.prototype.toString.call(action));
 }
 

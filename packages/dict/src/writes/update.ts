@@ -9,7 +9,7 @@ import {
   type Changes,
   type TreeNode,
 } from "@daybook/replica/internal";
-import type { Author, WriteOptions } from "./author.js";
+import { isAsynchronous, type Author, type WriteOptions } from "./author.js";
 import { running } from "./update/current.js";
 import { Plan, type Step } from "./update/plan.js";
 import { Recorder } from "./update/recorder.js";
@@ -23,7 +23,7 @@ const mustBeSynchronous = "update's function cannot be asynchronous. Await first
 /** Hands `change` a changeable copy of the value at a path, and logs what it does as one entry. */
 export function update(author: Author, path: Json[], change: Change, options?: WriteOptions): void {
   if (typeof change !== "function") throw new TypeError("update takes a path and a function.");
-  if (/Async|Generator/.test({}.toString.call(change))) throw new TypeError(mustBeSynchronous);
+  if (isAsynchronous(change)) throw new TypeError(mustBeSynchronous);
   const { superjson, isInTransaction } = author;
   const session = new Session(path, superjson);
   const copy = session.open(findObject(author, path));
