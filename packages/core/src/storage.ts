@@ -8,6 +8,8 @@ export interface LogStorage {
   open(name: string): StoredLog;
   /** The names of the logs that exist. */
   list(): Promise<string[]>;
+  /** Those of them that start with a prefix, on drivers that can find them without the rest. */
+  listByPrefix?(prefix: string): Promise<string[]>;
   /** Removes a log and its checkpoints, and wakes its watchers. A missing log is no error. */
   remove(name: string): Promise<void>;
 }
@@ -39,6 +41,12 @@ export interface StoredLog {
    * overtake this handle's unfinished appends.
    */
   park?(lines: readonly string[]): boolean;
+  /**
+   * Creates the log without lines, as a copy of another begins: with this id, starting at
+   * `position`, and with `text` as its base. Resolves once that is durable, or with `false`, having
+   * changed nothing, if the log exists.
+   */
+  create?(base: Omit<Checkpoint, "text"> & { readonly text?: string }): Promise<boolean>;
   /**
    * Lines from `from`, or from the log's start if that is later. A page may hold fewer than
    * `limit`, but never none while there are more. A limit of 0 reads the extent alone. What is
