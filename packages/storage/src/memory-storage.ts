@@ -1,6 +1,7 @@
 import type { Checkpoint, LogExtent, LogLock, LogStorage, StoredLog } from "@daybook/core";
 import {
   canDrop,
+  checkBeginning,
   checkName,
   contains,
   extentOf,
@@ -50,6 +51,16 @@ export function memoryStorage(): LogStorage {
           log.end += lines.length;
           own.wakeOthers();
           return extentOf(log);
+        }),
+
+      create: ({ id, position, text }) =>
+        promised(() => {
+          checkBeginning({ id, position });
+          if (logs.has(name)) return false;
+          const base = text === undefined ? undefined : { id, position, text };
+          logs.set(name, { id, start: position, end: position, lines: [], base });
+          own.wakeOthers();
+          return true;
         }),
 
       read: (from, limit = Infinity) =>

@@ -23,6 +23,13 @@ export function checkName(name: string): void {
   if (typeof name !== "string" || !name) throw new TypeError("A log needs a non-empty name.");
 }
 
+/** For `create`, which must not store a log that could never be opened. */
+export function checkBeginning({ id, position }: Place): void {
+  if (typeof id !== "string" || !id || !Number.isSafeInteger(position) || position < 0) {
+    throw new TypeError("A new log needs a non-empty id, and a whole position of 0 or more.");
+  }
+}
+
 export function checkVersion(version: unknown, place: string): void {
   if (version !== formatVersion) {
     throw new Error(`${place} has storage format ${String(version)}: upgrade Daybook to open it.`);

@@ -124,6 +124,21 @@ export const lineChecks: Checks = {
     same("The names after a removal", (await storage.list()).sort(), names.slice(1).sort());
   },
 
+  async "a listing by prefix, if offered, has just the names that start so"({ storage, open }) {
+    if (!storage.listByPrefix) return;
+    const long = "n".repeat(2000);
+    const names = ["a", "ab", "A", "a/b", "a/b/c", "a_b", "a.b", "a%", "a*", "a\\", "a\0b", "b"];
+    names.push("-a", "[a]", "é", "a\uffff", "a\uffffb", "😀", "😁", `${long}a`, `${long}b`);
+    for (const name of names) await add(open(name), "line");
+    await add(open("a/removed"), "line");
+    await storage.remove("a/removed");
+    for (const prefix of [...names, "", "a/", "a_", "a.", "a?", "%", "-", "_", "c", long]) {
+      const wanted = names.filter((name) => name.startsWith(prefix));
+      const found = await storage.listByPrefix(prefix);
+      same(`The names under ${JSON.stringify(prefix.slice(-20))}`, found.sort(), wanted.sort());
+    }
+  },
+
   async "a removed log is gone, and returns with a new id"({ storage, open }) {
     const [log, idle] = [open(), open()];
     const { id } = await add(log, "a", "b");

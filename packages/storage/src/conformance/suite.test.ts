@@ -77,6 +77,26 @@ const brokenDrivers = [
     "one handle holds the lock, until it releases it or closes",
   ],
   [
+    "gives a created log an id of its own",
+    withLog((log) => ({ create: (base) => log.create({ ...base, id: "own" }) })),
+    "a log that is created, if offered, has the given id, start and base",
+  ],
+  [
+    "says that every creation won",
+    withLog((log) => ({ create: (base) => log.create(base).then(() => true) })),
+    "of handles that race to create a log, if offered, exactly one wins",
+  ],
+  [
+    "takes a prefix for a pattern",
+    () => {
+      const storage = memoryStorage();
+      const listByPrefix = async (prefix) =>
+        (await storage.list()).filter((name) => name.startsWith(prefix.replace(/\*$/, "")));
+      return { ...storage, listByPrefix };
+    },
+    "a listing by prefix, if offered, has just the names that start so",
+  ],
+  [
     "folds the case of names",
     () => {
       const storage = memoryStorage();

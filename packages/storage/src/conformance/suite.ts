@@ -1,5 +1,6 @@
 import type { LogStorage, StoredLog } from "@daybook/core";
 import { checkpointChecks } from "./checkpoint-checks.js";
+import { creationChecks } from "./creation-checks.js";
 import { ensure, pause } from "./expectations.js";
 import { lineChecks } from "./line-checks.js";
 import { sharingChecks } from "./sharing-checks.js";
@@ -26,7 +27,7 @@ export function storageConformance(
     }
   }
 
-  const checks = { ...lineChecks, ...checkpointChecks, ...sharingChecks };
+  const checks = { ...lineChecks, ...checkpointChecks, ...sharingChecks, ...creationChecks };
   return Object.entries(checks).map(([name, check]) => ({
     name,
     async run() {

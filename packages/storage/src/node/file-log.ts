@@ -7,7 +7,7 @@ import { cannotSync, syncDirectory } from "./durability.js";
 import { FileAppender } from "./file-appender.js";
 import { elect } from "./file-election.js";
 import { readWholeHeader } from "./file-header.js";
-import { dropLines, saveCheckpoint } from "./file-rewrites.js";
+import { createLog, dropLines, saveCheckpoint } from "./file-rewrites.js";
 import type { LogFile } from "./log-file.js";
 import { ifPossible, withPath } from "./system-errors.js";
 
@@ -88,6 +88,14 @@ export function openFileLog(log: LogFile, watchers: Watchers): StoredLog {
         throw withPath(error, log.paths.log);
       }
     },
+    create: (base) =>
+      run(async () => {
+        const isCreated = await createLog(log, base);
+        if (!isCreated) return false;
+        appender.seenId = base.id;
+        own.wakeOthers();
+        return true;
+      }),
     read: (from, limit = Infinity) =>
       run(async () => {
         const page = await readPage(log, from, limit);

@@ -18,11 +18,19 @@ export interface LogPaths {
 const safeEverywhere = /^[a-z0-9_][a-z0-9_.-]{0,99}$/;
 const windowsDevice = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/;
 
+const hintOf = (name: string) => name.slice(0, 60).replace(/^-|[^\w-]/g, "_");
+
 /** The name itself if every file system keeps it apart from all others; else a hint and a hash. */
 export function fileStem(name: string): string {
   if (safeEverywhere.test(name) && !windowsDevice.test(name)) return name;
   const hash = createHash("sha256").update(name, "utf16le").digest("hex").slice(0, 20);
-  return `${name.slice(0, 60).replace(/^-|[^\w-]/g, "_")}~${hash}`;
+  return `${hintOf(name)}~${hash}`;
+}
+
+/** Tells, without opening a file, whether its log's name can start with this prefix. */
+export function prefixFilter(prefix: string): (fileName: string) => boolean {
+  const hint = hintOf(prefix);
+  return (fileName) => fileName.startsWith(fileName.includes("~") ? hint : prefix);
 }
 
 export function logPaths(root: string, name: string): LogPaths {

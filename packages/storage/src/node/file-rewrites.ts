@@ -1,10 +1,10 @@
-// The operations that replace a file. Each writes a temporary file without the lock, and renames it
-// under the lock.
+// The operations that put a whole file in place. Each writes a temporary file without the lock, and
+// renames it under the lock.
 import fs from "node:fs";
 import { dirname } from "node:path";
 import { setImmediate as yieldToOthers, setTimeout as sleep } from "node:timers/promises";
 import type { Checkpoint } from "@daybook/core";
-import { canDrop, contains, randomId, type Base } from "../rules.js";
+import { canDrop, checkBeginning, contains, randomId, type Base } from "../rules.js";
 import { formatCheckpoint, readSavedCheckpoint, readSavedMarks } from "./checkpoint-file.js";
 import { withdraw } from "./claims.js";
 import { syncData, syncDirectory, writeAll } from "./durability.js";
@@ -44,14 +44,16 @@ async function replacing<Result>(log: LogFile, step: () => Result): Promise<Resu
 
 async function withTemporaryFile<Result>(
   log: LogFile,
-  like: fs.Stats,
+  like: fs.Stats | undefined,
   use: (temporary: TemporaryFile) => Promise<Result>,
 ): Promise<Result> {
   const temporary = log.claims.open("draft", randomId());
   try {
-    // A private log stays private, and one that root compacts stays its owner's.
-    ifPossible(() => fs.fchownSync(temporary.descriptor, like.uid, like.gid));
-    ifPossible(() => fs.fchmodSync(temporary.descriptor, like.mode));
+    if (like) {
+      // A private log stays private, and one that root compacts stays its owner's.
+      ifPossible(() => fs.fchownSync(temporary.descriptor, like.uid, like.gid));
+      ifPossible(() => fs.fchmodSync(temporary.descriptor, like.mode));
+    }
     return await use(temporary);
   } finally {
     ifPossible(() => fs.closeSync(temporary.descriptor));
@@ -80,6 +82,21 @@ export async function saveCheckpoint(log: LogFile, checkpoint: Checkpoint): Prom
   });
 }
 
+/** A header that holds a base must never be seen torn, so the file is put in place whole. */
+export async function createLog(log: LogFile, base: Base): Promise<boolean> {
+  checkBeginning(base);
+  if (log.extent().id) return false;
+  return withTemporaryFile(log, undefined, async (temporary) => {
+    writeAll(temporary.descriptor, headerFor(log, base));
+    await syncData(temporary.descriptor);
+    return replacing(log, () => {
+      if (log.extent().id) return false;
+      putInPlace(log, temporary);
+      return true;
+    });
+  });
+}
+
 export async function dropLines(log: LogFile, base: Base): Promise<void> {
   const saved = log.inspect(
     ({ file, index }) =>
@@ -100,10 +117,10 @@ async function tryDrop(log: LogFile, base: Base): Promise<boolean> {
   try {
     if (!canDrop(index, base)) return true;
     const from = index.seek(file, base.position).offset;
-    const header = formatHeader({ ...base, start: base.position, name: log.name, base: base.text });
+    const header = headerFor(log, base);
 
     return await withTemporaryFile(log, file.stats, async (temporary) => {
-      writeAll(temporary.descriptor, Buffer.from(header));
+      writeAll(temporary.descriptor, header);
       for (const chunk of file.chunks(from)) {
         writeAll(temporary.descriptor, chunk);
         await yieldToOthers();
@@ -137,10 +154,18 @@ function finishDrop(log: LogFile, copy: Copy): boolean {
     return true;
   });
   if (!unchanged) return false;
+  putInPlace(log, temporary);
+  return true;
+}
+
+function putInPlace(log: LogFile, temporary: TemporaryFile): void {
   const target = followLinks(log.paths.log);
   log.lock.confirm();
   fs.renameSync(temporary.path, target);
   ifPossible(() => fs.unlinkSync(log.paths.checkpoint));
   syncDirectory(dirname(target));
-  return true;
+}
+
+function headerFor(log: LogFile, { id, position, text }: Base): Buffer {
+  return Buffer.from(formatHeader({ id, start: position, name: log.name, base: text }));
 }

@@ -247,3 +247,22 @@ test("a writer that stalls until another container breaks its lock does not clai
   });
   await expect(log.append(["b"], { end: 1 })).rejects.toThrow("lost its lock");
 });
+
+test("a listing by prefix opens only the files whose names can match", async () => {
+  const storage = fileStorage(scratchFolder());
+  for (const name of ["team/1", "team/2", "team_3", "team:4", "teams", "user/1", "user"]) {
+    await storage.open(name).append(["line"]);
+  }
+  const opened = vi.spyOn(fs, "openSync");
+  expect((await storage.listByPrefix("team/")).sort()).toEqual(["team/1", "team/2"]);
+  const hints = opened.mock.calls.map(([path]) => /\w+(?=~)/.exec(path)?.[0]);
+  expect(hints.sort()).toEqual(["team_1", "team_2", "team_4"]);
+});
+
+test("a log that could never be opened is not created", async () => {
+  const storage = fileStorage(scratchFolder());
+  for (const base of [{ id: "", position: 0 }, { id: "a", position: -1 }, { id: "a" }]) {
+    await expect(storage.open("log").create(base)).rejects.toThrow("A new log needs");
+  }
+  expect(await storage.list()).toEqual([]);
+});

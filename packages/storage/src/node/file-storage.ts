@@ -9,7 +9,7 @@ import { followDirectory } from "./directory-watch.js";
 import { syncDirectory } from "./durability.js";
 import { HeaderError, readHeader } from "./file-header.js";
 import { openFileLog } from "./file-log.js";
-import { fileStem, logExtension } from "./file-names.js";
+import { fileStem, logExtension, prefixFilter } from "./file-names.js";
 import { LineFile } from "./line-file.js";
 import { LogFile } from "./log-file.js";
 import { unlessMissing } from "./system-errors.js";
@@ -30,21 +30,26 @@ export function fileStorage(directory: string | URL): LogStorage {
     return new LogFile(root, name);
   }
 
+  async function listByPrefix(prefix: string): Promise<string[]> {
+    const mayMatch = prefixFilter(prefix);
+    const entries = unlessMissing(() => fs.readdirSync(root, { withFileTypes: true })) ?? [];
+    const candidates = entries.filter(
+      (entry) => !entry.isDirectory() && entry.name.endsWith(logExtension) && mayMatch(entry.name),
+    );
+    const names: string[] = [];
+    for (const [index, entry] of candidates.entries()) {
+      if (index % 256 === 255) await yieldToOthers();
+      const name = nameOfLog(root, entry.name);
+      if (name?.startsWith(prefix)) names.push(name);
+    }
+    return names;
+  }
+
   return {
     persistent: true,
     open: (name) => openFileLog(logFile(name), watchers),
-
-    async list() {
-      const names: string[] = [];
-      const entries = unlessMissing(() => fs.readdirSync(root, { withFileTypes: true })) ?? [];
-      for (const [index, entry] of entries.entries()) {
-        if (index % 256 === 255) await yieldToOthers();
-        if (entry.isDirectory() || !entry.name.endsWith(logExtension)) continue;
-        const name = nameOfLog(root, entry.name);
-        if (name !== undefined) names.push(name);
-      }
-      return names;
-    },
+    list: () => listByPrefix(""),
+    listByPrefix,
 
     async remove(name) {
       const log = logFile(name);

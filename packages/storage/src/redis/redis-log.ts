@@ -6,7 +6,7 @@ import {
 } from "@daybook/core";
 import { HandleResources } from "../handle-resources.js";
 import { cutIntoPieces } from "../pieces.js";
-import { randomId } from "../rules.js";
+import { checkBeginning, randomId, type Base } from "../rules.js";
 import { Sequence } from "../sequence.js";
 import type { Watchers } from "../watchers.js";
 import type { Connection } from "./connection.js";
@@ -19,6 +19,8 @@ const toExtent = (reply: ExtentReply | []) =>
   reply.length === 0 ? undefined : { id: reply[0], start: reply[1], end: reply[2] };
 
 const finite = (number: number) => String(Math.min(number, Number.MAX_SAFE_INTEGER));
+
+const ifGiven = (text?: string) => (text === undefined ? [] : [text]);
 
 export function openRedisLog(
   connection: Connection,
@@ -45,8 +47,18 @@ export function openRedisLog(
     }
   }
 
+  async function create({ id, position, text }: Base) {
+    checkBeginning({ id, position });
+    const values = [randomId(), sender, id, String(position), ...ifGiven(text)];
+    const isCreated = (await run<number>(scripts.create, values)) === 1;
+    if (isCreated) own.wakeOthers();
+    return isCreated;
+  }
+
   return {
     append: (lines, condition) => resources.track(appends.run(() => append(lines, condition))),
+
+    create: (base) => resources.track(appends.run(() => create(base))),
 
     async read(from, limit = Infinity) {
       const reply = await run<[...ExtentReply, number, ...string[]]>(scripts.read, [
@@ -69,7 +81,7 @@ export function openRedisLog(
     },
 
     async drop({ id, position, text }) {
-      await run(scripts.drop, [id, String(position), ...(text === undefined ? [] : [text])]);
+      await run(scripts.drop, [id, String(position), ...ifGiven(text)]);
     },
 
     watch: own.watch,

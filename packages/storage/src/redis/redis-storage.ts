@@ -41,28 +41,32 @@ export function redisStorage(
     return ["head", "lines", "lock"].map((part) => `${prefix}{${escapeName(name)}}:${part}`);
   }
 
+  /** An escaped name holds nothing that a pattern gives a meaning. */
+  async function listByPrefix(start: string): Promise<string[]> {
+    const pattern = `${prefix.replace(/[\\*?[\]]/g, "\\$&")}{${escapeName(start)}*}:head`;
+    const names = new Set<string>();
+    for (const send of await connection.persist<Send[]>(true, () => deployment.sendToEach())) {
+      let cursor = "0";
+      do {
+        const command = ["SCAN", cursor, "MATCH", pattern, "COUNT", "1000"];
+        const reply = await connection.persist<[string, string[]]>(true, (options) =>
+          send(command, options),
+        );
+        cursor = reply[0];
+        for (const key of reply[1]) {
+          names.add(unescapeName(key.slice(prefix.length + 1, -"}:head".length)));
+        }
+      } while (cursor !== "0");
+    }
+    return [...names];
+  }
+
   return {
     persistent: true,
     open: (name) => openRedisLog(connection, keysOf(name), sender, watchers.forHandle(name)),
 
-    async list() {
-      const pattern = `${prefix.replace(/[\\*?[\]]/g, "\\$&")}{*}:head`;
-      const names = new Set<string>();
-      for (const send of await connection.persist<Send[]>(true, () => deployment.sendToEach())) {
-        let cursor = "0";
-        do {
-          const command = ["SCAN", cursor, "MATCH", pattern, "COUNT", "1000"];
-          const reply = await connection.persist<[string, string[]]>(true, (options) =>
-            send(command, options),
-          );
-          cursor = reply[0];
-          for (const key of reply[1]) {
-            names.add(unescapeName(key.slice(prefix.length + 1, -"}:head".length)));
-          }
-        } while (cursor !== "0");
-      }
-      return [...names];
-    },
+    list: () => listByPrefix(""),
+    listByPrefix,
 
     async remove(name) {
       await connection.run(remove, keysOf(name), []);

@@ -53,6 +53,19 @@ redis.pcall('PUBLISH', KEYS[1], ARGV[4])
 return {id, start, finish}`,
 };
 
+/** Takes a random token, which tells a repeat, the sender, an id, a position and perhaps a text. */
+export const create: Script = {
+  repeatable: false,
+  source: `${readHead}
+local note = ARGV[1] .. '=' .. ARGV[4] .. ' '
+if id ~= '' then return string.find(redis.call('HGET', KEYS[1], 'recent') or '', note, 1, true) and 1 or 0 end
+redis.call('HSET', KEYS[1], 'version', '${formatVersion}', 'id', ARGV[3], 'start', ARGV[4], 'end', ARGV[4], 'recent', note)
+if ARGV[5] then redis.call('HSET', KEYS[1], 'base', ARGV[5]) end
+redis.call('DEL', KEYS[2])
+redis.pcall('PUBLISH', KEYS[1], ARGV[2])
+return 1`,
+};
+
 /** Takes a position and a limit. Gives the extent, the first piece's position and the pieces. */
 export const read: Script = {
   repeatable: true,
