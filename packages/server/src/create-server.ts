@@ -4,10 +4,13 @@ import { collectorService } from "./collector/service.js";
 import { createCaller, type Caller } from "./http/caller.js";
 import { probeStorage } from "./http/health.js";
 import { originPolicy, preflightHeaders } from "./http/origins.js";
+import { requirePermission } from "./http/permission.js";
 import { rateLimit } from "./http/rate-limit.js";
 import { Refusal, shuttingDown } from "./http/refusal.js";
 import { Replies } from "./http/replies.js";
 import type { ServiceContext } from "./http/service.js";
+import { Metrics, metricsType } from "./metrics/registry.js";
+import { measureRequests, type RequestLabels } from "./metrics/requests.js";
 import { checkOptions, resolveLimits, type ServerOptions } from "./options.js";
 import { describeIssue } from "./sync/messages.js";
 import { syncService } from "./sync/service.js";
@@ -20,8 +23,13 @@ export interface DaybookServer {
 }
 
 const repeatSilence = 10_000;
+const replyHeaders: Readonly<Record<string, string>> = {
+  "content-type": "application/json",
+  "cache-control": "no-store",
+  "x-content-type-options": "nosniff",
+};
 
-/** Serves `/dicts/:name/…` for `httpSync`, `/logs` for `collectorHandler`, and `/health`. */
+/** Serves `/dicts/:name/…` for `httpSync`, `/logs` for `collectorHandler`, `/health` and `/metrics`. */
 export function createServer(options: ServerOptions): DaybookServer {
   checkOptions(options);
   const { storage, authorize, logger, allowedOrigins = [] } = options;
@@ -32,10 +40,15 @@ export function createServer(options: ServerOptions): DaybookServer {
   let connections = 0;
   let closing: Promise<void> | undefined;
   let lastReport = { text: "", time: 0 };
+  const metrics = new Metrics();
+  const faults = metrics.counter("daybook_faults_total", "Faults of the server's own.");
+  faults.add(0);
+  metrics.gauge("daybook_requests_in_flight", "Requests under way.", () => connections);
   const context: ServiceContext = {
     options,
     storage: boundStorage(storage),
     limits,
+    metrics,
     report,
     isClosing: () => !!closing,
   };
@@ -44,6 +57,7 @@ export function createServer(options: ServerOptions): DaybookServer {
 
   /** While storage is down every request fails alike, which is worth one record. */
   function report(error: unknown): void {
+    faults.add(1);
     const next = { text: String(error), time: Date.now() };
     if (next.text === lastReport.text && next.time < lastReport.time + repeatSilence) return;
     lastReport = next;
@@ -60,20 +74,34 @@ export function createServer(options: ServerOptions): DaybookServer {
     return createCaller(request, connection, options, spendRequest);
   }
 
-  async function answer(request: Request, connection: unknown): Promise<string | Response> {
+  async function answer(
+    request: Request,
+    connection: unknown,
+    labels: RequestLabels,
+  ): Promise<string | Response> {
     const { pathname } = new URL(request.url);
     if (pathname.endsWith("/health")) {
+      labels.route = "health";
       checkMethod(request, ["GET", "HEAD"]);
       if (closing) throw shuttingDown();
       await probeStorage(storage);
       return '{"status":"ok"}';
     }
+    // No limit applies, since a server that has no room is the one to look at.
+    if (pathname.endsWith("/metrics")) {
+      labels.route = "metrics";
+      checkMethod(request, ["GET", "HEAD"]);
+      await requirePermission(authorize, request, { action: "read-metrics" });
+      const headers = { ...replyHeaders, "content-type": metricsType };
+      return new Response(metrics.format(), { headers });
+    }
     for (const route of routes) {
       const match = route.path.exec(pathname);
       if (!match) continue;
+      labels.route = route.name;
       checkMethod(request, route.methods);
       const caller = admit(request, connection);
-      return route.answer({ request, caller, segments: match.slice(1) });
+      return route.answer({ request, caller, segments: match.slice(1), labels });
     }
     throw new Refusal(404, "not-found", "There is no such route.");
   }
@@ -87,17 +115,14 @@ export function createServer(options: ServerOptions): DaybookServer {
   }
 
   return {
-    async fetch(request, connection) {
-      let headers: Record<string, string> = {
-        "content-type": "application/json",
-        "cache-control": "no-store",
-        "x-content-type-options": "nosniff",
-      };
+    fetch: measureRequests(metrics, async (request, connection, labels) => {
+      let headers = { ...replyHeaders };
       connections++;
       try {
         const sharing = checkOrigin(request);
         const site = services.find((service) => service.site?.serves(request))?.site;
         if (site) {
+          labels.route = "inspector";
           const reply = await site.answer(request, admit(request, connection));
           if (typeof reply !== "string") return reply;
           return await replies.create(reply, headers, request, connection);
@@ -107,7 +132,7 @@ export function createServer(options: ServerOptions): DaybookServer {
           headers = { ...headers, ...preflightHeaders(request) };
           return new Response(null, { status: 204, headers });
         }
-        const reply = await answer(request, connection);
+        const reply = await answer(request, connection, labels);
         if (typeof reply === "string")
           return await replies.create(reply, headers, request, connection);
         for (const [name, value] of Object.entries(sharing)) reply.headers.set(name, value);
@@ -119,7 +144,7 @@ export function createServer(options: ServerOptions): DaybookServer {
       } finally {
         connections--;
       }
-    },
+    }),
     close() {
       closing ??= Promise.all(services.map((service) => service.close())).then(() => {});
       return closing;

@@ -10,11 +10,11 @@ import {
 
 /**
  * What a request wants to do. A push needs both `read` and `write`. `log` sends records;
- * `read-logs` shows every client's in the inspector.
+ * `read-logs` shows every client's in the inspector. `read-metrics` gets `/metrics`.
  */
 export type Access =
   | { readonly action: "read" | "write"; readonly dict: string }
-  | { readonly action: CollectorAction; readonly dict?: undefined };
+  | { readonly action: CollectorAction | "read-metrics"; readonly dict?: undefined };
 
 /** The user's name, or `{ user }`; `true` to allow without a name; anything falsy to refuse. */
 export type Permission = string | { readonly user: string } | boolean | null | undefined;

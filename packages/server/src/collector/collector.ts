@@ -45,6 +45,7 @@ const pauseAfterFailure = 10_000;
 /** What stands behind `/logs`, with no HTTP in it. */
 export class Collector {
   readonly #logger: Logger | undefined;
+  readonly #onRecord: () => void;
   readonly #mapper: StackMapper;
   readonly #groups: StoredGroups;
   readonly #ledger;
@@ -53,9 +54,11 @@ export class Collector {
   readonly #countAlarm = new Alarm(() => void this.#tellCounts(0));
   readonly #accepting = new Set<Promise<void>>();
 
-  constructor({ storage, logger, sourceMaps, publicUrl }: CollectorOptions) {
+  /** `onRecord` is called for each record that is not a repeat. */
+  constructor({ storage, logger, sourceMaps, publicUrl }: CollectorOptions, onRecord = () => {}) {
     const linkTo = publicUrl ? (id: string) => linkToGroup(publicUrl, id) : undefined;
     this.#logger = logger;
+    this.#onRecord = onRecord;
     this.#mapper = new StackMapper(sourceMaps, reportError);
     const bounded = boundStorage(storage);
     this.#groups = new StoredGroups({ storage: bounded, report: reportError, linkTo });
@@ -129,6 +132,7 @@ export class Collector {
   }
 
   #handOver({ record, fault }: MappedRecord, top: Logger, reached: Set<Handler>): void {
+    this.#onRecord();
     const { logger, handlers } = nearestLogger(top, record.name);
     for (const handler of handlers) reached.add(handler);
     logger.relayRecord(record, (redacted) => {

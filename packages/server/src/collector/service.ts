@@ -7,8 +7,11 @@ import type { Call, Service, ServiceContext } from "../http/service.js";
 import { Collector } from "./collector.js";
 
 /** `/logs`, and the inspector that shows what it collects. */
-export function collectorService({ options, storage, limits, isClosing }: ServiceContext): Service {
-  const collector = new Collector(options);
+export function collectorService(context: ServiceContext): Service {
+  const { options, storage, limits, metrics, isClosing } = context;
+  const collected = metrics.counter("daybook_records_total", "Log records collected.");
+  collected.add(0);
+  const collector = new Collector(options, () => collected.add(1));
   const spendRecords = rateLimit(limits.recordsPerSecond, "records");
 
   async function collect({ request, caller }: Call): Promise<string> {
@@ -33,7 +36,7 @@ export function collectorService({ options, storage, limits, isClosing }: Servic
   });
 
   return {
-    routes: [{ path: /\/logs$/, methods: ["POST"], answer: collect }],
+    routes: [{ name: "logs", path: /\/logs$/, methods: ["POST"], answer: collect }],
     site: options.inspector ? inspector : undefined,
     close: () => collector.close(),
   };

@@ -1,5 +1,7 @@
 // How the parts of a server plug into it.
 import type { LogStorage } from "@daybook/core";
+import type { Metrics } from "../metrics/registry.js";
+import type { RequestLabels } from "../metrics/requests.js";
 import type { ServerLimits, ServerOptions } from "../options.js";
 import type { Caller } from "./caller.js";
 
@@ -9,10 +11,13 @@ export interface Call {
   readonly caller: Caller;
   /** What the groups of the route's `path` matched. */
   readonly segments: readonly string[];
+  readonly labels: RequestLabels;
 }
 
 /** A route that apps call, from any allowed origin. */
 export interface Route {
+  /** Its label in the metrics. */
+  readonly name: string;
   /** Matches the end of a URL's path. */
   readonly path: RegExp;
   readonly methods: readonly string[];
@@ -38,6 +43,7 @@ export interface ServiceContext {
   /** The storage in `options`, with a deadline on every call. */
   readonly storage: LogStorage;
   readonly limits: ServerLimits;
+  readonly metrics: Metrics;
   /** Logs a fault of the server's own. */
   readonly report: (error: unknown) => void;
   readonly isClosing: () => boolean;

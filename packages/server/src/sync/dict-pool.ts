@@ -26,6 +26,10 @@ export class DictPool {
     this.#idleTime = Math.min(idleTime, longestTimer);
   }
 
+  get size(): number {
+    return this.#leases.size;
+  }
+
   use<Result>(name: string, task: (dict: HostedDict) => Promise<Result>): Promise<Result> {
     // A log that was removed or replaced underneath is worth one fresh look.
     const result = this.#attempt(name, task).catch((error: unknown) => {

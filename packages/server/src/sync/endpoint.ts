@@ -4,6 +4,7 @@ import { readBody, tooLarge } from "../http/read-body.js";
 import { readJson, withJson } from "../http/read-json.js";
 import { Refusal } from "../http/refusal.js";
 import type { ServiceContext } from "../http/service.js";
+import type { RequestLabels } from "../metrics/requests.js";
 import type { DictPool } from "./dict-pool.js";
 import { DictQuota } from "./dict-quota.js";
 import { isLoneMigration, parsePull, parsePush, parseUpload, type Push } from "./messages.js";
@@ -33,10 +34,16 @@ export class SyncEndpoint {
     this.#quota = new DictQuota(storage, limits.dictsPerUser);
   }
 
-  async pull(request: Request, name: string, { permit, ask }: Caller): Promise<string> {
+  async pull(
+    request: Request,
+    name: string,
+    { permit, ask }: Caller,
+    labels: RequestLabels,
+  ): Promise<string> {
     const access = { dict: name, action: "read" } as const;
     const user = await permit(access);
     const pull = parsePull((await readJson(request, Math.min(this.#bodyBytes, largestPull))).json);
+    if (pull.wait) labels.route = "poll";
     // A released client would not read it, and a long poll may have begun before a login.
     const needsAuthor = user === undefined && pull.format !== undefined && !pull.wait;
     const author = needsAuthor ? await findAuthor(name, ask) : undefined;

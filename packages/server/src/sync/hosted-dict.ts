@@ -3,6 +3,7 @@ import { logHandle, type LogHandle } from "@daybook/dict";
 import { isSameCursor } from "@daybook/sync/protocol";
 import type { Cursor } from "@daybook/replica";
 import { Refusal } from "../http/refusal.js";
+import type { Commit } from "../metrics/commits.js";
 import type { DictRules, ServerLimits } from "../options.js";
 import type { Pull, Push } from "./messages.js";
 import { Listeners, startFor, type Listener } from "./reading/listeners.js";
@@ -13,6 +14,7 @@ export interface Hosting {
   readonly rules: DictRules;
   readonly limits: ServerLimits;
   readonly report: (error: unknown) => void;
+  readonly onCommit: (commit: Commit) => void;
 }
 
 /** What a watch has to say of a dict: where its log ends, and perhaps the entries that lead there. */
@@ -42,7 +44,7 @@ export class HostedDict {
   #nextRefresh: Promise<void> | undefined;
   #refreshedAt = -Infinity;
 
-  constructor(name: string, stored: StoredLog, { rules, limits, report }: Hosting) {
+  constructor(name: string, stored: StoredLog, { rules, limits, report, onCommit }: Hosting) {
     const log = logHandle(name, stored, rules.retain);
     this.#log = log;
     this.#reader = new LogReader(log, report);
@@ -51,7 +53,10 @@ export class HostedDict {
       rules,
       limits,
       catchUp: () => this.#catchUp(),
-      onCommitted: () => void log.run(() => log.performUpkeep()).catch(report),
+      onCommitted: (commit) => {
+        onCommit(commit);
+        log.run(() => log.performUpkeep()).catch(report);
+      },
     });
     let isLoaded = false;
     let announced = 0;

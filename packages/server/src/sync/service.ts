@@ -1,4 +1,5 @@
 import type { Route, Service, ServiceContext } from "../http/service.js";
+import { measureCommits } from "../metrics/commits.js";
 import { checkRules } from "../options.js";
 import { DictPool } from "./dict-pool.js";
 import { SyncEndpoint } from "./endpoint.js";
@@ -8,24 +9,28 @@ import { nameInSegment } from "./wire.js";
 
 /** The routes that `httpSync` calls. */
 export function syncService(context: ServiceContext): Service {
-  const { options, storage, limits, report } = context;
+  const { options, storage, limits, metrics, report } = context;
+  const onCommit = measureCommits(metrics);
   const pool = new DictPool((name) => {
     const given = typeof options.rules === "function" ? options.rules(name) : options.rules;
     const rules = checkRules(given);
-    return new HostedDict(name, storage.open(name), { rules, limits, report });
+    return new HostedDict(name, storage.open(name), { rules, limits, report, onCommit });
   }, limits.idleTime);
+  metrics.gauge("daybook_dicts_in_memory", "Dicts that the server holds.", () => pool.size);
   const endpoint = new SyncEndpoint(pool, context);
   const watchRoute = new WatchRoute(pool, context);
   const dictRoutes = (["push", "pull", "upload"] as const).map((verb): Route => ({
+    name: verb,
     path: new RegExp(`/dicts/([^/]+)/${verb}$`),
     methods: ["POST"],
-    answer: ({ request, segments, caller }) =>
-      endpoint[verb](request, nameInSegment(segments[0]!), caller),
+    answer: ({ request, segments, caller, labels }) =>
+      endpoint[verb](request, nameInSegment(segments[0]!), caller, labels),
   }));
   return {
     routes: [
       ...dictRoutes,
       {
+        name: "watch",
         path: /\/dicts\/watch$/,
         methods: ["POST"],
         answer: ({ request, caller }) => watchRoute.answer(request, caller),

@@ -36,6 +36,8 @@ export interface Circumstances {
 
 export interface Admitted {
   readonly lines: readonly string[];
+  /** The entries among those lines. */
+  readonly counts: { readonly accepted: number; readonly rejected: number };
   /** For each submission that there was time for. */
   readonly progress: ReadonlyMap<Submission, Progress>;
 }
@@ -63,12 +65,13 @@ export function admit(submissions: readonly Submission[], circumstances: Circums
       progress.set(submission, admission.take(submission));
       if (admission.isOutOfTime) break;
     }
-    return { lines: admission.lines, progress };
+    return { lines: admission.lines, counts: admission.counts, progress };
   });
 }
 
 class Admission {
   readonly lines: string[] = [];
+  readonly counts = { accepted: 0, rejected: 0 };
   readonly #circumstances: Circumstances;
   readonly #attempt: Attempt;
   readonly #writers: WriterCheck;
@@ -163,6 +166,7 @@ class Admission {
 
     this.#writers.add(entry);
     progress.hasAdded = true;
+    this.counts[rejected === undefined ? "accepted" : "rejected"]++;
     if (rejected !== undefined) {
       // What was rejected is neither stored nor shown to other users.
       const stub = { ...entry, ops: [], rejected: rejected.slice(0, longestReason) };

@@ -1,5 +1,6 @@
 import { headerFor, randomId } from "@daybook/replica";
 import type { LogHandle } from "@daybook/dict";
+import type { Commit } from "../../metrics/commits.js";
 import type { DictRules, ServerLimits } from "../../options.js";
 import { admit, type Admitted } from "./admission.js";
 import { DictSize } from "./dict-size.js";
@@ -11,7 +12,7 @@ export interface CommitterOptions {
   readonly limits: ServerLimits;
   /** Reads what other servers have added. It is called inside `log.run`. */
   readonly catchUp: () => Promise<void>;
-  readonly onCommitted: () => void;
+  readonly onCommitted: (commit: Commit) => void;
 }
 
 interface Waiting {
@@ -109,8 +110,9 @@ export class Committer {
     const isInDoubt = lines.length === 0 || [...progress.values()].some(({ refusal }) => refusal);
     if (isInDoubt && !isFresh) return undefined;
     if (lines.length === 0) return admitted;
+    const began = performance.now();
     if (!(await log.append([...headers, ...lines], true))) return undefined;
-    this.#options.onCommitted();
+    this.#options.onCommitted({ ...admitted.counts, seconds: (performance.now() - began) / 1000 });
     return admitted;
   }
 
