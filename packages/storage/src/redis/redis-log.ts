@@ -5,12 +5,12 @@ import {
   type StoredLog,
 } from "@daybook/core";
 import { HandleResources } from "../handle-resources.js";
+import { tryLease, type SetLease } from "../lease.js";
 import { cutIntoPieces } from "../pieces.js";
 import { checkBeginning, randomId, type Base } from "../rules.js";
 import { Sequence } from "../sequence.js";
 import type { Watchers } from "../watchers.js";
 import type { Connection } from "./connection.js";
-import { tryLease } from "./redis-lease.js";
 import * as scripts from "./scripts.js";
 
 type ExtentReply = [id: string, start: number, end: number];
@@ -33,6 +33,8 @@ export function openRedisLog(
   const appends = new Sequence();
   const run = <Reply>(script: scripts.Script, values: string[]) =>
     resources.track(connection.run<Reply>(script, keys, values));
+  const setLease: SetLease = async (token, milliseconds, how) =>
+    !!(await connection.run<number>(scripts.lease, keys, [token, String(milliseconds), how]));
 
   async function append(lines: readonly string[], { id, end }: AppendCondition = {}) {
     const values = [randomId(), id === undefined ? "" : `=${id}`, String(end ?? ""), sender];
@@ -86,7 +88,7 @@ export function openRedisLog(
 
     watch: own.watch,
 
-    tryLock: () => resources.track(resources.keepLock(tryLease(connection, keys))),
+    tryLock: () => resources.track(resources.keepLock(tryLease(setLease))),
 
     locate: (position) => `position ${position} of the Redis stream ${keys[1]}`,
 

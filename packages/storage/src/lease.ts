@@ -1,24 +1,24 @@
 import type { LogLock } from "@daybook/core";
-import { randomId } from "../rules.js";
-import type { Connection } from "./connection.js";
-import { lease } from "./scripts.js";
+import { randomId } from "./rules.js";
 
 const leaseMilliseconds = 10_000;
 
-/** A key that expires unless renewed. Its holder gives up before the server would. */
-export async function tryLease(
-  connection: Connection,
-  keys: string[],
-): Promise<LogLock | undefined> {
+/** Gives a token the lease for so long, and says whether it could. A lease of 0 releases. */
+export type SetLease = (
+  token: string,
+  milliseconds: number,
+  how: "take" | "renew",
+) => Promise<boolean>;
+
+/** A lock that expires unless renewed. Its holder gives up before the server would. */
+export async function tryLease(setLease: SetLease): Promise<LogLock | undefined> {
   const token = randomId();
   const held = new AbortController();
   let expiry: NodeJS.Timeout | undefined;
-  const send = (milliseconds: number, how: "take" | "renew") =>
-    connection.run<number>(lease, keys, [token, String(milliseconds), how]);
 
   async function extend(how: "take" | "renew"): Promise<void> {
     const askedAt = performance.now();
-    if (!(await send(leaseMilliseconds, how))) return held.abort();
+    if (!(await setLease(token, leaseMilliseconds, how))) return held.abort();
     clearTimeout(expiry);
     const left = leaseMilliseconds * 0.9 - (performance.now() - askedAt);
     expiry = setTimeout(() => held.abort(), Math.max(left, 0)).unref();
@@ -35,8 +35,8 @@ export async function tryLease(
     async release() {
       if (held.signal.aborted) return;
       held.abort();
-      // If Redis cannot be told, the key expires.
-      await send(0, "renew").catch(() => {});
+      // If the server cannot be told, the lease expires.
+      await setLease(token, 0, "renew").catch(() => {});
     },
   };
 }
