@@ -1,6 +1,6 @@
 // The outside programs that tests start, and how to find each.
 import { spawnSync } from "node:child_process";
-import { existsSync, realpathSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { root } from "./project.mjs";
 
@@ -46,6 +46,13 @@ function otherNode(version, setting) {
     suites: "the runtime matrix",
     isForMatrixOnly: true,
   };
+}
+
+/** Debian keeps each version's server in a folder of its own, off PATH. */
+function debiansPostgres() {
+  const folder = "/usr/lib/postgresql";
+  const versions = existsSync(folder) ? readdirSync(folder) : [];
+  return versions.map((version) => join(folder, version, "bin/postgres")).findLast(existsSync);
 }
 
 function desktopChromium() {
@@ -101,6 +108,18 @@ export const programs = {
     debianPackage: "redis-server",
     search: () => onPath("redis-server"),
     suites: "Redis storage, and sync on Redis and Redis Cluster",
+  },
+  postgres: {
+    setting: "DAYBOOK_POSTGRES",
+    debianPackage: "postgresql",
+    search: () => onPath("postgres") ?? debiansPostgres(),
+    suites: "Postgres storage, and servers on Postgres",
+  },
+  pgbouncer: {
+    setting: "DAYBOOK_PGBOUNCER",
+    debianPackage: "pgbouncer",
+    search: () => onPath("pgbouncer"),
+    suites: "Postgres storage behind a transaction pooler",
   },
   openssl: {
     setting: "DAYBOOK_OPENSSL",

@@ -22,11 +22,4 @@ export function listenWithFetch(handler, port = 0) {
   return listen(getRequestListener(handler, { overrideGlobalObjects: false }), port);
 }
 
-/** A loopback port on which nothing listens. */
-export async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
+export { freePort } from "./ports.mjs";

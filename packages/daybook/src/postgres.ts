@@ -1,0 +1,5 @@
+export {
+  postgresStorage,
+  type PostgresPool,
+  type SqlStorageOptions,
+} from "@daybook/storage/postgres";

@@ -1,0 +1,3 @@
+export type { SqlStorageOptions } from "../options.js";
+export type { PostgresPool } from "./pool.js";
+export { postgresStorage } from "./postgres-storage.js";
