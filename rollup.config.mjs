@@ -15,7 +15,7 @@ const manifest = JSON.parse(readFileSync(new URL("package.json", import.meta.url
 const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
 
 const portableEntries = ["index", "config", "server", "react", "testing", "integrations", "yjs"];
-const libraryEntries = [...portableEntries, "node", "redis", "postgres"];
+const libraryEntries = [...portableEntries, "node", "redis", "postgres", "sqlite"];
 const sourceRoot = "packages/daybook/src";
 
 const inputs = (names) =>

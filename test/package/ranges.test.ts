@@ -17,12 +17,11 @@ test.each(Object.entries(dependencies))("%s is installed at the lowest of %s", (
   expect(manifestOf(`node_modules/${name}`).version).toBe(lowestOf(range));
 });
 
-test.each(Object.entries(peerDependencies))(
-  "test/lowest has %s at the lowest of %s",
-  (name, range) => {
-    expect(manifestOf("test/lowest").dependencies[name]).toBe(lowestOf(range));
-  },
-);
+test.each(Object.entries(peerDependencies))("%s is tested at the lowest of %s", (name, range) => {
+  // It compiles for minutes, so its suite runs only in the long form of the runtime matrix.
+  const folder = name === "better-sqlite3" ? "test/runtimes/better-sqlite3" : "test/lowest";
+  expect(manifestOf(folder).dependencies[name]).toBe(lowestOf(range));
+});
 
 test("each dependency is imported by the package, or is a peer of one that is", () => {
   const files = readdirSync(join(root, "dist"), { recursive: true });

@@ -1,0 +1,5 @@
+export {
+  sqliteStorage,
+  type SqliteDatabase,
+  type SqlStorageOptions,
+} from "@daybook/storage/sqlite";
