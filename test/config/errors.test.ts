@@ -108,6 +108,8 @@ test.each([
   'stores: {slack: {url: "http://127.0.0.1/SECRET}}',
   'stores: {slack: {url: "http://127.0.0.1", headers: {a: "SECRET\\n1"}}}',
   "stores: {datastore: {credentials: '{\"private_key\": SECRET'}}",
+  'stores: {storage: {storage: "postgres://ada:SECRET@127.0.0.1/app"}}',
+  'stores: {storage: {storage: {type: postgres, url: "postgres://ada:1/SECRET@127.0.0.1"}}}',
 ])("the error for %j quotes no secret", (text) => {
   expect(refusal(text).message).not.toContain("SECRET");
 });

@@ -2,9 +2,9 @@ import { join } from "node:path";
 import { root } from "../../scripts/project.mjs";
 import { startProcess } from "./processes.mjs";
 
-/** Starts the built `daybook` command, in UTC and with no colour settings. */
-export function startDaybook(parameters, { env, ...options } = {}) {
-  return startProcess(process.execPath, [join(root, "dist/node/cli.js"), ...parameters], {
+/** Starts the built `daybook` command, in UTC and with no colour settings, on this Node or `node`. */
+export function startDaybook(parameters, { env, node = process.execPath, ...options } = {}) {
+  return startProcess(node, [join(root, "dist/node/cli.js"), ...parameters], {
     env: { TZ: "UTC", NO_COLOR: undefined, FORCE_COLOR: undefined, ...env },
     ...options,
   });

@@ -18,7 +18,7 @@ export function createProgram(version: string): Command {
     .helpCommand("help [command]", "print a command's help")
     .showHelpAfterError("Add --help to see how it is used.")
     .configureOutput({
-      outputError: (text, write) => write(printableLines(text.replace(/^error:/, "daybook:"))),
+      outputError: (text, write) => write(printableLines(reword(text))),
     })
     .exitOverride()
     .addHelpText("after", "\nExit codes: 0 success, 1 failure, 2 wrong usage.");
@@ -28,4 +28,9 @@ export function createProgram(version: string): Command {
   addCheckCommand(program);
   addServeCommand(program);
   return program;
+}
+
+/** Commander quotes what it does not understand, which may be a URL with a password. */
+function reword(message: string): string {
+  return message.replace(/^error:/, "daybook:").replace(/(:\/\/).*(@|password=).*'/is, "$1…'");
 }

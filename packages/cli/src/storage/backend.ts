@@ -1,29 +1,21 @@
-import { accessSync, constants, mkdirSync } from "node:fs";
-import { resolve } from "node:path";
 import type { LogStorage } from "@daybook/core";
-import { fileStorage } from "@daybook/storage/node";
-import { CommandError } from "../command-error.js";
 
-/** Where dicts are kept. */
+/** Where logs are kept. */
 export interface Backend {
   readonly storage: LogStorage;
   /** For people. It holds no password. */
   readonly description: string;
+  /** The full path, where the storage is a folder or a single file. */
+  readonly folder?: string;
+  readonly file?: string;
   /** Settings under which it may lose what it acknowledged. */
   readonly warnings?: readonly string[];
   close?(): void;
 }
 
-/** A folder that cannot be written to is found now, and not by the first client. */
-export function openFolder(folder: string): Backend {
-  const path = resolve(folder);
-  try {
-    mkdirSync(path, { recursive: true });
-    accessSync(path, constants.W_OK);
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    const reason = code === "EEXIST" ? "it is a file." : message;
-    throw new CommandError(`Cannot keep dicts in ${path}: ${reason}`);
-  }
-  return { storage: fileStorage(path), description: path };
+export interface BackendUse {
+  /** Whether a missing folder or file is made. */
+  readonly creates?: boolean;
+  /** What messages call the argument, if it is not the flag of its kind. */
+  readonly argument?: string;
 }

@@ -1,4 +1,5 @@
 import { isIP } from "node:net";
+import { encodingAdvice, parseServerUrl } from "@daybook/storage/opening";
 import { redisStorage } from "@daybook/storage/redis";
 import { CommandError, exitCodes } from "../command-error.js";
 import type { Backend } from "./backend.js";
@@ -19,11 +20,14 @@ const risks = [
 ] as const;
 
 /** Connects through the first URL that answers, which also says whether it is part of a cluster. */
-export async function openRedis(addresses: readonly string[]): Promise<Backend> {
-  const urls = addresses.map(parseUrl);
+export async function redisBackend(
+  addresses: readonly string[],
+  argument: string,
+): Promise<Backend> {
+  const urls = addresses.map((address) => parseUrl(address, argument));
   const redis = await import("redis").catch((error: NodeJS.ErrnoException) => {
     if (error.code !== "ERR_MODULE_NOT_FOUND") throw error;
-    throw new CommandError("--redis needs the redis package: npm install redis");
+    throw new CommandError("Redis needs the redis package: npm install redis");
   });
   const failures: string[] = [];
   for (const url of urls) {
@@ -37,11 +41,12 @@ export async function openRedis(addresses: readonly string[]): Promise<Backend> 
   throw new CommandError(failures.join("\n"));
 }
 
-function parseUrl(text: string): URL {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  if (!url?.host || !/^rediss?:$/.test(url.protocol)) {
+function parseUrl(text: string, argument: string): URL {
+  const url = parseServerUrl(text, ["redis", "rediss"]);
+  if (!url?.host) {
     // Not quoted, since it may hold a password.
-    throw new CommandError("--redis takes a URL such as redis://localhost:6379.", exitCodes.usage);
+    const message = `${argument} takes a URL such as redis://localhost:6379. ${encodingAdvice}`;
+    throw new CommandError(message, exitCodes.usage);
   }
   url.password ||= encodeURIComponent(process.env.DAYBOOK_REDIS_PASSWORD ?? "");
   return url;
@@ -73,7 +78,7 @@ async function connect(redis: Redis, url: URL, all: readonly URL[]): Promise<Bac
   client.on("error", () => {});
   const close = () => void (client.isOpen && client.destroy());
   await inTime<unknown>(client.connect(), close);
-  const description = `${isCluster ? "the Redis Cluster" : "Redis"} at ${url.host}`;
+  const description = `${isCluster ? "the Redis Cluster" : "Redis"} at ${url.host}${url.pathname.replace(/^\/0?$/, "")}`;
   const warnings = risks.filter(([sign]) => sign.test(info)).map(([, warning]) => warning);
   return { storage: redisStorage(client), description, warnings, close };
 }

@@ -5,7 +5,7 @@ import type { Environment } from "../variables.js";
 export const refuse = (site: Site) => site.complain("This needs Node, and cannot be used here.");
 
 export function nodeStorageTypes(): Record<string, typeof refuse> {
-  return { file: refuse };
+  return { file: refuse, sqlite: refuse, postgres: refuse };
 }
 
 export function resolvePath(directory: string | undefined, path: string): string {

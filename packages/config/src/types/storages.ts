@@ -10,6 +10,14 @@ export function storage(site: Site): { made: LogStorage; description: string } |
   if (typeof (site.value as Partial<LogStorage>).open === "function") {
     return { made: site.value as LogStorage, description: "a storage made in code" };
   }
+  // As an unknown type it would be quoted, with its password.
+  if (
+    typeof site.value === "string" &&
+    /[:@]/.test(site.value) &&
+    !site.reading.options.storages?.[site.value]
+  ) {
+    return site.complain("Expected a storage. For a database, write { type: postgres, url: … }.");
+  }
   const given = Object.entries(site.reading.options.storages ?? {});
   const types: Types<LogStorage> = {
     memory: shaped({}, {}, () => memoryStorage()),

@@ -1,46 +1,36 @@
-import { existsSync, readdirSync, statSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import { recordFromLine, type LogStorage, type StoredLog } from "@daybook/core";
 import { isDictName, logHandle, type LogHandle } from "@daybook/dict";
-import { fileStorage } from "@daybook/storage/node";
 import { CommandError } from "../../command-error.js";
 import type { Backend } from "../../storage/backend.js";
-import { openRedis } from "../../storage/redis-backend.js";
+import { unreadableFiles } from "../../storage/folder-backend.js";
+import { openBackend, withBackend } from "../../storage/open-backend.js";
+import { using } from "../../storage/using.js";
 import { startProgress } from "../../terminal/progress.js";
-import type { DictCommandOptions } from "./options.js";
+import { defaultFolder as serverFolder } from "../serve/options.js";
+import { defaultFolder, type DictCommandOptions } from "./options.js";
 
-const serverFolder = ".daybook-server";
-
-export async function withCatalog(
-  { dir, redis }: DictCommandOptions,
+export function withCatalog(
+  options: DictCommandOptions,
   work: (catalog: Catalog) => Promise<void>,
 ): Promise<void> {
-  const folder = redis ? undefined : resolve(dir);
-  if (folder && existsSync(folder) && !statSync(folder).isDirectory()) {
-    throw new CommandError(`${folder} is a file. --dir takes the folder that holds the dicts.`);
-  }
-  const backend: Backend = redis
-    ? await openRedis(redis)
-    : { storage: fileStorage(dir), description: folder! };
-  try {
-    await work(new Catalog(backend, folder));
-  } finally {
-    backend.close?.();
-  }
+  const opening = openBackend({ dir: defaultFolder, ...options }, { creates: options.creates });
+  return withBackend(opening, (backend) => work(new Catalog(backend)));
 }
 
 /** The dicts in one storage. Looking at them creates and changes nothing. */
 export class Catalog {
   readonly #storage: LogStorage;
   readonly description: string;
+  readonly folder: string | undefined;
+  readonly file: string | undefined;
 
-  constructor(
-    { storage, description }: Backend,
-    /** Absent on Redis. */
-    readonly folder: string | undefined,
-  ) {
+  constructor({ storage, description, folder, file }: Backend) {
     this.#storage = storage;
     this.description = description;
+    this.folder = folder;
+    this.file = file;
   }
 
   async names(): Promise<string[]> {
@@ -51,20 +41,8 @@ export class Catalog {
     return names.sort();
   }
 
-  /** Files that look like logs, and that storage cannot list because their first line is not a log's. */
-  async unreadableFiles(): Promise<string[]> {
-    const { folder } = this;
-    if (!folder) return [];
-    const known = new Set<string | undefined>();
-    for (const name of await this.#storage.list()) {
-      known.add(
-        await using(this.#storage.open(name), (log) => log.locate?.(0).replace(/:\d+$/, "")),
-      );
-    }
-    return readdirSync(folder, { withFileTypes: true })
-      .filter((entry) => entry.isFile() && entry.name.endsWith(".jsonl"))
-      .map(({ name }) => join(folder, name))
-      .filter((path) => !known.has(path) && statSync(path, { throwIfNoEntry: false })?.size);
+  unreadableFiles(): Promise<string[]> {
+    return unreadableFiles(this.#storage, this.folder);
   }
 
   /** Runs work on a dict that must exist, with a storage whose reads show as progress. */
@@ -118,13 +96,5 @@ export class Catalog {
     return isElsewhere && existsSync(serverFolder)
       ? ` For the server's dicts, add --dir ${serverFolder}.`
       : "";
-  }
-}
-
-async function using<Result>(log: StoredLog, work: (log: StoredLog) => Result | Promise<Result>) {
-  try {
-    return await work(log);
-  } finally {
-    await log.close();
   }
 }

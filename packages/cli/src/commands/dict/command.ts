@@ -1,10 +1,12 @@
 import { Option, type Command } from "commander";
-import { collect, notEmpty, wholeNumber } from "../../arguments.js";
+import { notEmpty, wholeNumber } from "../../arguments.js";
+import { addStorageFlags } from "../../storage/flags.js";
 import { parseTime } from "../../time-argument.js";
-import type { DictCommandOptions } from "./options.js";
+import { defaultFolder, type DictCommandOptions } from "./options.js";
 
 const examples = `
-Each command takes --dir (by default .daybook) or --redis, and --json.
+Each command takes --dir (by default .daybook), --sqlite, --postgres or --redis,
+and --json.
 
 Examples:
   daybook dict get settings theme colors
@@ -30,14 +32,11 @@ export function addDictCommand(program: Command): void {
     .addHelpText("after", examples);
 
   function add(usage: string, summary: string, details?: string): Command {
-    const redis = new Option("--redis <url>", "use a Redis or Redis Cluster instead");
-    return dict
+    const command = dict
       .command(usage)
       .summary(summary)
-      .description([`${summary[0]!.toUpperCase()}${summary.slice(1)}.`, details].join(" ").trim())
-      .option("-d, --dir <folder>", "where the dicts are kept", notEmpty, ".daybook")
-      .addOption(redis.argParser(collect).conflicts("dir"))
-      .option("--json", "print JSON, one value a line");
+      .description([`${summary[0]!.toUpperCase()}${summary.slice(1)}.`, details].join(" ").trim());
+    return addStorageFlags(command, defaultFolder).option("--json", "print JSON, one value a line");
   }
 
   add("list", "list the dicts").action(async (options: DictCommandOptions) =>
@@ -78,7 +77,7 @@ export function addDictCommand(program: Command): void {
     .argument("<name>", "the dict")
     .argument("<file>", "an export, or any JSON object; - for standard input", notEmpty)
     .action(async (name: string, file: string, options: DictCommandOptions) =>
-      (await import("./transfer.js")).runImport(name, file, options),
+      (await import("./transfer.js")).runImport(name, file, { ...options, creates: true }),
     );
 
   add(

@@ -9,7 +9,7 @@ import { CommandError, exitCodes } from "../../command-error.js";
 import { print, printResult } from "../../terminal/output.js";
 import { printable } from "../../terminal/printable.js";
 import type { DictCommandOptions } from "./options.js";
-import { withCatalog } from "./catalog.js";
+import { withCatalog, type Catalog } from "./catalog.js";
 import { showCount } from "./show-value.js";
 import { readState } from "./state.js";
 
@@ -18,7 +18,7 @@ export function runExport(name: string, file = "-", options: DictCommandOptions)
     const state = await catalog.useLog(name, (log) => readState(log, options.at));
     const text = formatExport(name, state);
     if (file === "-") return print(printable(text));
-    if (catalog.folder && isLogIn(catalog.folder, file)) {
+    if (holdsLogs(catalog, file)) {
       throw new CommandError(
         `${file} is where a log is kept. Choose another name.`,
         exitCodes.usage,
@@ -29,10 +29,11 @@ export function runExport(name: string, file = "-", options: DictCommandOptions)
   });
 }
 
-function isLogIn(folder: string, file: string): boolean {
+function holdsLogs({ folder, file: database }: Catalog, file: string): boolean {
   if (!existsSync(file)) return false;
   const path = realpathSync(file);
-  return dirname(path) === realpathSync(folder) && /\.(jsonl|checkpoint)$/i.test(path);
+  if (database) return path.replace(/-(wal|shm)$/, "") === realpathSync(database);
+  return !!folder && dirname(path) === realpathSync(folder) && /\.(jsonl|checkpoint)$/i.test(path);
 }
 
 export async function runImport(name: string, file: string, options: DictCommandOptions) {

@@ -1,5 +1,6 @@
-import { Option, type Command } from "commander";
+import type { Command } from "commander";
 import { collect, notEmpty, wholeNumber } from "../../arguments.js";
+import { addStorageFlags, passwordsHelp } from "../../storage/flags.js";
 import { addCollectorFlags } from "./collector-flags.js";
 import { defaultFolder, type ServeOptions } from "./options.js";
 import { parseRetention } from "./retain-argument.js";
@@ -7,19 +8,16 @@ import { parseRetention } from "./retain-argument.js";
 const afterOptions = `
 Environment:
   DAYBOOK_TOKEN           clients must send it as a bearer token
-  DAYBOOK_REDIS_PASSWORD  Redis's password, which keeps it out of the URL
+${passwordsHelp}
 
 Examples:
   daybook serve --allow-origin http://localhost:5173
   daybook serve --dir /var/lib/daybook --config logging.yml
+  daybook serve --postgres postgres://daybook@db/daybook
   daybook serve --options server.mjs --retain 90d
   DAYBOOK_TOKEN=$SECRET daybook serve --host 0.0.0.0 --redis redis://cache:6379`;
 
 export function addServeCommand(program: Command): void {
-  const redis = new Option(
-    "--redis <url>",
-    "keep dicts in Redis or a Redis Cluster instead; repeat it for more of a cluster's nodes",
-  );
   const command = program
     .command("serve")
     .summary("run the sync server and log collector")
@@ -30,9 +28,8 @@ export function addServeCommand(program: Command): void {
       "any but loopback needs DAYBOOK_TOKEN or authorize",
       notEmpty,
       "127.0.0.1",
-    )
-    .option("-d, --dir <folder>", `where dicts are kept (default: "${defaultFolder}")`, notEmpty)
-    .addOption(redis.argParser(collect).conflicts("dir"))
+    );
+  addStorageFlags(command, defaultFolder)
     .option("--options <module>", "createServer's options, such as authorize and rules", notEmpty)
     .option(
       "--retain <amount>",

@@ -1,11 +1,10 @@
 import type { Retention } from "@daybook/dict";
+import type { StorageFlags } from "../../storage/flags.js";
 import type { CollectorFlags } from "./collector-flags.js";
 
-export interface ServeOptions extends CollectorFlags {
+export interface ServeOptions extends CollectorFlags, StorageFlags {
   readonly port: number;
   readonly host: string;
-  readonly dir?: string;
-  readonly redis?: readonly string[];
   readonly options?: string;
   readonly retain?: Retention;
   readonly config?: string;

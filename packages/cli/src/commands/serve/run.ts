@@ -5,8 +5,9 @@ import { flush } from "@daybook/core";
 import { createServer, type DaybookServer } from "@daybook/server";
 import { CommandError, exitCodes } from "../../command-error.js";
 import { importModules } from "../../import-modules.js";
-import { openFolder, type Backend } from "../../storage/backend.js";
-import { openRedis } from "../../storage/redis-backend.js";
+import type { Backend } from "../../storage/backend.js";
+import { storageFlags } from "../../storage/flags.js";
+import { openBackend } from "../../storage/open-backend.js";
 import { print, printJson, printProblem } from "../../terminal/output.js";
 import { printable } from "../../terminal/printable.js";
 import { accessRules, type AccessRules } from "./access.js";
@@ -28,7 +29,7 @@ export async function runServe(flags: ServeOptions): Promise<void> {
     inspector: !!settings.inspector,
   };
   const access = accessRules(options, address, process.env.DAYBOOK_TOKEN, settings.authorize);
-  const backend = await openBackend(options, settings);
+  const backend = await chooseBackend(options, settings);
   backend.warnings?.forEach(printProblem);
   let server: Server | undefined;
   try {
@@ -60,12 +61,12 @@ async function resolveHost(host: string): Promise<string> {
   }
 }
 
-async function openBackend(flags: ServeOptions, { storage }: ModuleOptions): Promise<Backend> {
-  if (storage === undefined) {
-    return flags.redis ? openRedis(flags.redis) : openFolder(flags.dir ?? defaultFolder);
-  }
-  if (flags.redis ?? flags.dir) {
-    const message = `${flags.options} has a storage of its own, so leave out --dir and --redis.`;
+async function chooseBackend(flags: ServeOptions, { storage }: ModuleOptions): Promise<Backend> {
+  if (storage === undefined)
+    return openBackend({ dir: defaultFolder, ...flags }, { creates: true });
+  const flag = storageFlags.find((name) => flags[name]);
+  if (flag) {
+    const message = `${flags.options} has a storage of its own, so leave out --${flag}.`;
     throw new CommandError(message, exitCodes.usage);
   }
   return { storage, description: `that of ${flags.options}` };
