@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import { addCheckCommand } from "./commands/check/command.js";
+import { addCopyCommand } from "./commands/copy/command.js";
 import { addDictCommand } from "./commands/dict/command.js";
 import { addLogsCommand } from "./commands/logs/command.js";
 import { addServeCommand } from "./commands/serve/command.js";
@@ -25,6 +26,7 @@ export function createProgram(version: string): Command {
 
   addLogsCommand(program);
   addDictCommand(program);
+  addCopyCommand(program);
   addCheckCommand(program);
   addServeCommand(program);
   return program;

@@ -1,0 +1,3 @@
+export interface CopyOptions {
+  readonly json?: boolean;
+}
