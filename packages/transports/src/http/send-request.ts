@@ -47,12 +47,10 @@ export async function sendRequest(request: HttpRequest): Promise<HttpReply> {
   return withDeadline(timeout ?? 10_000, signal, (deadline) => exchange(request, deadline));
 }
 
-/** What an attempt was doing, in the words that its failure is told in. */
-const steps = {
-  preparing: "the URL or a header is invalid",
-  authenticating: "the authenticator failed",
-  fetching: "the request failed",
-};
+// What an attempt was doing, in the words that its failure is told in.
+const preparing = "the URL or a header is invalid";
+const authenticating = "the authenticator failed";
+const fetching = "the request failed";
 
 async function exchange(request: HttpRequest, deadline: Deadline): Promise<HttpReply> {
   const { method = "POST", body, authenticator, credentials, keepalive, idleTimeout } = request;
@@ -62,7 +60,7 @@ async function exchange(request: HttpRequest, deadline: Deadline): Promise<HttpR
     deadline.restart(idleTimeout);
     request.onProgress?.();
   };
-  let step = steps.preparing;
+  let step = preparing;
   let redirects = 0;
   let hasRefreshed = false;
   try {
@@ -70,11 +68,11 @@ async function exchange(request: HttpRequest, deadline: Deadline): Promise<HttpR
     while (true) {
       const url = new URL(target);
       const headers = new Headers(request.headers);
-      step = steps.authenticating;
+      step = authenticating;
       await authenticator?.({ method, url, headers, body });
       signal.throwIfAborted();
 
-      step = steps.fetching;
+      step = fetching;
       // Left to itself, fetch carries custom headers to any origin, and turns a POST into a GET.
       const init = { method, headers, body, credentials, keepalive, signal, redirect: "manual" };
       const response = await asOwnRequest({ url: url.href, signal }, () =>
@@ -99,7 +97,7 @@ async function exchange(request: HttpRequest, deadline: Deadline): Promise<HttpR
     if (error instanceof HttpError) throw error;
     const cause = describeSafely(error);
     // A browser gives a script the same bare error for all of these.
-    const isHidden = step === steps.fetching && cause === "TypeError" && globalThis.location;
+    const isHidden = step === fetching && cause === "TypeError" && globalThis.location;
     throw new HttpError(
       `${step} (${isHidden ? "offline, no server, or CORS refused this origin" : cause})`,
     );
