@@ -2,6 +2,7 @@
 // interface" in docs/architecture.md.
 export type { DictChange } from "./events/announcer.js";
 export { formatExport, type ExportOptions } from "./export/format.js";
+export { followedStorage } from "./following/followed-storage.js";
 export type { DictEntry, DictOperation, FailedEntry } from "./history/describe.js";
 export type { HistoryEntry, HistoryQuery } from "./history/history.js";
 export { pathFilter } from "./history/path-filter.js";
@@ -13,6 +14,7 @@ export type { Migration } from "./migrations/migrate.js";
 export { LoggedDict } from "./logged-dict.js";
 export { replayDict } from "./mirror/replay-dict.js";
 export { openDictIn } from "./open-dict.js";
+export { openFollowedDict, openServedDict, syncedCopyError } from "./open-directly.js";
 export { isDictName, reservedPrefix } from "./names.js";
 export type { DictOptions } from "./options.js";
 export type {

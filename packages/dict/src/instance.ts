@@ -128,7 +128,7 @@ export class Instance {
     if (overlay.hasNothingToShow) throw keeper.outdatedError!;
     this.#keeper = keeper;
     await keeper.carryOver();
-    if (!isSynced) await keeper.migrate();
+    if (!isSynced) await keeper.migrate(this.author.user);
     return keeper;
   }
 

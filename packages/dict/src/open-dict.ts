@@ -4,7 +4,7 @@ import { Instance } from "./instance.js";
 import type { ExitHook } from "./log/exit-saver.js";
 import { LoggedDict } from "./logged-dict.js";
 import { checkMigrations } from "./migrations/migrate.js";
-import { isDictName, reservedPrefix } from "./names.js";
+import { checkDictName } from "./names.js";
 import type { DictOptions } from "./options.js";
 
 /** Opens a dict on a given storage. The public `openDict` adds the platform's defaults. */
@@ -13,12 +13,10 @@ export async function openDictIn(
   name: string,
   options: DictOptions = {},
   onExit?: ExitHook,
+  /** Whom its entries name, where no server will. */
+  user?: string,
 ): Promise<LoggedDict> {
-  if (!isDictName(name)) {
-    throw new TypeError(
-      `A dict's name must be text that is not empty and does not start with "${reservedPrefix}".`,
-    );
-  }
+  checkDictName(name);
   if (typeof storage.open !== "function") {
     throw new TypeError("storage must be a driver, such as indexedDbStorage().");
   }
@@ -46,6 +44,7 @@ export async function openDictIn(
   if (sync && !sync.connect) throw new TypeError("sync must be httpSync({ url }).");
   if (logger && !logger.logVerbatim) throw new TypeError("logger must come from getLogger().");
   const instance = new Instance(name, storage, options);
+  instance.author.user = user;
   try {
     await instance.open(options, onExit);
   } catch (error) {

@@ -1,5 +1,6 @@
 import { boundStorage, getLogger } from "@daybook/core";
 import { ZodError } from "zod";
+import { backEndService, type BackEnd } from "./back-end/service.js";
 import { collectorService } from "./collector/service.js";
 import { createCaller, type Caller } from "./http/caller.js";
 import { probeStorage } from "./http/health.js";
@@ -8,17 +9,17 @@ import { requirePermission } from "./http/permission.js";
 import { rateLimit } from "./http/rate-limit.js";
 import { Refusal, shuttingDown } from "./http/refusal.js";
 import { Replies } from "./http/replies.js";
-import type { ServiceContext } from "./http/service.js";
+import type { Service, ServiceContext } from "./http/service.js";
 import { Metrics, metricsType } from "./metrics/registry.js";
 import { measureRequests, type RequestLabels } from "./metrics/requests.js";
 import { checkOptions, resolveLimits, type ServerOptions } from "./options.js";
 import { describeIssue } from "./sync/messages.js";
 import { syncService } from "./sync/service.js";
 
-export interface DaybookServer {
+export interface DaybookServer extends BackEnd {
   /** A standard handler. It goes by the end of the path, so it can be mounted under any prefix. */
   readonly fetch: (request: Request, connection?: unknown) => Promise<Response>;
-  /** Answers the long polls, finishes the commits under way, and releases the storage's logs. */
+  /** Answers the long polls, stops the followers, finishes the writes under way, and releases the logs. */
   readonly close: () => Promise<void>;
 }
 
@@ -52,7 +53,8 @@ export function createServer(options: ServerOptions): DaybookServer {
     report,
     isClosing: () => !!closing,
   };
-  const services = [syncService(context), collectorService(context)];
+  const backEnd = backEndService(context);
+  const services: Service[] = [syncService(context), collectorService(context), backEnd];
   const routes = services.flatMap((service) => service.routes);
 
   /** While storage is down every request fails alike, which is worth one record. */
@@ -115,6 +117,7 @@ export function createServer(options: ServerOptions): DaybookServer {
   }
 
   return {
+    ...backEnd.api,
     fetch: measureRequests(metrics, async (request, connection, labels) => {
       let headers = { ...replyHeaders };
       connections++;

@@ -1,3 +1,5 @@
+export type { FollowedEntry } from "./back-end/dict-feed.js";
+export type { ServerDictOptions, ServerDicts } from "./back-end/dicts.js";
 export { createServer, type DaybookServer } from "./create-server.js";
 export type {
   Access,

@@ -116,7 +116,11 @@ export function checkOptions(options: ServerOptions): void {
   checkCollectorOptions(options);
 }
 
-export function checkRules(rules: DictRules | undefined): DictRules {
+export function rulesFor({ rules }: ServerOptions, dict: string): DictRules {
+  return checkRules(typeof rules === "function" ? rules(dict) : rules);
+}
+
+function checkRules(rules: DictRules | undefined): DictRules {
   if (rules instanceof Promise) throw new TypeError("A rules function must be synchronous.");
   checkKeys(rules ?? {}, ["schema", "validate", "retain"], "rules");
   return rules ?? {};

@@ -6,8 +6,8 @@ import { serverUrlOf } from "@daybook/sync/basics";
 
 const loadDict = () => import("@daybook/dict");
 
-export const openDictIn: typeof Dict.openDictIn = async (...parameters) =>
-  (await loadDict()).openDictIn(...parameters);
+export const openDictIn: typeof Dict.openFollowedDict = async (...parameters) =>
+  (await loadDict()).openFollowedDict(...parameters);
 
 /**
  * Rebuilds a dict's state from the JSON output of the logger that it was opened with. Lines from

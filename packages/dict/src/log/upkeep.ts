@@ -63,7 +63,8 @@ export class Upkeep {
     const { count } = log.replica.settled;
     const now = Date.now();
     if (count < this.#nextTrimCount && now < this.#nextTrimTime) return;
-    const slack = Math.max(entries, log.checkpointSize / 400, 1);
+    // A history that cannot be dropped yet is not replayed again for every few entries.
+    const slack = Math.max(entries, log.checkpointSize / 400, (log.position - log.start) / 16, 1);
     const beginning = await this.#findBeginning();
     // After a restart the counts begin anew.
     const kept = count < beginning.count ? log.position - log.start : count - beginning.count;
@@ -116,7 +117,8 @@ export class Upkeep {
     const log = this.#log;
     const base = source.summarize();
     await log.stored.drop(base);
-    log.start = Math.max(log.start, base.position);
+    // Storage keeps the lines that a follower has yet to see, so it is asked where the log starts.
+    await log.read(0, 0);
     log.checkpointSize ||= base.text.length;
     await this.#waypoints?.clear();
   }

@@ -42,13 +42,13 @@ export class VersionKeeper {
   }
 
   /** For a dict without a server, whose own log decides which migration comes first. */
-  async migrate(): Promise<void> {
+  async migrate(user: string | undefined): Promise<void> {
     const log = this.#log;
     while (this.#overlay.isAhead && !log.replica.link && !this.#isReadOnly) {
       await this.carryOver();
       await log.run(async () => {
         if (this.hasHeldEntries || !this.#overlay.isAhead || log.replica.link) return;
-        await log.appendLines([this.#overlay.nextMigration()], true);
+        await log.appendLines([{ ...this.#overlay.nextMigration(), user }], true);
       });
     }
   }

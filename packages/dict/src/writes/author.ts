@@ -51,6 +51,7 @@ interface Transaction {
 /** Makes one open instance's entries: applies them, checks them and numbers them. */
 export class Author {
   writer = randomId();
+  user: string | undefined;
   readonly superjson: Superjson | undefined;
   readonly #replica: Replica;
   readonly #onWritten: OnWritten;
@@ -188,7 +189,8 @@ export class Author {
 
   #newEntry(ops: readonly Operation[]): Entry {
     const version = versionField(this.tree.version);
-    return { writer: this.writer, number: ++this.#number, time: Date.now(), version, ops };
+    const { writer, user } = this;
+    return { writer, number: ++this.#number, time: Date.now(), version, ops, user };
   }
 
   #check(changes: (Change | undefined)[]): void {

@@ -94,7 +94,8 @@ function applyUnlessStopped(tree: Tree, applied: Applied, beforeOperation?: () =
 /** Once `before` has taken so many changes back, a copy of the earlier state costs less. */
 const mostReverted = 20_000;
 
-function present(tree: Tree, { entry, changes, failure }: Applied): TriedEntry {
+/** The entry must be the last on the tree whenever the result is asked. */
+export function present(tree: Tree, { entry, changes, failure }: Applied): TriedEntry {
   let reverted = 0;
   let earlier: Tree | undefined;
   return {

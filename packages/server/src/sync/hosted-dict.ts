@@ -1,5 +1,5 @@
 import type { StoredLog } from "@daybook/core";
-import { logHandle, type LogHandle } from "@daybook/dict";
+import { logHandle, syncedCopyError, type LogHandle } from "@daybook/dict";
 import { isSameCursor } from "@daybook/sync/protocol";
 import type { Cursor } from "@daybook/replica";
 import { Refusal } from "../http/refusal.js";
@@ -224,10 +224,7 @@ export class HostedDict {
 
   #checkIsNoCopy(): void {
     const { name, replica } = this.#log;
-    if (!replica.link) return;
-    throw new Error(
-      `Dict "${name}" in the server's storage is a client's synced copy. Give the server a storage of its own.`,
-    );
+    if (replica.link) throw syncedCopyError(name);
   }
 
   #wakeWaiters(): void {

@@ -1,6 +1,7 @@
+import { followedStorage } from "@daybook/dict";
 import type { Route, Service, ServiceContext } from "../http/service.js";
 import { measureCommits } from "../metrics/commits.js";
-import { checkRules } from "../options.js";
+import { rulesFor } from "../options.js";
 import { DictPool } from "./dict-pool.js";
 import { SyncEndpoint } from "./endpoint.js";
 import { HostedDict } from "./hosted-dict.js";
@@ -9,11 +10,11 @@ import { nameInSegment } from "./wire.js";
 
 /** The routes that `httpSync` calls. */
 export function syncService(context: ServiceContext): Service {
-  const { options, storage, limits, metrics, report } = context;
+  const { options, limits, metrics, report } = context;
+  const storage = followedStorage(options.storage);
   const onCommit = measureCommits(metrics);
   const pool = new DictPool((name) => {
-    const given = typeof options.rules === "function" ? options.rules(name) : options.rules;
-    const rules = checkRules(given);
+    const rules = rulesFor(options, name);
     return new HostedDict(name, storage.open(name), { rules, limits, report, onCommit });
   }, limits.idleTime);
   metrics.gauge("daybook_dicts_in_memory", "Dicts that the server holds.", () => pool.size);

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { recordFromLine, type LogStorage, type StoredLog } from "@daybook/core";
-import { isDictName, logHandle, type LogHandle } from "@daybook/dict";
+import { followedStorage, isDictName, logHandle, type LogHandle } from "@daybook/dict";
 import { CommandError } from "../../command-error.js";
 import type { Backend } from "../../storage/backend.js";
 import { unreadableFiles } from "../../storage/folder-backend.js";
@@ -61,7 +61,9 @@ export class Catalog {
     work: (log: LogHandle, storage: LogStorage) => Promise<Result>,
   ): Promise<Result> {
     return this.use(name, (storage) =>
-      using(storage.open(name), (stored) => work(logHandle(name, stored), storage)),
+      using(followedStorage(storage).open(name), (stored) =>
+        work(logHandle(name, stored), storage),
+      ),
     );
   }
 

@@ -11,13 +11,17 @@ const maxShownDamage = 20;
 
 export function runCompact(name: string, options: DictCommandOptions): Promise<void> {
   return withCatalog(options, async (catalog) => {
-    const result = await catalog.useLog(name, async (log, storage) => {
+    const { held, ...result } = await catalog.useLog(name, async (log, storage) => {
       await log.load();
       await log.compact(storage);
-      const position = log.replica.settled.count;
-      return { name, position, pending: lastPosition(log) - position };
+      const { count } = log.replica.settled;
+      const [first] = log.start < log.position ? await log.history({ limit: 1 }) : [];
+      const position = first ? first.position - 1 : count;
+      return { name, position, pending: lastPosition(log) - count, held: count - position };
     });
-    const message = `Compacted "${name}": its history now starts at position ${result.position}.`;
+    const reason =
+      held > 0 ? ` A follower has yet to see the ${showEntries(held)} after that.` : "";
+    const message = `Compacted "${name}": its history now starts at position ${result.position}.${reason}`;
     await printResult(options, result, message);
   });
 }

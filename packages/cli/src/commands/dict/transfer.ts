@@ -2,7 +2,7 @@ import { realpathSync, existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { buffer } from "node:stream/consumers";
 import type { LogStorage } from "@daybook/core";
-import { formatExport, logHandle, openDictIn } from "@daybook/dict";
+import { formatExport, logHandle, openDictIn, openFollowedDict } from "@daybook/dict";
 import { decodeExport, readExportFile, writeExportFile } from "@daybook/dict/node";
 import { memoryStorage } from "@daybook/storage";
 import { CommandError, exitCodes } from "../../command-error.js";
@@ -53,7 +53,7 @@ export async function runImport(name: string, file: string, options: DictCommand
           exitCodes.usage,
         );
       }
-      const dict = await openDictIn(storage, name, { version });
+      const dict = await openFollowedDict(storage, name, { version });
       // `close` rejects with the same error.
       dict.on("error", () => {});
       try {
