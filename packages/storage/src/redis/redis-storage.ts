@@ -1,4 +1,5 @@
 import type { LogStorage } from "@daybook/core";
+import { escapeUnits, unescapeUnits } from "../escapes.js";
 import { checkName, randomId } from "../rules.js";
 import { Watchers } from "../watchers.js";
 import type { RedisConnection, Send } from "./clients.js";
@@ -12,11 +13,8 @@ export interface RedisStorageOptions {
   readonly prefix?: string;
 }
 
-/** Escaping by UTF-16 unit keeps all names apart, and braces out of the hash tag. */
-const escapeName = (name: string) =>
-  name.replace(/[^\w.-]/g, (unit) => `%${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
-const unescapeName = (tag: string) =>
-  tag.replace(/%(.{4})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
+/** This keeps braces out of the hash tag. */
+const escapeName = (name: string) => escapeUnits(name, /[^\w.-]/g);
 
 /**
  * Keeps each log in a Redis stream, on Redis 7.0 or later, through a plain client, a pool, a Cluster
@@ -54,7 +52,7 @@ export function redisStorage(
         );
         cursor = reply[0];
         for (const key of reply[1]) {
-          names.add(unescapeName(key.slice(prefix.length + 1, -"}:head".length)));
+          names.add(unescapeUnits(key.slice(prefix.length + 1, -"}:head".length)));
         }
       } while (cursor !== "0");
     }

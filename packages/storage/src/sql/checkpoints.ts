@@ -29,7 +29,8 @@ function withText(
 }
 
 export async function saveCheckpoint(tables: Tables, log: LogAddress, checkpoint: Checkpoint) {
-  const { id, position } = checkpoint;
+  const { id, position, text } = checkpoint;
+  if (typeof text !== "string") throw new TypeError("A checkpoint's text must be a string.");
   const statements = withText(tables, log, checkpoint, (token) => [
     sql`UPDATE ${tables.logs} SET saved = ${token}, saved_at = ${position}
       WHERE key = ${log.key} AND id = ${id}

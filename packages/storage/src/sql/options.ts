@@ -12,6 +12,13 @@ export type Settings = Required<SqlStorageOptions>;
 /** A longer timer fires at once. */
 const longestTimer = 2 ** 31 - 1;
 
+function checkMilliseconds(name: string, value: number, least: number): void {
+  if (Number.isInteger(value) && value >= least && value <= longestTimer) return;
+  throw new TypeError(
+    `${name} must be a whole number of milliseconds, ${least} to ${longestTimer}.`,
+  );
+}
+
 export function checkOptions(options: SqlStorageOptions, defaultInterval: number): Settings {
   if (typeof options !== "object" || !options) {
     throw new TypeError("A storage's options must be an object.");
@@ -22,10 +29,7 @@ export function checkOptions(options: SqlStorageOptions, defaultInterval: number
       "prefix must be 1 to 40 lower-case letters, digits and underscores, and not start with a digit.",
     );
   }
-  for (const [name, value] of Object.entries({ pollInterval, timeout })) {
-    if (!Number.isInteger(value) || value < 1 || value > longestTimer) {
-      throw new TypeError(`${name} must be a whole number of milliseconds, 1 to ${longestTimer}.`);
-    }
-  }
+  checkMilliseconds("pollInterval", pollInterval, 1);
+  checkMilliseconds("timeout", timeout, 1000);
   return { prefix, pollInterval, timeout };
 }

@@ -1,17 +1,15 @@
+import { escapeUnits } from "../escapes.js";
+
 /** SQL with its values written into it, except for bytes, which each dialect sends in its own way. */
 export type Sql = readonly (string | Uint8Array)[];
 
 type Value = string | number | Uint8Array | Sql | undefined;
 
 /**
- * Text is stored as printable ASCII, which every encoding of a database keeps exactly. Escaping by
- * UTF-16 unit keeps lone surrogates and prefixes. No quote, backslash or tilde is left.
+ * Text is stored as printable ASCII, which every encoding of a database keeps exactly. No quote,
+ * backslash or tilde is left in it.
  */
-const escapeText = (text: string) =>
-  text.replace(/[^ -}]|['\\%]/g, (unit) => `%${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
-
-export const unescapeText = (text: string) =>
-  text.replace(/%(.{4})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
+const escapeText = (text: string) => escapeUnits(text, /[^ -}]|['\\%]/g);
 
 /** SQL from the driver's own text, never from a user's. */
 export const raw = (text: string): Sql => [text];

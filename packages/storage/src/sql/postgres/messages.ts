@@ -1,17 +1,22 @@
 // A transaction is sent as the text of all its statements. That takes one round trip, needs nothing
 // of a pooler, and leaves no lock with a client that freezes between two statements.
+import { unescapeUnits } from "../../escapes.js";
 import { partSize } from "../parts.js";
-import { unescapeText, type Sql } from "../sql.js";
+import type { Sql } from "../sql.js";
 
 /** How long a statement waits for a lock, before it lets others have its connection. */
 const lockMilliseconds = 1000;
 
 export const beginRead = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL bytea_output = hex";
 
-/** A client that freezes in a long transaction is cut off, in time for those that wait for it. */
+/**
+ * A client that freezes in a long transaction is cut off, in time for those that wait for it. For a
+ * group of appends, the planner would rather scan some thousands of logs than look each one up.
+ */
 export const beginWrite = (timeout: number) => `BEGIN ISOLATION LEVEL READ COMMITTED;
   SET LOCAL lock_timeout = ${Math.min(lockMilliseconds, Math.ceil(timeout / 4))};
   SET LOCAL idle_in_transaction_session_timeout = ${Math.ceil(timeout / 2)};
+  SET LOCAL enable_seqscan = off;
   SELECT set_config('synchronous_commit', 'on', true)
     WHERE current_setting('synchronous_commit') = 'off'`;
 
@@ -45,7 +50,7 @@ export function parsers(onBytes: () => void) {
   return {
     getTypeParser(type: number) {
       if (type === typeIds.bytea) return parseBytes;
-      return type === typeIds.int8 || type === typeIds.int4 ? Number : unescapeText;
+      return type === typeIds.int8 || type === typeIds.int4 ? Number : unescapeUnits;
     },
   };
 }

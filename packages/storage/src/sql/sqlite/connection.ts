@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { unescapeUnits } from "../../escapes.js";
 import { RolledBackError, timeoutError, type RunOptions } from "../database.js";
-import { raw, unescapeText, type Sql } from "../sql.js";
+import { raw, type Sql } from "../sql.js";
 
 /** A `DatabaseSync` from `node:sqlite`, or a `Database` from `better-sqlite3` or `bun:sqlite`. */
 export interface SqliteDatabase {
@@ -17,12 +18,17 @@ interface Statement {
 
 /** Another connection is writing, or the app is using this one. The clients' codes differ. */
 const isBusy = /database (table )?is locked|within a transaction|connection is busy|in progress/;
+/**
+ * SAVEPOINT fails while a write of the app's is unfinished, and BEGIN inside the app's transaction.
+ * Unlike BEGIN IMMEDIATE, they take no lock on the app's behalf.
+ */
+const idleTest = ["SAVEPOINT daybook", "RELEASE daybook", "BEGIN", "COMMIT"];
 const longestPause = 20;
 const synchronousFull = 2;
 
 function decode(row: Record<string, unknown>) {
   for (const [column, value] of Object.entries(row)) {
-    if (typeof value === "string") row[column] = unescapeText(value);
+    if (typeof value === "string") row[column] = unescapeUnits(value);
     else if (typeof value === "bigint") row[column] = Number(value);
   }
   return row;
@@ -33,7 +39,8 @@ function decode(row: Record<string, unknown>) {
  * call, so none of the app's statements can fall inside it.
  */
 export class Connection {
-  #isSetUp = false;
+  #isInWalMode = false;
+  #hasSyncedRecovered = false;
 
   constructor(
     private readonly database: SqliteDatabase,
@@ -51,8 +58,7 @@ export class Connection {
 
   transact<Row>(statements: readonly Sql[]): Row[] {
     const { database } = this;
-    // Asked each time, since the app may have lowered it.
-    if (this.#setting("synchronous") < synchronousFull) database.exec("PRAGMA synchronous = FULL");
+    this.#makeCommitsDurable();
     database.exec("BEGIN IMMEDIATE");
     let rows: Row[] | undefined;
     try {
@@ -71,12 +77,11 @@ export class Connection {
 
   /** Does the work now, or throws if the database is busy. It never waits. */
   attempt<Result>(work: () => Result): Result {
-    // This fails inside the app's transaction, and unlike BEGIN IMMEDIATE takes no lock for it.
-    this.database.exec("BEGIN; COMMIT");
+    for (const statement of idleTest) this.database.exec(statement);
     const appsTimeout = this.#setting("busy_timeout");
     this.database.exec("PRAGMA busy_timeout = 0");
     try {
-      if (!this.#isSetUp) this.#setUp();
+      if (!this.#hasSyncedRecovered) this.#syncRecovered();
       return work();
     } finally {
       this.database.exec(`PRAGMA busy_timeout = ${appsTimeout}`);
@@ -98,13 +103,23 @@ export class Connection {
     }
   }
 
-  #setUp(): void {
-    // On macOS, only fullfsync reaches the disk. The checkpoint syncs a commit that SQLite has
-    // recovered from a writer that died before its own sync.
-    this.database.exec(
-      "PRAGMA journal_mode = WAL; PRAGMA fullfsync = ON; PRAGMA wal_checkpoint(PASSIVE)",
-    );
-    this.#isSetUp = true;
+  #makeCommitsDurable(): void {
+    const { database } = this;
+    if (!this.#isInWalMode) database.exec("PRAGMA journal_mode = WAL");
+    this.#isInWalMode = true;
+    // These are set each time, since the app may have lowered them. macOS needs the second.
+    if (this.#setting("synchronous") < synchronousFull) database.exec("PRAGMA synchronous = FULL");
+    database.exec("PRAGMA fullfsync = ON");
+  }
+
+  /** On opening a file, SQLite may recover the commit of a writer that died before its sync. */
+  #syncRecovered(): void {
+    this.#hasSyncedRecovered = true;
+    try {
+      this.database.exec("PRAGMA wal_checkpoint(PASSIVE)");
+    } catch {
+      // A read-only connection cannot.
+    }
   }
 
   #setting(name: string): number {
