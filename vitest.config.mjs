@@ -45,6 +45,7 @@ const onLowestPeers = {
     name: "lowest peers",
     include: [
       "packages/storage/src/redis/*.test.ts",
+      "packages/storage/src/sql/postgres/*.test.ts",
       "packages/integrations/src/react/*.test.ts",
       "test/yjs/{binding,devices,migrations,mistakes}.test.ts",
       "test/package/lowest-peers.ts",

@@ -2,5 +2,5 @@ import { defineConfig } from "vitest/config";
 import { settings } from "../../vitest.config.mjs";
 
 export default defineConfig({
-  test: { ...settings, include: ["test/runtimes/matrix.ts"], reporters: ["verbose"] },
+  test: { ...settings, include: ["test/runtimes/{matrix,sqlite}.ts"], reporters: ["verbose"] },
 });

@@ -84,15 +84,13 @@ export async function startPostgres({ settings = {}, onEnd } = {}) {
       ...settings,
     };
     const parameters = Object.entries(all).flatMap(([name, value]) => ["-c", `${name}=${value}`]);
-    server = await launch("postgres", ["-D", data, ...parameters], folder, /ready to accept/).catch(
-      (error) => {
-        // The killed processes have yet to let go of their memory.
-        if (!error.message.includes("pre-existing shared memory")) throw error;
-        return sleep(50)
-          .then(start)
-          .then(() => server);
-      },
-    );
+    try {
+      server = await launch("postgres", ["-D", data, ...parameters], folder, /ready to accept/);
+    } catch (error) {
+      // The killed processes have yet to let go of their memory.
+      if (!error.message.includes("pre-existing shared memory")) throw error;
+      await sleep(50).then(start);
+    }
   }
 
   async function kill() {

@@ -7,7 +7,8 @@ import { postgresStorage } from "./index.js";
 describeWith(["postgres", "pgbouncer"], "Postgres storage", () => {
   let postgres;
   beforeAll(async () => {
-    postgres = await startPostgres();
+    // Each case makes new tables, and nothing here kills the server.
+    postgres = await startPostgres({ settings: { fsync: "off" } });
   });
   afterAll(() => postgres?.stop());
 
