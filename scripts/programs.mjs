@@ -121,11 +121,17 @@ export const programs = {
     search: () => onPath("pgbouncer"),
     suites: "Postgres storage behind a transaction pooler",
   },
+  nginx: {
+    setting: "DAYBOOK_NGINX",
+    debianPackage: "nginx-light",
+    search: () => onPath("nginx"),
+    suites: "the page on deployment",
+  },
   openssl: {
     setting: "DAYBOOK_OPENSSL",
     debianPackage: "openssl",
     search: () => onPath("openssl"),
-    suites: "Redis over TLS",
+    suites: "Redis and nginx over TLS",
   },
   git: {
     setting: "DAYBOOK_GIT",

@@ -3,8 +3,12 @@ import { once } from "node:events";
 import { onTestFinished } from "vitest";
 import { root } from "../../scripts/project.mjs";
 
-/** Starts a process, collects its output, and kills it when the current test ends. */
-export function startProcess(command, parameters, { env, ...options } = {}) {
+/** Starts a process, collects its output, and kills it when the current test ends, or at `onEnd`. */
+export function startProcess(
+  command,
+  parameters,
+  { env, onEnd = onTestFinished, ...options } = {},
+) {
   const child = spawn(command, parameters, {
     cwd: root,
     // It reaches only loopback, and loading extra certificates doubles the time that Node takes to start.
@@ -17,7 +21,7 @@ export function startProcess(command, parameters, { env, ...options } = {}) {
   }
   const ended = once(child, "close").then(([code, signal]) => ({ code, signal, ...output }));
   const kill = (signal = "SIGKILL") => (child.kill(signal), ended);
-  onTestFinished(() => kill());
+  onEnd(() => kill());
 
   /** Resolves with the first match in standard output; rejects if the process ends without one. */
   function printed(pattern) {
