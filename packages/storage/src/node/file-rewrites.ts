@@ -92,6 +92,8 @@ export async function createLog(log: LogFile, base: Base): Promise<boolean> {
     return replacing(log, () => {
       if (log.extent().id) return false;
       putInPlace(log, temporary);
+      // This spares the first append a sync of the directory.
+      log.inspect(({ index }) => (index.named = true));
       return true;
     });
   });
