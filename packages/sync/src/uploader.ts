@@ -186,7 +186,7 @@ function migrationTooLarge(size: number, refusal: SyncError): SyncError {
   const remedy =
     code === "dict-full"
       ? "Raise the server's limits.dictBytes, or have the migration leave less."
-      : "Raise the server's limits.bodyBytes, or upgrade it and open its upload route.";
+      : "Raise the server's limits.bodyBytes, or serve the upload route of the newest Daybook.";
   const limit = code
     ? `${message} ${remedy}`
     : "A proxy refuses it with HTTP 413. Raise the proxy's limit on a request's body.";
