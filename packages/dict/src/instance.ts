@@ -53,8 +53,6 @@ export class Instance {
   #inherited = new Set<string>();
   #failures: [Entry, string, boolean][] = [];
   #hasWritten = false;
-  /** Whom the author's writer has written as. */
-  #user: string | undefined;
   readonly #cleanUps: (() => void)[] = [];
   readonly #report = (error: unknown): void => {
     this.announcer.report(error);
@@ -102,7 +100,7 @@ export class Instance {
       },
     });
     this.#inherited = new Set(replica.pending.logged.keys());
-    this.#user = replica.link?.writesAs;
+    author.user ??= replica.link?.writesAs;
 
     if (logger) {
       this.#mirror = new Mirror(logger, log.name, author.writer);
@@ -192,24 +190,22 @@ export class Instance {
   /** After another user has logged in, the last one's writes are not theirs to continue or undo. */
   #followUser(): void {
     const { link, pending } = this.log.replica;
-    if (link?.writesAs === this.#user || pending.unsavedCount > 0) return;
-    if (this.#user !== undefined) {
-      this.author.renew();
+    const { author } = this;
+    if (!link || link.writesAs === author.user || pending.unsavedCount > 0) return;
+    if (author.user !== undefined) {
+      author.renew();
       this.undoStack.clear();
     }
-    this.#user = link?.writesAs;
+    author.user = link.writesAs;
   }
 
   #wrote(entries: readonly Applied[], options?: WriteOptions): void {
     const { replica } = this.log;
-    const user = this.#user;
     const isAhead = replica.pending.overlay?.isAhead;
     for (const applied of entries) {
       // Its items get their ids only when the migration beneath it is stored.
       if (isAhead && itemsNamedBy(applied.entry).length > 0)
         applied.entry = { ...applied.entry, isRevisable: true };
-      if (user !== undefined && !applied.entry.isDefault)
-        applied.entry = { ...applied.entry, user };
       this.#mirror?.applied(applied);
       this.announcer.touch(applied);
       // All that a read-only instance writes is its defaults.

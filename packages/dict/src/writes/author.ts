@@ -51,6 +51,7 @@ interface Transaction {
 /** Makes one open instance's entries: applies them, checks them and numbers them. */
 export class Author {
   writer = randomId();
+  /** Whom its entries name. */
   user: string | undefined;
   readonly superjson: Superjson | undefined;
   readonly #replica: Replica;
@@ -148,7 +149,7 @@ export class Author {
     const entries = unnumbered.map((fields) => {
       end += fields.ops.length;
       return {
-        entry: { ...this.#newEntry(fields.ops), ...fields },
+        entry: { ...this.#newEntry(fields.ops, fields.isDefault), ...fields },
         changes: changes.slice(end - fields.ops.length, end),
         failure: undefined,
       };
@@ -187,10 +188,11 @@ export class Author {
     this.#onWritten([{ entry: this.#newEntry(ops), changes, failure: undefined }], options);
   }
 
-  #newEntry(ops: readonly Operation[]): Entry {
+  #newEntry(ops: readonly Operation[], isDefault?: boolean): Entry {
     const version = versionField(this.tree.version);
-    const { writer, user } = this;
-    return { writer, number: ++this.#number, time: Date.now(), version, ops, user };
+    // Defaults are the app's, so any user may send them.
+    const user = isDefault ? undefined : this.user;
+    return { writer: this.writer, number: ++this.#number, time: Date.now(), version, ops, user };
   }
 
   #check(changes: (Change | undefined)[]): void {
