@@ -1,7 +1,7 @@
 // A checkpoint's rows have a random token, which the log's row names. They are written before the
 // log is locked, so that a long one holds up no append.
 import type { Checkpoint } from "@daybook/core";
-import { randomId, type Base } from "../rules.js";
+import { checkBeginning, randomId, type Base } from "../rules.js";
 import { fromParts, toParts, type Part } from "./parts.js";
 import { checkId, checkPosition, sql, type Sql } from "./sql.js";
 import type { LogAddress, Tables } from "./tables.js";
@@ -54,7 +54,7 @@ export async function drop(tables: Tables, log: LogAddress, base: Base) {
 
 export async function create(tables: Tables, log: LogAddress, base: Base): Promise<boolean> {
   const { id, position } = base;
-  if (!id || position < 0) throw new TypeError("A log needs an id, and a position of 0 or more.");
+  checkBeginning(base);
   const statements = withText(tables, log, base, (token) => [
     sql`INSERT INTO ${tables.logs} (key, name, id, start, finish, base)
       VALUES (${log.key}, ${log.name}, ${id}, ${position}, ${position}, ${token})
