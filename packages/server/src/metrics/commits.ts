@@ -1,26 +1,26 @@
 import type { Metrics } from "./registry.js";
 
-/** One append of pushed entries to a dict's log. */
-export interface Commit {
+export interface EntryCounts {
   readonly accepted: number;
   readonly rejected: number;
-  readonly seconds: number;
 }
 
-/** Returns the function to call with each commit. */
-export function measureCommits(metrics: Metrics): (commit: Commit) => void {
+/** Called with each append of pushed entries to a dict's log, and the time that it took. */
+export type OnCommit = (counts: EntryCounts, seconds: number) => void;
+
+export function measureCommits(metrics: Metrics): OnCommit {
   const entries = metrics.counter("daybook_entries_total", "Pushed entries that were stored.");
   const durations = metrics.histogram(
     "daybook_commit_duration_seconds",
     "Time that the storage took to make a commit durable.",
   );
-  function count(accepted: number, rejected: number): void {
+  function count({ accepted, rejected }: EntryCounts): void {
     entries.add(accepted, { result: "accepted" });
     entries.add(rejected, { result: "rejected" });
   }
-  count(0, 0);
-  return ({ accepted, rejected, seconds }) => {
-    count(accepted, rejected);
+  count({ accepted: 0, rejected: 0 });
+  return (counts, seconds) => {
+    count(counts);
     durations.observe(seconds);
   };
 }

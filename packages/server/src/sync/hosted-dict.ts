@@ -3,7 +3,7 @@ import { logHandle, syncedCopyError, type LogHandle } from "@daybook/dict";
 import { isSameCursor } from "@daybook/sync/protocol";
 import type { Cursor } from "@daybook/replica";
 import { Refusal } from "../http/refusal.js";
-import type { Commit } from "../metrics/commits.js";
+import type { OnCommit } from "../metrics/commits.js";
 import type { DictRules, ServerLimits } from "../options.js";
 import type { Pull, Push } from "./messages.js";
 import { Listeners, startFor, type Listener } from "./reading/listeners.js";
@@ -14,7 +14,7 @@ export interface Hosting {
   readonly rules: DictRules;
   readonly limits: ServerLimits;
   readonly report: (error: unknown) => void;
-  readonly onCommit: (commit: Commit) => void;
+  readonly onCommit: OnCommit;
 }
 
 /** What a watch has to say of a dict: where its log ends, and perhaps the entries that lead there. */
@@ -53,8 +53,8 @@ export class HostedDict {
       rules,
       limits,
       catchUp: () => this.#catchUp(),
-      onCommitted: (commit) => {
-        onCommit(commit);
+      onCommitted: (counts, seconds) => {
+        onCommit(counts, seconds);
         log.run(() => log.performUpkeep()).catch(report);
       },
     });

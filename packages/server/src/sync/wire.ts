@@ -33,11 +33,14 @@ function invalidName(): Refusal {
 }
 
 export function formatReply(
-  { lines, ...page }: Page,
+  { from, cursor, end, snapshot, part, lines }: Page,
   user: string | undefined,
   author?: string | null,
 ): string {
-  return withField({ ...envelope, user, author, ...page }, "entries", `[${lines.join()}]`);
+  // V8 is slow to add fields to a spread object, and every push comes through here.
+  const { protocol, format } = envelope;
+  const fields = { protocol, format, user, author, from, cursor, end, snapshot, part };
+  return withField(fields, "entries", `[${lines.join()}]`);
 }
 
 /** The text of an object that is not empty, with one more field, which is JSON already. */

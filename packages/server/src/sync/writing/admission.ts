@@ -9,6 +9,7 @@ import {
 } from "@daybook/replica";
 import type { Attempt, LogHandle, TriedEntry } from "@daybook/dict";
 import { Refusal } from "../../http/refusal.js";
+import type { EntryCounts } from "../../metrics/commits.js";
 import type { DictRules, ServerLimits } from "../../options.js";
 import { allowanceFor, meter, OverdrawnError } from "./allowance.js";
 import { dictFull, onlyRemoves, weighEntry } from "./dict-size.js";
@@ -37,7 +38,7 @@ export interface Circumstances {
 export interface Admitted {
   readonly lines: readonly string[];
   /** The entries among those lines. */
-  readonly counts: { readonly accepted: number; readonly rejected: number };
+  readonly counts: EntryCounts;
   /** For each submission that there was time for. */
   readonly progress: ReadonlyMap<Submission, Progress>;
 }
@@ -101,7 +102,14 @@ class Admission {
     const { entries, user, next, seenUpTo, spent, hasAdded } = submission;
     const allowance = allowanceFor(submission.size, this.#circumstances.size);
     const began = performance.now();
-    const progress = { next, seenUpTo, spent, hasAdded, briefLines: [], isFinished: false };
+    const progress: Progress = {
+      next,
+      seenUpTo,
+      spent,
+      hasAdded,
+      briefLines: [],
+      isFinished: false,
+    };
     let stop: Stop | undefined = this.#writers.findFault(entries.slice(next), user);
     while (!stop && progress.next < entries.length) {
       stop = this.#takeEntry(submission, progress, allowance);
@@ -111,7 +119,8 @@ class Admission {
     progress.spent += performance.now() - began;
     // What is past its allowance is left unconfirmed, so its client sends it again.
     progress.isFinished = !!stop || progress.next === entries.length || progress.spent > allowance;
-    return { ...progress, refusal: stop === overtaken ? undefined : stop };
+    if (stop !== overtaken) progress.refusal = stop;
+    return progress;
   }
 
   #takeEntry(submission: Submission, progress: Progress, allowance: number): Stop | undefined {

@@ -1,6 +1,6 @@
 import { headerFor, randomId } from "@daybook/replica";
 import type { LogHandle } from "@daybook/dict";
-import type { Commit } from "../../metrics/commits.js";
+import type { OnCommit } from "../../metrics/commits.js";
 import type { DictRules, ServerLimits } from "../../options.js";
 import { admit, type Admitted } from "./admission.js";
 import { DictSize } from "./dict-size.js";
@@ -12,7 +12,7 @@ export interface CommitterOptions {
   readonly limits: ServerLimits;
   /** Reads what other servers have added. It is called inside `log.run`. */
   readonly catchUp: () => Promise<void>;
-  readonly onCommitted: (commit: Commit) => void;
+  readonly onCommitted: OnCommit;
 }
 
 interface Waiting {
@@ -112,7 +112,7 @@ export class Committer {
     if (lines.length === 0) return admitted;
     const began = performance.now();
     if (!(await log.append([...headers, ...lines], true))) return undefined;
-    this.#options.onCommitted({ ...admitted.counts, seconds: (performance.now() - began) / 1000 });
+    this.#options.onCommitted(admitted.counts, (performance.now() - began) / 1000);
     return admitted;
   }
 
