@@ -86,9 +86,9 @@ const driverAlone = withProcesses(async () => {
   return rate;
 });
 
-const followed = (...follower) =>
+const onPostgres = (...follower) =>
   withProcesses(async () => {
-    const { url } = await startProgram("following-server", await startPostgres(), ...follower);
+    const { url } = await startProgram("postgres-server", await startPostgres(), ...follower);
     const { rate, counts } = await pushTo([url]);
     const deadline = Date.now() + 60_000;
     const sample = `daybook_follower_entries_total{follower="${follower}"}`;
@@ -131,29 +131,32 @@ const besideFewDicts = (figure) => ({
   },
 });
 
-const rate = { unit: "a second", higherIsBetter: true, rounds: 3, chart: false };
+const rate = { unit: "a second", higherIsBetter: true, chart: false };
 
 export const cases = [
   {
     ...rate,
-    name: "pushes of one entry by 64 clients, each to its own dict",
-    targets: [{ of: "Postgres", against: "bare inserts", times: 0.5 }],
+    name: "pushes of one entry by 64 clients, each to its own dict, on Postgres",
+    rounds: 3,
+    targets: [{ against: "bare inserts", times: 0.5 }],
     contenders: {
-      ...Object.fromEntries(
-        Object.keys(storages).flatMap((storage) => [
-          [storage, served(storage, 1)],
-          [`${storage} with two servers`, served(storage, 2)],
-        ]),
-      ),
+      daybook: onPostgres(),
+      "with a follower": onPostgres("bench"),
       "bare inserts": bareInserts,
       "a bare server's inserts": bareServer,
-      "the Postgres driver's appends": driverAlone,
+      "the driver's appends": driverAlone,
     },
   },
   {
     ...rate,
-    name: "the same pushes on Postgres, with a follower",
-    contenders: { daybook: followed("bench"), "with none": followed() },
+    name: "those pushes through daybook serve, on each storage",
+    rounds: 1,
+    contenders: Object.fromEntries(
+      Object.keys(storages).flatMap((storage) => [
+        [storage, served(storage, 1)],
+        [`${storage} with two servers`, served(storage, 2)],
+      ]),
+    ),
   },
   {
     name: "a start among 100,000 idle dicts, until a follower has seen a write",

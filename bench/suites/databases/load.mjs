@@ -4,7 +4,8 @@ import { once } from "node:events";
 import { connect } from "node:net";
 
 export const clientCount = 64;
-const warmingTime = 1500;
+/** A server needs about so many writes until its code is compiled. */
+const warmingWrites = 8000;
 const measuredTime = 2000;
 
 const entryOf = (client, number) => ({
@@ -27,18 +28,18 @@ export function insertEntry(pool, entry) {
  * `startClient(index)` gives a function that writes one entry, and each client calls its own in a
  * loop. Resolves with the writes a second after warming up, and with how many each client made.
  */
-export async function runClients(startClient) {
+export async function runClients(startClient, serverCount = 1) {
   const counts = Array.from({ length: clientCount }, () => 0);
   const writers = await Promise.all(counts.map((_count, client) => startClient(client)));
-  const start = performance.now() + warmingTime;
+  let cold = warmingWrites * serverCount;
+  let end = Infinity;
   let measured = 0;
   await Promise.all(
     writers.map(async (write, client) => {
-      while (true) {
+      while (performance.now() < end) {
         await write(entryOf(client, ++counts[client]));
-        const elapsed = performance.now() - start;
-        if (elapsed > measuredTime) return;
-        if (elapsed > 0) measured++;
+        if (--cold === 0) end = performance.now() + measuredTime;
+        else if (cold < 0 && performance.now() < end) measured++;
       }
     }),
   );
@@ -54,7 +55,7 @@ export function pushTo(urls) {
     return async (entry) => {
       ({ cursor } = await post(JSON.stringify({ ...fields, cursor, entries: [entry] })));
     };
-  });
+  }, urls.length);
 }
 
 /** HTTP/1.1 in ASCII on a bare socket, since Node's client takes as long as a server does. */
