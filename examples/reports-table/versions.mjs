@@ -11,7 +11,7 @@ export const second = {
     2: (state) => ({
       ...state,
       reports: Object.fromEntries(
-        state.reports.map(({ id, title, closed }) => [
+        (state.reports ?? []).map(({ id, title, closed }) => [
           id,
           { title, status: closed ? "closed" : "open" },
         ]),

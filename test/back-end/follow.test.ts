@@ -1,4 +1,4 @@
-import { openFollowedDict } from "@daybook/dict";
+import { openFollowedDict, repairDict } from "@daybook/dict";
 import { memoryStorage } from "@daybook/storage";
 import { describe, expect, it } from "vitest";
 import { openTestDict } from "../support/dicts.mjs";
@@ -181,6 +181,35 @@ describe("a follower's place", () => {
     expect((await extentOf(server.storage, "daybook:notices")).start).toBeGreaterThan(1000);
   });
 
+  it("stays among the same entries when a repair moves them", async () => {
+    const server = startServer();
+    await write(server, "a", 1, 2);
+    const first = record(server);
+    await write(server, "a", 3);
+    await expect.poll(() => first.seen).toEqual(["a:3"]);
+    await first.stop();
+    await write(server, "a", 4);
+    await server.storage.open("a").append(["damaged"]);
+    expect((await repairDict(server.storage, "a")).damage.length).toBe(1);
+    await write(server, "a", 5);
+    const { seen } = record(server);
+    await expect.poll(() => seen).toEqual(["a:4", "a:5"]);
+    expect(server.faults()).toEqual([]);
+  });
+
+  it("starts at the present once a damaged list of followers is removed, as its error says", async () => {
+    const server = startServer();
+    await record(server, "other").stop();
+    await record(server).stop();
+    await write(server, "a", 1);
+    await server.storage.open("daybook:followers").append(["damaged"]);
+    await expect(write(server, "b", 1)).rejects.toThrow("it is damaged. Restore that log");
+    await server.storage.remove("daybook:followers");
+    const { seen } = record(server);
+    await write(server, "a", 2);
+    await expect.poll(() => seen).toEqual(["a:2"]);
+  });
+
   it("gets past a damaged notice, which it reports", async () => {
     const server = startServer();
     const { seen } = record(server);
@@ -247,6 +276,26 @@ describe("two servers", () => {
     await stopped;
     await expect.poll(() => second.seen.toSorted()).toEqual(["a:3", "b:1"]);
     expect(first.seen).toEqual(["a:1", "a:2"]);
+  });
+
+  it("do not overlap after one was frozen for longer than its lock lasts", async () => {
+    const held = new AbortController();
+    const storage = alias(memoryStorage(), (_name, log) => ({
+      async tryLock() {
+        const lock = held.signal.aborted ? undefined : await log.tryLock();
+        return lock && { ...lock, signal: held.signal };
+      },
+    }));
+    const server = startServer({ storage });
+    await record(server).stop();
+    for (const name of ["a", "b", "c"]) await write(server, name, 1);
+    const { seen, stop } = record(server, "recorder", () => {
+      setTimeout(() => held.abort(), 100);
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 600);
+    });
+    await expect.poll(() => held.signal.aborted).toBe(true);
+    await stop();
+    expect(seen).toEqual(["a:1"]);
   });
 
   it("both stop at unfollow, after which the name starts at the present", async () => {

@@ -40,6 +40,20 @@ it.each([
   await expect.poll(() => seen).toEqual(["a:1"]);
 });
 
+it("the same holds for a dict that was open before the follower was registered", async () => {
+  const folder = scratchFolder();
+  const script = startScript(`${imports(folder)}
+    const dict = await openDict("a", { storage });
+    process.stdin.once("data", () => { dict.set("n", 1); process.exit(); });
+    console.log("open");`);
+  await script.printed(/open/);
+  const server = startServer({ storage: fileStorage(folder) });
+  const { seen } = record(server);
+  await expect.poll(() => server.storage.list()).toContain("daybook:places:a");
+  script.child.stdin.write("go");
+  await expect.poll(() => seen).toEqual(["a:1"]);
+});
+
 it("a process that only follows stays alive, and another takes over when it is killed", async () => {
   const { folder, server } = await withStoppedFollower();
   await write(server, "a", 1);

@@ -6,6 +6,7 @@ import { serverUrlOf } from "@daybook/sync/basics";
 
 const loadDict = () => import("@daybook/dict");
 
+/** On Node, the storage may be a server's too. */
 export const openDictIn: typeof Dict.openFollowedDict = async (...parameters) =>
   (await loadDict()).openFollowedDict(...parameters);
 

@@ -3,7 +3,6 @@ import { randomId, Replica } from "@daybook/replica/internal";
 import { DictLog } from "../log/dict-log.js";
 import type { Following } from "./following.js";
 import { Places } from "./places.js";
-import { isSameRegistration, type Registration } from "./registry.js";
 
 /**
  * A dict's log, whose followers hear of each append and lose no line to a drop. It releases
@@ -16,26 +15,30 @@ export function followedLog(
   savesAtExit: boolean,
 ): StoredLog {
   const { storage, registry, notices } = following;
-  let placed: readonly Registration[] = [];
-  let appending: Promise<unknown> = Promise.resolve();
+  let isFollowed = false;
+  /** The tokens of the followers that are known to have a place. */
+  let placed: readonly string[] = [];
+  let last: Promise<unknown> = Promise.resolve();
   let closing: Promise<void> | undefined;
 
-  function withPlaces<Result>(work: (places: Places) => Promise<Result>): Promise<Result> {
-    const places = new Places(storage, dict);
-    return work(places).finally(() => places.close());
+  function inTurn<Result>(step: () => Promise<Result>): Promise<Result> {
+    const result = last.then(step);
+    last = result.catch(() => {});
+    return result;
   }
 
   async function placeFollowers(): Promise<void> {
-    const followers = await registry.current();
-    const isPlaced = (follower: Registration) =>
-      placed.some((other) => isSameRegistration(other, follower));
-    if (!followers.every(isPlaced)) await withPlaces((places) => places.ensure(followers, stored));
-    placed = followers;
+    const tokens = (await registry.current()).map(({ token }) => token);
+    isFollowed = tokens.length > 0;
+    if (tokens.some((token) => !placed.includes(token))) {
+      await Places.use(storage, dict, (places) => places.ensure(registry, stored));
+    }
+    placed = tokens;
   }
 
   const append: StoredLog["append"] = async (lines, condition) => {
     if (lines.length > 0) await placeFollowers();
-    if (lines.length === 0 || placed.length === 0) return stored.append(lines, condition);
+    if (lines.length === 0 || !isFollowed) return stored.append(lines, condition);
     const notice = { dict, append: randomId() };
     const announceEnd = () => void notices.add({ ...notice, hasEnded: true });
     await notices.add(notice);
@@ -53,40 +56,37 @@ export function followedLog(
   const log: StoredLog = {
     ...stored,
     appendSync: undefined,
-
-    append(lines, condition) {
-      const appended = appending.then(() => append(lines, condition));
-      appending = appended.catch(() => {});
-      return appended;
-    },
+    append: (lines, condition) => inTurn(() => append(lines, condition)),
 
     async drop(base) {
       const followers = await registry.refresh();
       if (followers.length === 0) return stored.drop(base);
-      const kept = await withPlaces((places) => places.firstUnseen(followers, base.id));
+      const kept = await Places.use(storage, dict, (all) => all.firstUnseen(followers, base.id));
       if (kept >= base.position) return stored.drop(base);
       const past = new DictLog(dict, stored, new Replica({ showsPending: false }));
       await past.replay(() => past.position < kept);
       if (past.position > past.start) await stored.drop(past.summarize());
     },
 
-    close() {
-      closing ??= appending.then(() => stored.close()).finally(() => following.release());
-      return closing;
-    },
+    close: () => (closing ??= last.then(() => stored.close()).finally(() => following.release())),
   };
   if (!savesAtExit || !stored.appendSync) return log;
 
-  // An exiting process cannot wait for places, so they are stored while the dict is read. If that
-  // fails, the first append tries again, and reports it.
-  const placing = placeFollowers().catch(() => {});
-  appending = placing;
+  // An exiting process cannot wait for places, so they are stored while the dict is read, and for
+  // each new follower. If that fails, the next append tries again, and reports it.
+  const placeNow = () => inTurn(placeFollowers).catch(() => {});
+  const placing = placeNow();
+  const stopWatching = registry.watch(() => void placeNow());
   return {
     ...log,
     read: (from, limit) => stored.read(from, limit).finally(() => placing),
     appendSync(lines) {
-      if (placed.length > 0) notices.addSync({ dict, append: randomId() });
+      if (isFollowed) notices.addSync({ dict, append: randomId() });
       stored.appendSync!(lines);
+    },
+    close() {
+      stopWatching();
+      return log.close();
     },
   };
 }

@@ -3,5 +3,5 @@ export { Following } from "./following.js";
 export { noticeLogName, type Notice } from "./notices.js";
 export { Places, type Place } from "./places.js";
 export { Playback, type PlayedEntry } from "./playback.js";
-export { isSameRegistration, type Registration } from "./registry.js";
+export type { Registration } from "./registry.js";
 export { StoredValue } from "./stored-value.js";

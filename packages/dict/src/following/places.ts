@@ -1,6 +1,6 @@
 import type { LogStorage, StoredLog } from "@daybook/core";
 import { reservedPrefix } from "../names.js";
-import { isSameRegistration, type Registration } from "./registry.js";
+import type { Registration, Registry } from "./registry.js";
 import { StoredValue } from "./stored-value.js";
 
 /**
@@ -15,11 +15,7 @@ export interface Place {
   readonly seen?: number;
 }
 
-/** @keepNames It is stored. */
-interface Owned extends Place {
-  readonly name: string;
-  readonly serial: number;
-}
+type ByToken = Readonly<Record<string, Place>>;
 
 /**
  * The followers' places in one dict. A writer gives each follower one before it appends, so where a
@@ -27,61 +23,63 @@ interface Owned extends Place {
  */
 export class Places {
   readonly #log: StoredLog;
-  readonly #value: StoredValue<readonly Owned[]>;
+  readonly #value: StoredValue<ByToken>;
+
+  static use<Result>(storage: LogStorage, dict: string, work: (places: Places) => Promise<Result>) {
+    const places = new Places(storage, dict);
+    return work(places).finally(() => places.close());
+  }
 
   constructor(storage: LogStorage, dict: string) {
     this.#log = storage.open(`${reservedPrefix}places:${dict}`);
-    this.#value = new StoredValue<readonly Owned[]>(this.#log, []);
+    this.#value = new StoredValue<ByToken>(this.#log, {});
   }
 
-  async find(follower: Registration): Promise<Place | undefined> {
-    return placeOf(await this.#value.read(), follower);
+  async find({ token }: Registration): Promise<Place | undefined> {
+    return (await this.#value.read())[token];
   }
 
-  /** Puts those at the log's end that have no place, or one past it, as after a restore. */
-  async ensure(followers: readonly Registration[], dict: StoredLog): Promise<void> {
+  /** Puts each follower at the log's end that has no place, or one past it, as after a restore. */
+  async ensure(registry: Registry, dict: StoredLog): Promise<void> {
     await this.#value.update(async (places) => {
-      // Read after the places, so that none of them can have moved on past it since.
+      // Both are read after the places, so that no place is of a later line or a later follower.
       const { id, end } = await dict.read(0, 0);
-      const unplaced = followers.filter((follower) => {
-        const place = placeOf(places, follower);
-        return !place || (place.id === id && place.position > end);
+      const isSound = (place: Place | undefined) =>
+        place !== undefined && (place.id !== id || place.position <= end);
+      if ((await registry.current()).every(({ token }) => isSound(places[token]))) return undefined;
+      const placed = (await registry.refresh()).map(({ token }) => {
+        const place = places[token];
+        return [token, isSound(place) ? place : { id, position: end }];
       });
-      if (unplaced.length === 0) return undefined;
-      return unplaced.reduce((all, follower) => put(all, follower, { id, position: end }), places);
+      return Object.fromEntries(placed) as ByToken;
     });
   }
 
   /** A server that has lost the follower's lock may be late, and must not move the place back. */
-  async save(follower: Registration, place: Place): Promise<void> {
+  async save({ token }: Registration, place: Place): Promise<void> {
     await this.#value.update((places) => {
-      const stored = placeOf(places, follower);
+      const stored = places[token];
       const isLate = stored?.id === place.id && stored.position > place.position;
-      return isLate ? undefined : put(places, follower, place);
+      return isLate ? undefined : { ...places, [token]: place };
     });
   }
 
-  /** The position of the first line that one of them has yet to see. */
+  /** For whoever moves a log's lines. */
+  async moveAll(move: (place: Place) => Place): Promise<void> {
+    await this.#value.update((places) => {
+      const moved = Object.entries(places).map(([token, place]) => [token, move(place)] as const);
+      return moved.length > 0 ? Object.fromEntries(moved) : undefined;
+    });
+  }
+
+  /** The position of the first line that one of them has yet to see, in the log of this id. */
   async firstUnseen(followers: readonly Registration[], id: string): Promise<number> {
     const places = await this.#value.read();
-    const positions = followers.map((follower) => {
-      const place = placeOf(places, follower);
-      return !place ? Infinity : place.id === id ? place.position : 0;
-    });
-    return Math.min(...positions);
+    const held = followers.flatMap(({ token }) => places[token] ?? []);
+    return Math.min(...held.map((place) => (place.id === id ? place.position : 0)));
   }
 
   close(): Promise<void> {
     return this.#log.close();
   }
-}
-
-function placeOf(places: readonly Owned[], follower: Registration): Place | undefined {
-  return places.find((place) => isSameRegistration(place, follower));
-}
-
-/** A process that has yet to hear of a name's new registration must not overwrite its place. */
-function put(places: readonly Owned[], { name, serial }: Registration, place: Place) {
-  if (places.some((other) => other.name === name && other.serial > serial)) return places;
-  return [...places.filter((other) => other.name !== name), { ...place, name, serial }];
 }

@@ -1,4 +1,5 @@
 import type { LogStorage, StoredLog } from "@daybook/core";
+import { randomId } from "@daybook/replica/internal";
 import { reservedPrefix } from "../names.js";
 import type { Notices } from "./notices.js";
 import { StoredValue } from "./stored-value.js";
@@ -6,16 +7,10 @@ import { StoredValue } from "./stored-value.js";
 /** @keepNames It is stored. */
 export interface Registration {
   readonly name: string;
-  /** Greater each time that the name is registered, so what is stored for an earlier time is void. */
-  readonly serial: number;
+  /** New each time that the name is registered, so what is stored for an earlier time is void. */
+  readonly token: string;
   /** Where the notices ended at that time. */
   readonly from: number;
-}
-
-type Identity = Pick<Registration, "name" | "serial">;
-
-export function isSameRegistration(one: Identity, other: Identity): boolean {
-  return one.name === other.name && one.serial === other.serial;
 }
 
 type Followers = readonly Registration[];
@@ -30,6 +25,7 @@ export class Registry {
   readonly #notices: Notices;
   /** Names that this process has begun to follow. No write of its own may overtake their storing. */
   readonly #unstored = new Set<string>();
+  readonly #listeners = new Set<() => void>();
   #latest: { readonly followers: Promise<Followers>; trustedUntil: number } | undefined;
   #last: Promise<unknown> = Promise.resolve();
 
@@ -37,7 +33,13 @@ export class Registry {
     this.#log = storage.open(`${reservedPrefix}followers`);
     this.#value = new StoredValue<Followers>(this.#log, []);
     this.#notices = notices;
-    this.#log.watch(() => (this.#latest = undefined));
+    this.#log.watch(() => this.#changed());
+  }
+
+  /** Calls `listener` when there may be a new follower, until the returned function is called. */
+  watch(listener: () => void): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
   }
 
   current(): Promise<Followers> {
@@ -50,10 +52,10 @@ export class Registry {
       const names = [...this.#unstored];
       if (names.length === 0) return this.#value.read();
       const from = await this.#notices.end();
-      const followers = await this.#value.update((stored, serial) => {
+      const followers = await this.#value.update((stored) => {
         const added = names.filter((name) => !stored.some((other) => other.name === name));
         return added.length > 0
-          ? [...stored, ...added.map((name) => ({ name, serial, from }))]
+          ? [...stored, ...added.map((name) => ({ name, token: randomId(), from }))]
           : undefined;
       });
       for (const name of names) this.#unstored.delete(name);
@@ -64,7 +66,7 @@ export class Registry {
   /** From this call on, `current` has the name, or rejects. */
   add(name: string): void {
     this.#last = this.#last.then(() => this.#unstored.add(name));
-    void this.refresh();
+    this.#changed();
   }
 
   remove(name: string): Promise<Followers> {
@@ -80,6 +82,11 @@ export class Registry {
   async close(): Promise<void> {
     await this.#last;
     await this.#log.close();
+  }
+
+  #changed(): void {
+    this.#latest = undefined;
+    for (const listener of this.#listeners) listener();
   }
 
   /** The result need not be awaited: after a failure, the next caller reads afresh. */

@@ -11,15 +11,14 @@ interface Reading<Value> extends LogExtent {
   readonly value: Value;
 }
 
-/** Gives the next value, or undefined to leave it. `serial` is greater at each change. */
-type Change<Value> = (
-  value: Value,
-  serial: number,
-) => Value | undefined | Promise<Value | undefined>;
+/** Gives the next value, or undefined to leave it. */
+type Change<Value> = (value: Value) => Value | undefined | Promise<Value | undefined>;
 
 const formatVersion = 1;
 /** About how many characters of earlier values are left in the log, since a drop is costly. */
 const slackSize = 2 ** 13;
+const damaged =
+  "it is damaged. Restore that log from a backup, or remove it and let followers start at the present";
 
 /** A JSON value that several processes change by compare-and-swap. It is a log's last line. */
 export class StoredValue<Value> {
@@ -40,7 +39,7 @@ export class StoredValue<Value> {
   async update(change: Change<Value>): Promise<Value> {
     for (let guess = this.#known; ; guess = undefined) {
       const { id, end, value: current } = guess ?? (await this.#read());
-      const value = await change(current, end + 1);
+      const value = await change(current);
       if (value === undefined && !guess) return current;
       if (value !== undefined && (await this.#write(value, id, end))) return value;
     }
@@ -65,7 +64,7 @@ export class StoredValue<Value> {
       if (lines.length > 0 && Math.max(from, start) + lines.length === end) {
         return (this.#known = { ...extent, value: this.#parse(lines.at(-1)!, end - 1) });
       }
-      if (start === end) throw this.#unreadable(end - 1, "it was dropped");
+      if (start === end) throw this.#unreadable(end - 1, damaged);
       from = end - 1;
     }
   }
@@ -75,7 +74,7 @@ export class StoredValue<Value> {
     try {
       line = JSON.parse(text) as Line<Value>;
     } catch {
-      throw this.#unreadable(position, "it is damaged");
+      throw this.#unreadable(position, damaged);
     }
     if (line?.version === formatVersion) return line.value;
     throw this.#unreadable(position, "it needs a newer Daybook");

@@ -10,6 +10,7 @@ import {
   Replica,
   type Summary,
 } from "@daybook/replica/internal";
+import { Places, type Place } from "../following/places.js";
 import { reservedPrefix } from "../names.js";
 import { stringifySummary } from "./dict-log.js";
 
@@ -72,14 +73,29 @@ export function repairDict(
       throw new DictDataError(`Dict "${name}" is being written to. Close it, and repair it again.`);
     }
     await stored.drop({ id, position: end + 1, text });
+    const moved = isSummarized ? { from: end, positions: [] } : found;
+    await Places.use(storage, name, (places) =>
+      places.moveAll((place) => (place.id === id ? movedPlace(place, moved, end + 1) : place)),
+    );
     return { ...verdictOf(found), damage, backup: backup ?? backupName };
   });
+}
+
+/** Where a follower's place is, once the kept lines start at `first`. It may be in dropped history. */
+function movedPlace(place: Place, kept: Pick<Salvage, "from" | "positions">, first: number): Place {
+  if (place.position < kept.from) return place;
+  const index = kept.positions.filter((position) => position < place.position).length;
+  const seen = kept.positions[index] === place.position ? place.seen : undefined;
+  return { id: place.id, position: first + index, seen };
 }
 
 interface Salvage {
   readonly replica: Replica;
   readonly start: Summary;
   readonly kept: string[];
+  /** The position of the first line that was looked at, and of each that was kept. */
+  readonly from: number;
+  readonly positions: number[];
   readonly damage: Damage[];
   extent: LogExtent;
   /** The format that the sound entries need. */
@@ -117,7 +133,16 @@ async function salvage(
   if (position > 0 && !attempt(extent.start - 1, load))
     replica = new Replica({ showsPending: false });
   const start = replica.summarize();
-  const found: Salvage = { replica, start, kept: [], damage, extent, format: 1 };
+  const found: Salvage = {
+    replica,
+    start,
+    kept: [],
+    from: position,
+    positions: [],
+    damage,
+    extent,
+    format: 1,
+  };
   replica.observer.settled = ({ entry }) => {
     found.format = Math.max(found.format, formatOf(entry));
   };
@@ -141,7 +166,9 @@ async function salvage(
       }
       const addsEntries = replica.settled.count > count || replica.pending.count > heldCount;
       const matters = addsEntries || /^{"(format|kind)"/.test(line);
-      if (matters && !replica.link) found.kept.push(line);
+      if (!matters || replica.link) continue;
+      found.kept.push(line);
+      found.positions.push(position - 1);
     }
     onProgress?.(position - extent.start, page.end - extent.start);
   }

@@ -2,6 +2,7 @@ import type { LogStorage, StoredLog } from "@daybook/core";
 import type { TriedDictEntry } from "@daybook/dict";
 import { Places, Playback, type Place, type Registration } from "@daybook/dict/following";
 import { messageOf, type Path } from "@daybook/replica";
+import type { HeldLock } from "./held-lock.js";
 
 /** An entry that took effect. */
 export interface FollowedEntry {
@@ -24,8 +25,7 @@ export interface FeedOptions {
   readonly follow: Follow;
   readonly report: (error: unknown) => void;
   readonly onEntry: () => void;
-  /** Aborted once this server may call `follow` no more. */
-  readonly signal: AbortSignal;
+  readonly lock: HeldLock;
 }
 
 /** Milliseconds after which the place is stored, and other dicts get a turn. */
@@ -73,17 +73,17 @@ export class DictFeed {
   async #start(): Promise<Playback | undefined> {
     const { follower, report } = this.#options;
     const place = await this.#places.find(follower);
-    const message = `Follower "${follower.name}" cannot see some entries of dict "${this.#dict}": a repair or an older Daybook has dropped them. It goes on after them.`;
+    const message = `Follower "${follower.name}" cannot see some entries of dict "${this.#dict}": they were dropped by a repair, or by an older Daybook. It goes on after them.`;
     this.#storedPlace = place;
     return place && new Playback(this.#dict, this.#log, place, () => report(new Error(message)));
   }
 
   async #play(playback: Playback): Promise<void> {
-    const { follow, onEntry, signal } = this.#options;
+    const { follow, onEntry, lock } = this.#options;
     const end = performance.now() + turnLength;
-    while (!signal.aborted) {
-      const { upcoming } = playback;
-      if (!upcoming) return;
+    for (let upcoming; (upcoming = playback.upcoming);) {
+      while (lock.isInDoubt) await lock.catchUp();
+      if (lock.isLost) return;
       const { version, get, before } = upcoming;
       const entry = upcoming.describe();
       try {

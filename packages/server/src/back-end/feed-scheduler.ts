@@ -84,10 +84,10 @@ export class FeedScheduler {
     ]);
   }
 
-  /** Call once the signal is aborted. It waits for the turns under way. */
+  /** Call once the lock is lost. It waits for the turns under way. */
   async close(): Promise<void> {
-    await Promise.all(this.#turns.values());
     for (const { timer } of this.#watched.values()) clearTimeout(timer);
+    await Promise.all(this.#turns.values());
     const feeds = [...this.#resting.values()];
     this.#resting.clear();
     await Promise.all(feeds.map((feed) => feed.close()));
@@ -101,7 +101,7 @@ export class FeedScheduler {
 
   #startTurns(): void {
     for (const dict of this.#queue) {
-      if (this.#turns.size >= dictsAtOnce || this.#options.signal.aborted) return;
+      if (this.#turns.size >= dictsAtOnce || this.#options.lock.isLost) return;
       this.#queue.delete(dict);
       const watched = this.#watched.get(dict)!;
       watched.isBehind = false;
@@ -133,7 +133,7 @@ export class FeedScheduler {
     const { isBehind, failures, appends } = watched;
     this.#turns.delete(dict);
     if (!isBehind && appends.size === 0) this.#watched.delete(dict);
-    if (isBehind && !this.#options.signal.aborted) {
+    if (isBehind && !this.#options.lock.isLost) {
       // Even without a failure it is a timer, since storage in memory never yields to the event loop.
       const delay = failures && Math.min(firstRetry * 2 ** (failures - 1), longestRetry);
       watched.timer = setTimeout(() => {

@@ -1,9 +1,10 @@
 import { waitAtMost, type LogLock, type LogStorage, type StoredLog } from "@daybook/core";
-import { Following, isSameRegistration, type Registration } from "@daybook/dict/following";
+import { Following, type Registration } from "@daybook/dict/following";
 import { FeedScheduler, type SchedulerOptions } from "./feed-scheduler.js";
+import { HeldLock } from "./held-lock.js";
 import { NoticeReader, progressLogName } from "./notice-reader.js";
 
-export interface FollowerOptions extends Omit<SchedulerOptions, "storage" | "follower" | "signal"> {
+export interface FollowerOptions extends Omit<SchedulerOptions, "storage" | "follower" | "lock"> {
   readonly name: string;
   /** The driver itself, by which this process's writers find the follower at once. */
   readonly driver: LogStorage;
@@ -40,10 +41,11 @@ export class Follower {
     return this.#scheduler?.waiting;
   }
 
+  /** If the storage is away, it resolves without the place stored, and the entries come again. */
   stop(): Promise<void> {
     this.#stopping.abort();
     this.#wake();
-    return this.ended;
+    return waitAtMost(stopPatience + 2 * interval, this.ended);
   }
 
   async #run(): Promise<void> {
@@ -66,7 +68,7 @@ export class Follower {
     const followers = await this.#following.registry.current();
     const own = (this.#registration ??= followers.find((other) => other.name === name));
     if (this.#stopping.signal.aborted) return false;
-    if (own && followers.some((other) => isSameRegistration(other, own))) return true;
+    if (own && followers.some(({ token }) => token === own.token)) return true;
     report(new Error(`Follower "${name}" has stopped, since the storage has forgotten it.`));
     void this.stop();
     return false;
@@ -78,7 +80,8 @@ export class Follower {
     const follower = this.#registration!;
     const signal = AbortSignal.any([lock.signal, this.#stopping.signal]);
     const reader = new NoticeReader(this.#following, this.#progressLog, follower, report);
-    const scheduler = new FeedScheduler({ ...this.#options, storage, follower, signal });
+    const held = new HeldLock(signal);
+    const scheduler = new FeedScheduler({ ...this.#options, storage, follower, lock: held });
     this.#scheduler = scheduler;
     reader.watch(() => this.#wake());
     let nextUpkeep = 0;

@@ -5,7 +5,7 @@ import type { Following, Notice, Registration } from "@daybook/dict/following";
 
 /** How far a follower has read the notices, and those before that which it has not dealt with. */
 interface Progress {
-  readonly serial: number;
+  readonly token: string;
   readonly position: number;
   readonly unfinished: readonly Notice[];
 }
@@ -66,12 +66,10 @@ export class NoticeReader {
   /** `unfinished` stands for all that has been read. */
   async store(unfinished: readonly Notice[]): Promise<void> {
     const position = this.#position;
-    const { serial } = this.#follower;
+    const { token } = this.#follower;
     const text = JSON.stringify([position, unfinished]);
     if (position === undefined || text === this.#storedText) return;
-    await this.#progress.update((stored) =>
-      stored && stored.serial > serial ? undefined : { serial, position, unfinished },
-    );
+    await this.#progress.update(() => ({ token, position, unfinished }));
     this.#storedText = text;
     if (Math.abs(position - this.#trimmedAt) < dropLength) return;
     this.#trimmedAt = position;
@@ -111,6 +109,6 @@ export class NoticeReader {
   }
 }
 
-function progressOf({ serial, from }: Registration, stored: Progress | undefined): Progress {
-  return stored?.serial === serial ? stored : { serial, position: from, unfinished: [] };
+function progressOf({ token, from }: Registration, stored: Progress | undefined): Progress {
+  return stored?.token === token ? stored : { token, position: from, unfinished: [] };
 }

@@ -61,6 +61,7 @@ export function sqliteOnFirstUse(path: string): LogStorage {
     persistent: true,
     open: (name) => storage().open(name),
     list: async () => await storage().list(),
+    listByPrefix: async (prefix) => await storage().listByPrefix!(prefix),
     remove: async (name) => await storage().remove(name),
   };
 }
