@@ -63,7 +63,7 @@ export function findDifferences(
 }
 
 export function listAt(tree: Tree, path: readonly Json[]): ListBranch | undefined {
-  return tree.listAt({ path, items: tree.follow(path).items });
+  return tree.listAt({ path, items: tree.walk(path).items });
 }
 
 function isSameKind(left: Json | undefined, right: Json | undefined): boolean {

@@ -75,7 +75,7 @@ export class ItemTracer {
   }
 
   #oldId({ path }: Source, index: number): number {
-    return this.#tree.follow([...path, index]).items!.at(-1)!;
+    return this.#tree.walk([...path, index]).items!.at(-1)!;
   }
 }
 

@@ -104,14 +104,14 @@ export function write(
   how: Pick<Step, "isGuarded" | "isRelocated">,
 ): Written {
   const { op, removes } = given;
-  const { items, path: reached } = tree.follow(given.path);
+  const { items, path: reached } = tree.walk(given.path);
   const isGuarded = how.isGuarded && (op === "set" || op === "delete" || !!removes?.length);
   const operation = { ...given, items, expect: isGuarded ? undefined : given.expect };
   const change = applyOperation(tree, operation);
   const operations = isGuarded ? guarded(operation, change) : [operation];
   const path = reached.slice(0, -1);
   if (how.isRelocated && path.length > 0 && (op === "ensure" || (op === "set" && !isGuarded))) {
-    operations.unshift({ op: "ensure", path, items: tree.follow(path).items, expect: anyValue });
+    operations.unshift({ op: "ensure", path, items: tree.walk(path).items, expect: anyValue });
   }
   return { operations, change };
 }

@@ -80,7 +80,7 @@ export class KeyedMatches extends Matches {
   constructor(branch: KeyedBranch, query: SelectQuery, superjson: Superjson | undefined) {
     super(query, superjson);
     this.#branch = branch;
-    this.#takeEdits = branch.follow();
+    this.#takeEdits = branch.trackEdits();
     for (const key of branch.keys()) this.#judgeKey(key);
     this.sort([...this.#rows.values()]);
   }
@@ -127,7 +127,7 @@ export class ListMatches extends Matches {
   constructor(branch: ListBranch, query: SelectQuery, superjson: Superjson | undefined) {
     super(query, superjson);
     this.#branch = branch;
-    this.#takeEdits = branch.follow();
+    this.#takeEdits = branch.trackEdits();
     const rows = branch.items.map((node, index) => this.judge(index, index, node));
     this.#rows = rows;
     this.sort(rows.filter((row) => row !== undefined));

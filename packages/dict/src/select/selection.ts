@@ -116,7 +116,7 @@ export class Selection implements DictSelection {
     if (node instanceof Branch) return node;
     if (opaqueDepth(tree, [...path, null]) >= 0) throw opaqueError(path);
     if (node === undefined) return undefined;
-    const { branch, key } = tree.follow(path);
+    const { branch, key } = tree.walk(path);
     return branch.open(key);
   }
 

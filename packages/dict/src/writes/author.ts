@@ -113,7 +113,7 @@ export class Author {
 
   /** Writes an operation whose path goes by array indexes, and notes which items those are. */
   write(written: Operation): void {
-    const place = this.tree.follow(written.path);
+    const place = this.tree.walk(written.path);
     if (place.path.length < written.path.length && isOpaque(place.node)) {
       // `set` replaces what is no container. One that reads as a container would lose its content.
       const value = viewOf(place.node as Json, this.superjson);

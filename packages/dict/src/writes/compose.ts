@@ -28,7 +28,7 @@ export function put(author: Author, op: "set" | "ensure", path: Json[], value: u
   const json = author.encode(value, path);
   if (path.length === 0) return op === "set" ? replaceAll(author, json) : undefined;
   if (path.length > 1 && path.some((key) => typeof key === "number")) {
-    const { branch, key, path: reached } = author.tree.follow(path);
+    const { branch, key, path: reached } = author.tree.walk(path);
     // The index just past an array's end appends, as it does in JavaScript.
     if (branch instanceof ListBranch && key === branch.size) {
       const item = nest(path, reached.length, json);
@@ -200,7 +200,7 @@ export function requirePath(author: Author, path: Json[]): void {
 /** The container at a path, or undefined if something else is there. */
 function containerAt({ tree }: Author, path: Json[]): Branch | undefined {
   if (path.length === 0) return tree.root;
-  const place = tree.follow(path);
+  const place = tree.walk(path);
   if (place.node === undefined || place.path.length < path.length) throw missingError(path);
   return place.branch.open(place.key);
 }

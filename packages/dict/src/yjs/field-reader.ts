@@ -22,7 +22,7 @@ export class FieldReader<Value extends string | number> {
     if (!keys) {
       keys = [...this.values.keys(), ...this.damaged, ...(branch?.keys() ?? [])];
       this.#branch = branch;
-      this.#takeEdits = branch?.follow();
+      this.#takeEdits = branch?.trackEdits();
     }
     for (const key of keys) this.#read(key, branch?.get(key));
   }

@@ -33,7 +33,7 @@ export class StoredDoc {
 
   constructor(tree: Tree, path: readonly Json[]) {
     if (path.length === 0) throw new PathError(path, "a Yjs document needs a key of its own.");
-    const { branch, node, items, path: reached } = tree.follow(path);
+    const { branch, node, items, path: reached } = tree.walk(path);
     if (node === undefined && !("tag" in branch)) {
       throw new PathError(path, "this is past the array's end.");
     }

@@ -80,12 +80,12 @@ export abstract class Branch<Key = unknown, Edit = unknown> {
   }
 
   /**
-   * Follows the edits from now on: see `Journal#follow`. A child tells of its changes only once
+   * Tracks the edits from now on: see `Journal#trackEdits`. A child tells of its changes only once
    * between two readings of its JSON, so read every child now, and later each one that is edited.
    */
-  follow(): () => readonly Edit[] | undefined {
+  trackEdits(): () => readonly Edit[] | undefined {
     this.#journal ??= new Journal();
-    return this.#journal.follow();
+    return this.#journal.trackEdits();
   }
 
   protected record(edit: Edit): void {
@@ -122,7 +122,7 @@ export abstract class Branch<Key = unknown, Edit = unknown> {
     } else {
       const rebuilt = this.build(toJson);
       if (!isSameJson(rebuilt, this.#json)) this.#json = rebuilt;
-      if (this.size >= largeContainer) this.#takeEditsSinceJson ??= this.follow();
+      if (this.size >= largeContainer) this.#takeEditsSinceJson ??= this.trackEdits();
     }
     this.#stale = false;
     return this.#json;

@@ -21,7 +21,7 @@ export class Journal<Edit> {
   #lastRead = 0;
 
   /** A reader that starts now. It gives the edits since its last call, or undefined if some are gone. */
-  follow(): () => readonly Edit[] | undefined {
+  trackEdits(): () => readonly Edit[] | undefined {
     let position = this.#markRead();
     return () => {
       const start = position - this.#dropped;

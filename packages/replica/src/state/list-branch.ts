@@ -149,8 +149,8 @@ export class ListBranch extends Branch<number, ListEdit> {
     this.#work = 0;
   }
 
-  override follow(): () => readonly ListEdit[] | undefined {
-    const takeEdits = super.follow();
+  override trackEdits(): () => readonly ListEdit[] | undefined {
+    const takeEdits = super.trackEdits();
     return () => {
       const edits = takeEdits();
       const isWorthFollowing =

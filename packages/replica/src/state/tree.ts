@@ -83,7 +83,7 @@ export class Tree {
   }
 
   /** Follows a new write's path by its array indexes, and notes the ids of the items on the way. */
-  follow(path: readonly Json[]): Place {
+  walk(path: readonly Json[]): Place {
     let branch: Branch = this.root;
     let items: number[] | undefined;
     for (let depth = 0; ; depth++) {

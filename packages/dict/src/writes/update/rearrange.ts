@@ -27,7 +27,7 @@ export function rearrange(
   { offset, count, sources, inserted, leftAlone }: Rearrangement,
   isGuarded: boolean,
 ): void {
-  const { branch, key } = author.tree.follow(path);
+  const { branch, key } = author.tree.walk(path);
   const list = branch.open(key) as ListBranch;
   const guard = (json: () => Json) => (isGuarded ? fingerprint(json()) : undefined);
   const splice = (start: number, count: number, value: Json[]) => {
