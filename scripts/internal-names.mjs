@@ -12,6 +12,9 @@ const isTagged = (node) =>
 
 const implicitNames = ["then", "toJSON", "toString", "valueOf", "next", "return", "throw"];
 
+/** The sections of the API report for entry points that have no browser build. */
+const nodeOnlyEntries = /^==== daybook\/(node|redis|postgres|sqlite)$[^]*?(?=^====)/gm;
+
 const nameOf = ({ propertyName, name = {} }) => (propertyName ?? name).text;
 
 export const variantsOf = (type) =>
@@ -38,7 +41,7 @@ export function loadSources(entryFiles) {
  * - A type that has it is stored, sent or read in: see `findExposedNames`.
  */
 export function findInternalNames({ checker, nodes }) {
-  const report = readFileSync("api-report.txt", "utf8");
+  const report = readFileSync("api-report.txt", "utf8").replace(nodeOnlyEntries, "");
   const publicNames = report.match(/(?<=(^ +|[{;] )(readonly |get )?)\w+/gm);
   const kept = new Set([...implicitNames, ...publicNames, ...findExposedNames(checker, nodes)]);
   const uses = [];
