@@ -31,6 +31,9 @@ export class Committer {
   readonly #options: CommitterOptions;
   readonly #claims: AppendClaims;
   readonly #size: DictSize;
+  /** With the count, it makes each commit's token. Drawing one for each commit is slow. */
+  readonly #tokenPrefix = randomId().slice(0, 6);
+  #commitCount = 0;
   #queue: Waiting[] = [];
   #isRunning = false;
 
@@ -73,7 +76,7 @@ export class Committer {
   async #commit(): Promise<Admitted> {
     const log = this.#log;
     const claims = this.#claims;
-    const commit = randomId().slice(0, 6);
+    const commit = this.#tokenPrefix + (this.#commitCount++).toString(36);
     let claimsMade = 0;
     for (let losses = 0; ; losses++) {
       const admitted = await log.run(async () => {
