@@ -32,9 +32,12 @@ function prepare(log: LogAddress, lines: readonly string[], condition: AppendCon
   let upTo = 0;
   const rows = cutIntoPieces(lines).flatMap(({ text, count }) => {
     upTo += count;
-    return toParts(text).map((part) => ({ ...part, count, upTo }));
+    return toParts(text).map(({ part, data }) => ({ part, data, count, upTo }));
   });
-  return { ...log, newId, wanted: sql`${log.key}, ${id}, ${condition.end}`, count: upTo, rows };
+  // V8 is slow to add fields to a spread object.
+  const { key, name, digest } = log;
+  const wanted = sql`${key}, ${id}, ${condition.end}`;
+  return { key, name, digest, newId, wanted, count: upTo, rows };
 }
 
 /** Appends to different logs share one transaction, and its wait for the disk. */

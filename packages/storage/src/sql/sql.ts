@@ -31,7 +31,12 @@ export function sql(texts: TemplateStringsArray, ...values: Value[]): Sql {
 }
 
 export function commaSeparated(values: readonly Value[]): Sql {
-  return values.flatMap((value, index) => (index ? [", ", ...toSql(value)] : toSql(value)));
+  const parts: (string | Uint8Array)[] = [];
+  for (const [index, value] of values.entries()) {
+    if (index > 0) parts.push(", ");
+    for (const part of toSql(value)) parts.push(part);
+  }
+  return parts;
 }
 
 /** Checks what a caller gave, since an array would pass for SQL. */
