@@ -23,6 +23,8 @@ export interface SchedulerOptions extends FeedOptions {
 
 const dictsAtOnce = 32;
 const dictsInMemory = 1000;
+/** A busy dict's entries gather for so long between turns, and share one read and one stored place. */
+const gatheringTime = 100;
 const firstRetry = 250;
 const longestRetry = 30_000;
 /** Twice what a server gives its storage. A writer that is later still sends word when it ends. */
@@ -48,9 +50,7 @@ export class FeedScheduler {
 
   /** How many dicts have entries that the follower has yet to finish. */
   get waiting(): number {
-    const isWaiting = ([dict, { isBehind }]: [string, Watched]) =>
-      isBehind || this.#turns.has(dict);
-    return [...this.#watched].filter(isWaiting).length;
+    return this.unfinished().filter(({ append }) => !append).length;
   }
 
   take({ dict, append, hasEnded }: Notice): void {
@@ -78,8 +78,8 @@ export class FeedScheduler {
 
   /** The notices from which another scheduler would go on as this one does. */
   unfinished(): Notice[] {
-    return [...this.#watched].flatMap(([dict, { appends }]) => [
-      { dict },
+    return [...this.#watched].flatMap(([dict, { appends, isBehind }]) => [
+      ...(isBehind || this.#turns.has(dict) ? [{ dict }] : []),
       ...Array.from(appends.keys(), (append) => ({ dict, append })),
     ]);
   }
@@ -105,42 +105,45 @@ export class FeedScheduler {
       this.#queue.delete(dict);
       const watched = this.#watched.get(dict)!;
       watched.isBehind = false;
-      const turn = this.#takeTurn(dict, watched).then(() => this.#afterTurn(dict, watched));
+      const turn = this.#takeTurn(dict, watched).then((pause) =>
+        this.#afterTurn(dict, watched, pause),
+      );
       this.#turns.set(dict, turn);
     }
   }
 
-  async #takeTurn(dict: string, watched: Watched): Promise<void> {
+  /** Resolves with the milliseconds for which its next turn has to wait. */
+  async #takeTurn(dict: string, watched: Watched): Promise<number> {
     const { follower, report, onFailure } = this.#options;
     let feed = this.#resting.get(dict);
     this.#resting.delete(dict);
     try {
       feed ??= new DictFeed(dict, this.#options);
-      if (!(await feed.takeTurn())) watched.isBehind = true;
+      const isFinished = await feed.takeTurn();
+      watched.isBehind ||= !isFinished;
       watched.failures = 0;
+      return isFinished ? gatheringTime : 0;
     } catch (error) {
       watched.isBehind = true;
-      watched.failures++;
       onFailure();
       const { cause = error } = error as Error;
       const message = `Follower "${follower.name}" failed in dict "${dict}", and will try again: ${messageOf(error)}`;
       report(new Error(message, { cause }));
+      return Math.min(firstRetry * 2 ** watched.failures++, longestRetry);
+    } finally {
+      if (feed) this.#resting.set(dict, feed);
     }
-    if (feed) this.#resting.set(dict, feed);
   }
 
-  #afterTurn(dict: string, watched: Watched): void {
-    const { isBehind, failures, appends } = watched;
+  #afterTurn(dict: string, watched: Watched, pause: number): void {
     this.#turns.delete(dict);
-    if (!isBehind && appends.size === 0) this.#watched.delete(dict);
-    if (isBehind && !this.#options.lock.isLost) {
-      // Even without a failure it is a timer, since storage in memory never yields to the event loop.
-      const delay = failures && Math.min(firstRetry * 2 ** (failures - 1), longestRetry);
-      watched.timer = setTimeout(() => {
-        watched.timer = undefined;
-        this.#markBehind(dict, watched);
-      }, delay);
-    }
+    if (this.#options.lock.isLost) return;
+    // Even without a pause it is a timer, since storage in memory never yields to the event loop.
+    watched.timer = setTimeout(() => {
+      watched.timer = undefined;
+      if (watched.isBehind) this.#markBehind(dict, watched);
+      else if (watched.appends.size === 0) this.#watched.delete(dict);
+    }, pause);
     this.#startTurns();
   }
 }
