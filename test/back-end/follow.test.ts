@@ -366,6 +366,15 @@ describe("retain", () => {
   });
 });
 
+it.each([0.5, Infinity])("a follower works with an idleTime of %d", async (idleTime) => {
+  const server = startServer({ limits: { idleTime } });
+  const { seen } = record(server);
+  for (const value of [1, 2]) {
+    await write(server, "a", value);
+    await expect.poll(() => seen).toEqual(marks("a", upTo(value)));
+  }
+});
+
 it("refuses a wrong call", async () => {
   const server = startServer();
   expect(() => server.follow(() => {})).toThrow("follow needs the follower's name");

@@ -1,4 +1,5 @@
 // Options of lru-cache that several caches share.
+import { longestTimer } from "@daybook/core";
 
 /** Bounds the number of entries. Unlike `max`, it sets no memory aside for all of them at once. */
 export function atMost(entries: number) {
@@ -10,5 +11,7 @@ export function atMost(entries: number) {
  * each use, since an edge runtime may never run the timer that would refresh a remembered reading.
  */
 export function expiringAfter(milliseconds: number) {
-  return { ttl: milliseconds, ttlAutopurge: true, ttlResolution: 0, perf: Date };
+  // The cache takes whole numbers, and its timer is set for one millisecond more.
+  const ttl = Math.min(Math.ceil(milliseconds), longestTimer - 1);
+  return { ttl, ttlAutopurge: true, ttlResolution: 0, perf: Date };
 }
