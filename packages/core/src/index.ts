@@ -82,6 +82,7 @@ export { getPlan } from "./loggers/routing.js";
 export { assignSettings } from "./loggers/settings.js";
 export { getNode, levelsOf, type LoggerTree } from "./loggers/tree.js";
 export * from "./storage-deadlines.js";
+export { LineBatcher, using } from "./log-use.js";
 export { parseDuration } from "./duration.js";
 export { countWhile } from "./search.js";
 export { longestTimer, waitAtMost } from "./timers.js";

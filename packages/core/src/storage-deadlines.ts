@@ -91,7 +91,7 @@ export function withDeadlines(log: StoredLog, milliseconds: number): StoredLog {
 }
 
 /** Milliseconds. The built-in drivers give up sooner. This is for others, which may never answer. */
-const storageDeadline = 60_000;
+export const storageDeadline = 60_000;
 
 /** The same storage, on which no call waits longer than a minute, whatever its driver does. */
 export function boundStorage(storage: LogStorage): LogStorage {

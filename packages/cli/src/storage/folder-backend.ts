@@ -1,10 +1,9 @@
 import { accessSync, constants, mkdirSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import type { LogStorage } from "@daybook/core";
+import { using, type LogStorage } from "@daybook/core";
 import { fileStorage } from "@daybook/storage/node";
 import { CommandError } from "../command-error.js";
 import type { Backend } from "./backend.js";
-import { using } from "./using.js";
 
 export function folderBackend(folder: string, creates: boolean): Backend {
   const refuse = (reason: string) => new CommandError(`Cannot keep dicts in ${folder}: ${reason}`);

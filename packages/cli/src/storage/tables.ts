@@ -1,7 +1,7 @@
+import { using } from "@daybook/core";
 import { reservedPrefix } from "@daybook/dict";
 import { CommandError } from "../command-error.js";
 import type { Backend } from "./backend.js";
-import { using } from "./using.js";
 
 /** A database has this table once a SQL driver has used it. */
 export const layoutTable = "daybook_layout";

@@ -1,4 +1,4 @@
-import type { LogStorage, StoredLog } from "@daybook/core";
+import { LineBatcher, type LogStorage, type StoredLog } from "@daybook/core";
 import { reservedPrefix } from "../names.js";
 
 /**
@@ -15,29 +15,19 @@ export interface Notice {
 
 export const noticeLogName = `${reservedPrefix}notices`;
 
-/** The one log of a storage's notices. Those that come during one commit share the next. */
+/** The one log of a storage's notices. */
 export class Notices {
   readonly log: StoredLog;
-  #next: { readonly lines: string[]; readonly stored: Promise<unknown> } | undefined;
-  #last: Promise<unknown> = Promise.resolve();
+  readonly #batcher: LineBatcher;
 
   constructor(storage: LogStorage) {
     this.log = storage.open(noticeLogName);
+    this.#batcher = new LineBatcher(this.log);
   }
 
   /** Resolves once it is durable. The result need not be awaited. */
   add(notice: Notice): Promise<unknown> {
-    if (!this.#next) {
-      const lines: string[] = [];
-      const stored = this.#last.then(() => {
-        this.#next = undefined;
-        return this.log.append(lines);
-      });
-      this.#next = { lines, stored };
-      this.#last = stored.catch(() => {});
-    }
-    this.#next.lines.push(JSON.stringify(notice));
-    return this.#next.stored;
+    return this.#batcher.add(JSON.stringify(notice));
   }
 
   addSync(notice: Notice): void {
@@ -49,7 +39,7 @@ export class Notices {
   }
 
   async close(): Promise<void> {
-    await this.#last;
+    await this.#batcher.idle();
     await this.log.close();
   }
 }

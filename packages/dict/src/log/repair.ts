@@ -1,5 +1,11 @@
 // Finds the damaged lines of a stored dict, and rebuilds its log from the rest.
-import type { Checkpoint, LogExtent, LogStorage, StoredLog } from "@daybook/core";
+import {
+  using,
+  type Checkpoint,
+  type LogExtent,
+  type LogStorage,
+  type StoredLog,
+} from "@daybook/core";
 import {
   DictDataError,
   formatOf,
@@ -35,7 +41,7 @@ export function verifyDict(
   name: string,
   onProgress?: OnProgress,
 ): Promise<Verdict> {
-  return withLog(storage, name, async (stored) =>
+  return using(storage.open(name), async (stored) =>
     verdictOf(await salvage(stored, await stored.readCheckpoint("base"), onProgress)),
   );
 }
@@ -49,7 +55,7 @@ export function repairDict(
   name: string,
   onProgress?: OnProgress,
 ): Promise<Verdict & { readonly backup?: string }> {
-  return withLog(storage, name, async (stored) => {
+  return using(storage.open(name), async (stored) => {
     const base = await stored.readCheckpoint("base");
     let found = await salvage(stored, base, onProgress);
     const { damage } = found;
@@ -59,7 +65,7 @@ export function repairDict(
     if (latest && latest.position > damage[0]!.position) found = await salvage(stored, latest);
 
     const backupName = `${reservedPrefix}damaged:${name}:${Date.now()}`;
-    const backup = await withLog(storage, backupName, (copy) => copyLog(stored, base, copy));
+    const backup = await using(storage.open(backupName), (copy) => copyLog(stored, base, copy));
     // Entries can be appended again, since replay ignores repeats. What a server sent cannot.
     const { replica, extent } = found;
     // Devices take a server's base for its whole state, and would find their later entries missing.
@@ -192,18 +198,5 @@ async function copyLog(from: StoredLog, base: Checkpoint | undefined, to: Stored
     if (lines.length === 0) return to.locate?.(0).replace(/:\d+$/, "");
     await to.append(lines);
     position = Math.max(position, start) + lines.length;
-  }
-}
-
-async function withLog<Result>(
-  storage: LogStorage,
-  name: string,
-  use: (stored: StoredLog) => Promise<Result>,
-): Promise<Result> {
-  const stored = storage.open(name);
-  try {
-    return await use(stored);
-  } finally {
-    await stored.close();
   }
 }

@@ -1,4 +1,4 @@
-import { checkKeys, inTime, isObject } from "@daybook/core";
+import { checkKeys, inTime, isObject, storageDeadline } from "@daybook/core";
 import { isDictName, openServedDict } from "@daybook/dict";
 import type { AnyState, DictOptions, DictSchema, LoggedDict, StateOf } from "@daybook/dict";
 import { onExit } from "@daybook/storage";
@@ -29,8 +29,6 @@ export interface ServerDicts {
   ): Promise<LoggedDict<State>>;
 }
 
-const listingDeadline = 60_000;
-
 /** `close` saves and closes the dicts that are still open. */
 export function serverDicts(settings: ServerOptions) {
   const { storage } = settings;
@@ -42,7 +40,7 @@ export function serverDicts(settings: ServerOptions) {
     const { prefix = "" } = query;
     if (typeof prefix !== "string") throw new TypeError("dicts.list takes a prefix that is text.");
     const listing = storage.listByPrefix?.(prefix) ?? storage.list();
-    const names = await inTime(listing, listingDeadline, "The storage");
+    const names = await inTime(listing, storageDeadline, "The storage");
     yield* names.filter((name) => name.startsWith(prefix) && isDictName(name)).sort();
   }
 

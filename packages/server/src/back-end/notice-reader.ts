@@ -1,4 +1,4 @@
-import type { StoredLog } from "@daybook/core";
+import { using, type StoredLog } from "@daybook/core";
 import { reservedPrefix } from "@daybook/dict";
 import { noticeLogName, StoredValue } from "@daybook/dict/following";
 import type { Following, Notice, Registration } from "@daybook/dict/following";
@@ -90,8 +90,10 @@ export class NoticeReader {
 
   async #positionOf(follower: Registration): Promise<number> {
     const log = this.#following.storage.open(progressLogName(follower.name));
-    const stored = new StoredValue<Progress | undefined>(log, undefined).read();
-    return progressOf(follower, await stored.finally(() => log.close())).position;
+    const stored = await using(log, () =>
+      new StoredValue<Progress | undefined>(log, undefined).read(),
+    );
+    return progressOf(follower, stored).position;
   }
 
   /** A damaged notice must not hold up the others. */

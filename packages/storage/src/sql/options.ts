@@ -1,3 +1,5 @@
+import { longestTimer } from "@daybook/core";
+
 export interface SqlStorageOptions {
   /** What the tables' names start with: `daybook_` by default. */
   readonly prefix?: string;
@@ -8,9 +10,6 @@ export interface SqlStorageOptions {
 }
 
 export type Settings = Required<SqlStorageOptions>;
-
-/** A longer timer fires at once. */
-const longestTimer = 2 ** 31 - 1;
 
 function checkMilliseconds(name: string, value: number, least: number): void {
   if (Number.isInteger(value) && value >= least && value <= longestTimer) return;

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { LogExtent, StoredLog } from "@daybook/core";
+import { LineBatcher, type LogExtent, type StoredLog } from "@daybook/core";
 import { reservedPrefix } from "@daybook/dict";
 import { readPages } from "./pages.js";
 
@@ -21,11 +21,11 @@ function keyOf(name: string, id: string): string {
 export class Ledger {
   readonly #log: StoredLog;
   readonly #ends = new Map<string, number>();
-  readonly #waiting: string[] = [];
-  #saving: Promise<unknown> = Promise.resolve();
+  readonly #batcher: LineBatcher;
 
   constructor(log: StoredLog) {
     this.#log = log;
+    this.#batcher = new LineBatcher(log);
   }
 
   async load(): Promise<void> {
@@ -42,10 +42,6 @@ export class Ledger {
 
   /** Call before writing, which may be interrupted. Notes that wait are saved together. */
   async note(name: string, { id, end }: LogExtent): Promise<void> {
-    if (this.#waiting.push(JSON.stringify([keyOf(name, id), end])) === 1) {
-      const save = () => this.#log.append(this.#waiting.splice(0));
-      this.#saving = this.#saving.then(save, save);
-    }
-    await this.#saving;
+    await this.#batcher.add(JSON.stringify([keyOf(name, id), end]));
   }
 }

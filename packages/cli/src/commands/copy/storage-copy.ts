@@ -1,6 +1,5 @@
-import type { LogExtent, LogStorage } from "@daybook/core";
+import { using, type LogExtent, type LogStorage } from "@daybook/core";
 import { reservedPrefix } from "@daybook/dict";
-import { using } from "../../storage/using.js";
 import { Ledger, ledgerName } from "./ledger.js";
 import { Conflict, copyLog } from "./log-copy.js";
 import { LinesGone } from "./pages.js";

@@ -1,12 +1,11 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { recordFromLine, type LogStorage, type StoredLog } from "@daybook/core";
+import { recordFromLine, using, type LogStorage, type StoredLog } from "@daybook/core";
 import { followedStorage, isDictName, logHandle, type LogHandle } from "@daybook/dict";
 import { CommandError } from "../../command-error.js";
 import type { Backend } from "../../storage/backend.js";
 import { unreadableFiles } from "../../storage/folder-backend.js";
 import { openBackend, withBackend } from "../../storage/open-backend.js";
-import { using } from "../../storage/using.js";
 import { startProgress } from "../../terminal/progress.js";
 import { defaultFolder as serverFolder } from "../serve/options.js";
 import { defaultFolder, type DictCommandOptions } from "./options.js";
