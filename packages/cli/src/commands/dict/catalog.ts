@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { recordFromLine, using, type LogStorage, type StoredLog } from "@daybook/core";
-import { followedStorage, isDictName, logHandle, type LogHandle } from "@daybook/dict";
+import { isDictName, logHandle, type LogHandle } from "@daybook/dict";
 import { CommandError } from "../../command-error.js";
 import type { Backend } from "../../storage/backend.js";
 import { unreadableFiles } from "../../storage/folder-backend.js";
@@ -55,14 +55,9 @@ export class Catalog {
   }
 
   /** The same with the dict's log, which is not loaded yet. */
-  useLog<Result>(
-    name: string,
-    work: (log: LogHandle, storage: LogStorage) => Promise<Result>,
-  ): Promise<Result> {
+  useLog<Result>(name: string, work: (log: LogHandle) => Promise<Result>): Promise<Result> {
     return this.use(name, (storage) =>
-      using(followedStorage(storage).open(name), (stored) =>
-        work(logHandle(name, stored), storage),
-      ),
+      using(storage.open(name), (stored) => work(logHandle(name, stored))),
     );
   }
 

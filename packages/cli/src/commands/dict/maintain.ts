@@ -1,4 +1,5 @@
-import { repairDict, verifyDict, type Damage } from "@daybook/dict";
+import { using, type LogStorage } from "@daybook/core";
+import { followedStorage, logHandle, repairDict, verifyDict, type Damage } from "@daybook/dict";
 import { mendHeader } from "@daybook/storage/node";
 import { exitCodes } from "../../command-error.js";
 import { printProblem, printResult } from "../../terminal/output.js";
@@ -11,18 +12,24 @@ const maxShownDamage = 20;
 
 export function runCompact(name: string, options: DictCommandOptions): Promise<void> {
   return withCatalog(options, async (catalog) => {
-    const { held, ...result } = await catalog.useLog(name, async (log, storage) => {
-      await log.load();
-      await log.compact(storage);
-      const { count } = log.replica.settled;
-      const [first] = log.start < log.position ? await log.history({ limit: 1 }) : [];
-      const position = first ? first.position - 1 : count;
-      return { name, position, pending: lastPosition(log) - count, held: count - position };
-    });
+    const { held, ...result } = await catalog.use(name, (storage) => compact(storage, name));
     const reason =
       held > 0 ? ` A follower has yet to see the ${showEntries(held)} after that.` : "";
     const message = `Compacted "${name}": its history now starts at position ${result.position}.${reason}`;
     await printResult(options, result, message);
+  });
+}
+
+/** `held` is how many entries stay for a follower. */
+function compact(storage: LogStorage, name: string) {
+  return using(followedStorage(storage).open(name), async (stored) => {
+    const log = logHandle(name, stored);
+    await log.load();
+    await log.compact(storage);
+    const { count } = log.replica.settled;
+    const [first] = log.start < log.position ? await log.history({ limit: 1 }) : [];
+    const position = first ? first.position - 1 : count;
+    return { name, position, pending: lastPosition(log) - count, held: count - position };
   });
 }
 
