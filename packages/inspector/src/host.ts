@@ -1,5 +1,5 @@
 // What the inspector needs of the server that mounts it. It knows nothing else of that server.
-import type { GroupDetails, GroupStatus, GroupSummary } from "@daybook/alerts/server";
+import type { GroupDetails, GroupSummary, StatusChange } from "@daybook/alerts/server";
 import type { FeedPage } from "./messages.js";
 
 /** What the inspector asks `authorize` about. */
@@ -22,10 +22,10 @@ export interface InspectorHost {
   /** The names of every log in the server's storage. */
   readonly listLogs: () => Promise<readonly string[]>;
   /** The latest collected records, or those after an earlier page's cursor. */
-  readonly recentRecords: (after: number) => FeedPage;
+  readonly recentRecords: (after: number) => FeedPage | Promise<FeedPage>;
   readonly listGroups: () => Promise<GroupSummary[]>;
   /** A group of errors, if there is one of that id. Its status is set first, if one is given. */
-  readonly describeGroup: (id: string, status?: GroupStatus) => Promise<GroupDetails | undefined>;
+  readonly describeGroup: (id: string, status?: StatusChange) => Promise<GroupDetails | undefined>;
   /** A limit of so many units for each request that a caller may make. Spending past it throws. */
   readonly rateLimit: (perRequest: number, unit: string) => (caller: string, cost: number) => void;
   /** An error that the server turns into this reply. */

@@ -1,5 +1,5 @@
 // The inspector's routes. A dict's history needs none: the page pulls it as any client does.
-import { groupStatuses, type GroupDetails } from "@daybook/alerts/server";
+import { statusChanges, type GroupDetails } from "@daybook/alerts/server";
 import { isDictName } from "@daybook/dict";
 import type { InspectorCaller, InspectorHost } from "./host.js";
 import type { ErrorList, FeedPage, Overview } from "./messages.js";
@@ -41,10 +41,10 @@ export function createInspector(host: InspectorHost) {
   /** One group, after a change of its status if the query asks for that. */
   async function error({ permit }: InspectorCaller, query: URLSearchParams): Promise<GroupDetails> {
     await permit({ action: "read-logs" });
-    const status = groupStatuses.find((known) => known === query.get("status"));
+    const status = statusChanges.find((known) => known === query.get("status"));
     if (query.has("status")) {
       await permit({ action: "manage-errors" });
-      if (!status) throw host.refusal(400, "invalid", `status: Use ${groupStatuses.join(", ")}.`);
+      if (!status) throw host.refusal(400, "invalid", `status: Use ${statusChanges.join(", ")}.`);
     }
     const group = await host.describeGroup(query.get("id") ?? "", status);
     if (!group) throw host.refusal(404, "not-found", "There is no such group of errors.");

@@ -11,6 +11,7 @@ import { rateLimit } from "./http/rate-limit.js";
 import { Refusal, shuttingDown } from "./http/refusal.js";
 import { Replies } from "./http/replies.js";
 import type { Service, ServiceContext } from "./http/service.js";
+import { mapsService } from "./maps/service.js";
 import { Metrics, metricsType } from "./metrics/registry.js";
 import { measureRequests, type RequestLabels } from "./metrics/requests.js";
 import { checkOptions, resolveLimits, type ServerOptions } from "./options.js";
@@ -61,7 +62,9 @@ export function createServer(options: ServerOptions): DaybookServer {
   };
   const backEnd = backEndService(context);
   const files = filesService(context);
-  const services: Service[] = [syncService(context), files, collectorService(context), backEnd];
+  const maps = mapsService(context);
+  const collector = collectorService(context, maps.mapper);
+  const services: Service[] = [syncService(context), files, maps, collector, backEnd];
   const routes = services.flatMap((service) => service.routes);
 
   /** While storage is down every request fails alike, which is worth one record. */

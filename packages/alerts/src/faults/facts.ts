@@ -33,6 +33,16 @@ export function visitorOf(record: LogRecord): string {
   return spell(record.tags.visitor, 64) || sessionOf(record);
 }
 
+/** Where a record comes from. Each is empty if the record does not say. */
+export interface Scope {
+  readonly app: string;
+  readonly environment: string;
+}
+
+export function scopeOf({ tags }: LogRecord): Scope {
+  return { app: spell(tags.app, 60), environment: spell(tags.environment, 60) };
+}
+
 export function releaseOf({ tags }: LogRecord): string {
   return spell(tags.release, 100);
 }

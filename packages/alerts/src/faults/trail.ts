@@ -9,6 +9,8 @@ export type Step = {
   /** A breadcrumb's category, or a record's level and logger. */
   readonly kind: string;
   readonly message: string;
+  /** The `x-request-id` of the reply, if the step is a request. */
+  readonly requestId?: string;
 };
 
 interface Kept extends Step {

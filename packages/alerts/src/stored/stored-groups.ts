@@ -8,7 +8,7 @@ import { withVerdict, type Count, type CountListener } from "../groups/verdict.j
 import { leastWorthKeeping, maxGroups } from "./eviction.js";
 import { GroupLog } from "./group-log.js";
 import { addEvent, detail, maxSamples, newGroup, summarize, type Group } from "./group.js";
-import type { GroupDetails, GroupStatus, GroupSummary } from "./views.js";
+import type { GroupDetails, GroupSummary, StatusChange } from "./views.js";
 
 export interface StoredGroupsOptions {
   readonly storage: LogStorage;
@@ -110,7 +110,8 @@ export class StoredGroups {
     return group && detail(group, now);
   }
 
-  setStatus(id: string, status: GroupStatus): void {
+  setStatus(id: string, change: StatusChange, _now: number): void {
+    const status = change === "resolved-in-next-release" ? "resolved" : change;
     const group = this.#log.table.get(id);
     if (!group || group.status === status) return;
     group.status = status;

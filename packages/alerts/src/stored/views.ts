@@ -5,6 +5,10 @@ import type { Step } from "../faults/trail.js";
 export const groupStatuses = ["open", "resolved", "muted"] as const;
 export type GroupStatus = (typeof groupStatuses)[number];
 
+/** What a person can ask for. */
+export const statusChanges = [...groupStatuses, "resolved-in-next-release"] as const;
+export type StatusChange = (typeof statusChanges)[number];
+
 /** Names with their numbers of events, the most recently met last. */
 export type Breakdown = [name: string, events: number][];
 

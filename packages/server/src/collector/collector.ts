@@ -1,11 +1,11 @@
 import {
   isFault,
-  StackMapper,
   StoredGroups,
   type GroupDetails,
-  type GroupStatus,
   type GroupSummary,
   type MappedRecord,
+  StackMapper,
+  type StatusChange,
 } from "@daybook/alerts/server";
 import {
   boundStorage,
@@ -19,9 +19,11 @@ import {
 } from "@daybook/core";
 import { linkToGroup, type FeedPage } from "@daybook/inspector";
 import { Alarm } from "./alarm.js";
+import { readAlertSettings } from "./alert-settings.js";
 import { batchSchema, toClientRecord, type Client } from "./batch.js";
 import { createFeed } from "./feed.js";
 import { createLedger, type Claim } from "./ledger.js";
+import { serverScrubber } from "./scrub.js";
 import { secureRecords } from "./secure-records.js";
 import type { CollectorSettings } from "./settings.js";
 import { LockQueue } from "./lock-queue.js";
@@ -31,6 +33,7 @@ export interface CollectorOptions extends Omit<CollectorSettings, "inspector"> {
   readonly storage: LogStorage;
   /** A client's logger `app` becomes `client.app` below this one: by default, below the root. */
   readonly logger?: Logger;
+  readonly mapper?: StackMapper;
 }
 
 /** One request's records, ready to be handed over. */
@@ -48,6 +51,7 @@ export class Collector {
   readonly #onRecord: () => void;
   readonly #mapper: StackMapper;
   readonly #groups: StoredGroups;
+  readonly #scrub;
   readonly #ledger;
   readonly #lockQueue: LockQueue<Batch>;
   readonly #feed = createFeed();
@@ -55,13 +59,16 @@ export class Collector {
   readonly #accepting = new Set<Promise<void>>();
 
   /** `onRecord` is called for each record that is not a repeat. */
-  constructor({ storage, logger, sourceMaps, publicUrl }: CollectorOptions, onRecord = () => {}) {
+  constructor(options: CollectorOptions, onRecord = () => {}) {
+    const { storage, logger, sourceMaps, publicUrl } = options;
+    const alerts = readAlertSettings(options.alerts);
+    this.#scrub = serverScrubber(options.scrub);
     const linkTo = publicUrl ? (id: string) => linkToGroup(publicUrl, id) : undefined;
     this.#logger = logger;
     this.#onRecord = onRecord;
-    this.#mapper = new StackMapper(sourceMaps, reportError);
+    this.#mapper = options.mapper ?? new StackMapper(sourceMaps, reportError);
     const bounded = boundStorage(storage);
-    this.#groups = new StoredGroups({ storage: bounded, report: reportError, linkTo });
+    this.#groups = new StoredGroups({ storage: bounded, report: reportError, linkTo, ...alerts });
     this.#ledger = createLedger(bounded, reportError);
     this.#lockQueue = new LockQueue(this.#ledger, (batches, claim) =>
       this.#takeAll(batches, claim),
@@ -85,9 +92,9 @@ export class Collector {
     this.#withGroups((groups) => groups.list(Date.now()));
 
   /** Sets the group's status first, if one is given. */
-  readonly describeGroup = (id: string, status?: GroupStatus): Promise<GroupDetails | undefined> =>
+  readonly describeGroup = (id: string, status?: StatusChange): Promise<GroupDetails | undefined> =>
     this.#withGroups((groups) => {
-      if (status) groups.setStatus(id, status);
+      if (status) groups.setStatus(id, status, Date.now());
       return groups.describe(id, Date.now());
     });
 
@@ -106,7 +113,7 @@ export class Collector {
     // Looked up late, since loading a configuration may change which logger is the default.
     const top = this.#logger ?? getLogger();
     const parent = top.isRoot() ? "client" : `${top.name}.client`;
-    const received = sent.map((one) => toClientRecord(one, parent, client));
+    const received = sent.map((one) => this.#scrub(toClientRecord(one, parent, client)));
     // Before the turn, so that a large map keeps only its own records waiting.
     const records = await this.#mapper.mapAll(received);
     await this.#lockQueue.share({ top, ids: sent.map(({ id }) => id), records });

@@ -1,3 +1,4 @@
+import type { StackMapper } from "@daybook/alerts/server";
 import { createInspector } from "@daybook/inspector";
 import { collectorProtocol } from "@daybook/transports";
 import { rateLimit } from "../http/rate-limit.js";
@@ -7,11 +8,11 @@ import type { Call, Service, ServiceContext } from "../http/service.js";
 import { Collector } from "./collector.js";
 
 /** `/logs`, and the inspector that shows what it collects. */
-export function collectorService(context: ServiceContext): Service {
+export function collectorService(context: ServiceContext, mapper: StackMapper): Service {
   const { options, storage, limits, metrics, isClosing } = context;
   const collected = metrics.counter("daybook_records_total", "Log records collected.");
   collected.add(0);
-  const collector = new Collector(options, () => collected.add(1));
+  const collector = new Collector({ ...options, mapper }, () => collected.add(1));
   const spendRecords = rateLimit(limits.recordsPerSecond, "records");
 
   async function collect({ request, caller }: Call): Promise<string> {

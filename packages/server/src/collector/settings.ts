@@ -1,8 +1,10 @@
 // The part of `createServer`'s options that concerns collected records and the inspector.
 import type { SourceMapLoader } from "@daybook/alerts/server";
+import type { AlertSettings } from "./alert-settings.js";
+import type { ScrubSetting } from "./scrub.js";
 
-/** What `authorize` is asked about records: to send, to see, and to resolve or mute errors. */
-export type CollectorAction = "log" | "read-logs" | "manage-errors";
+/** What `authorize` is asked about records: to send, to see, to manage errors, to upload maps. */
+export type CollectorAction = "log" | "read-logs" | "manage-errors" | "upload-maps";
 
 export interface CollectorSettings {
   /** Serves a page at `/inspector/`, which shows each user what `authorize` allows. */
@@ -11,12 +13,18 @@ export interface CollectorSettings {
   readonly sourceMaps?: string | URL | SourceMapLoader;
   /** Where people reach this server, such as `https://logs.example.com`. Alerts link to it. */
   readonly publicUrl?: string | URL;
+  /** When a known error counts as a spike. */
+  readonly alerts?: AlertSettings;
+  /** What to replace in the text of every record that the server takes, beside card numbers. */
+  readonly scrub?: ScrubSetting;
 }
 
 export const collectorOptionNames: readonly (keyof CollectorSettings)[] = [
   "inspector",
   "sourceMaps",
   "publicUrl",
+  "alerts",
+  "scrub",
 ];
 
 export function checkCollectorOptions({ sourceMaps, publicUrl }: CollectorSettings): void {

@@ -1,0 +1,13 @@
+import { StackMapper } from "@daybook/alerts/server";
+import { reportError } from "@daybook/core";
+import type { Service, ServiceContext } from "../http/service.js";
+
+export interface MapsService extends Service {
+  readonly mapper: StackMapper;
+}
+
+/** The source maps that the collector applies. */
+export function mapsService({ options }: ServiceContext): MapsService {
+  const mapper = new StackMapper(options.sourceMaps, reportError);
+  return { mapper, routes: [], close: () => Promise.resolve() };
+}
