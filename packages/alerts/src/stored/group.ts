@@ -105,7 +105,19 @@ export function summarize(group: Group, now: number): GroupSummary {
   const { id, title, place, status, returnedAt, events, firstSeen, lastSeen } = group;
   const hourly = spread(group.hours, Math.floor(now / hour), shownHours);
   const visitors = group.visitors.count;
-  return { id, title, place, status, returnedAt, events, visitors, firstSeen, lastSeen, hourly };
+  const latest = group.samples.at(-1);
+  const message = latest?.message ?? "";
+  return {
+    ...{ id, title, place, status, returnedAt, events, visitors, firstSeen, lastSeen, hourly },
+    app: latest?.tags.find(([name]) => name === "app")?.[1] ?? "",
+    environment: latest?.facts.environment ?? "",
+    message: title.includes(message) ? "" : message,
+    logger: latest?.logger ?? "",
+    isResolvedInNextRelease: false,
+    isSpiking: false,
+    releaseNames: group.releases.map(([name]) => name),
+    users: [...new Set(group.samples.map(({ facts }) => facts.user))].filter(Boolean),
+  };
 }
 
 export function detail(group: Group, now: number): GroupDetails {

@@ -1,5 +1,5 @@
-import { errorOf, isLoggedError, truncate, type LogRecord } from "@daybook/core";
-import { otherFields, readFacts } from "../faults/facts.js";
+import { errorOf, isLoggedError, isObject, truncate, type LogRecord } from "@daybook/core";
+import { otherFields, readFacts, sessionOf } from "../faults/facts.js";
 import { chainOf, type Fault } from "../faults/fault.js";
 import { ownFrames, type Frame } from "../faults/stack.js";
 import type { Step } from "../faults/trail.js";
@@ -16,6 +16,7 @@ export interface Occurrence {
 }
 
 const maxSampleLength = 10_000;
+const maxIdLength = 200;
 
 /** What is kept of an event: ever less of each part, until the whole is within its bound. */
 export function makeSample(occurrence: Occurrence): Sample {
@@ -53,12 +54,30 @@ function sampleAt({ number, record, fault, trail }: Occurrence, scale: number): 
     })),
     facts: readFacts(record),
     tags: tags.map(([name, text]) => [name, cut(text, 1000)]),
-    trail: trail.slice(-scaled(30)).map(({ time, kind, message }) => ({
+    trail: trail.slice(-scaled(30)).map(({ time, kind, message, requestId }) => ({
       time,
       kind: cut(kind, 100),
       message: cut(message, 300),
+      requestId,
     })),
+    visitor: visitorTagOf(record),
+    requestId: spell(record.tags.requestId, maxIdLength) || undefined,
   };
+}
+
+/** Only a value that is kept whole can find other records. */
+function visitorTagOf(record: LogRecord): Sample["visitor"] {
+  const { visitor, user } = record.tags;
+  const candidates = {
+    visitor,
+    user,
+    "user.id": isObject(user) ? user.id : undefined,
+    "client.session": sessionOf(record),
+  };
+  return Object.entries(candidates)
+    .filter(([, value]) => typeof value === "string" || typeof value === "number")
+    .map(([tag, value]) => [tag, spell(value, Infinity)] as const)
+    .find(([, value]) => value && value.length <= maxIdLength);
 }
 
 /** The app's top frame is among them, however deep it lies. */

@@ -1,5 +1,5 @@
 // What people are shown of the stored groups. It is all plain data, and much of it clients' text.
-import type { Facts } from "../faults/facts.js";
+import type { Facts, Scope } from "../faults/facts.js";
 import type { Step } from "../faults/trail.js";
 
 export const groupStatuses = ["open", "resolved", "muted"] as const;
@@ -12,12 +12,23 @@ export type StatusChange = (typeof statusChanges)[number];
 /** Names with their numbers of events, the most recently met last. */
 export type Breakdown = [name: string, events: number][];
 
-export interface GroupSummary {
+export interface GroupSummary extends Scope {
   readonly id: string;
   readonly title: string;
+  /** What its latest record said beside the error. Empty if the title says it all. */
+  readonly message: string;
+  /** The logger of its latest record. */
+  readonly logger: string;
   /** The app's top frame. */
   readonly place: string;
   readonly status: GroupStatus;
+  /** Whether it is resolved, and only a release that it has not seen can reopen it. */
+  readonly isResolvedInNextRelease: boolean;
+  /** Whether it is in a spike now. */
+  readonly isSpiking: boolean;
+  /** Its latest few releases and users, the most recently met last. */
+  readonly releaseNames: readonly string[];
+  readonly users: readonly string[];
   /** When it last came back after it was resolved. */
   readonly returnedAt?: number;
   readonly events: number;
@@ -51,6 +62,10 @@ export interface Sample {
   readonly facts: Facts;
   readonly tags: readonly (readonly [name: string, text: string])[];
   readonly trail: readonly Step[];
+  /** The tag that its visitor's other records share. A dot in the name leads into an object. */
+  readonly visitor?: readonly [tag: string, value: string];
+  /** The request that it was logged in. */
+  readonly requestId?: string;
 }
 
 export interface SampleError {
