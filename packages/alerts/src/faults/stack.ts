@@ -1,16 +1,18 @@
-// Stacks come from clients, so each line is read in one pass: no pattern here backtracks far.
+// Stacks come from clients, so they are cut to a length at which no pattern here backtracks far.
 
 export interface Frame {
   /** Empty for an anonymous function. */
   readonly function: string;
   /** The script's URL, or after source mapping the original file. */
   readonly file: string;
-  /** Both count from 1. */
+  /** Both count from 1. A column of 0 is unknown. */
   readonly line: number;
   readonly column: number;
   /** Whether it awaited the frame above, and did not call it. Engines differ in showing these. */
   readonly isAsync?: boolean;
-  /** Whether it is a library's, the runtime's or an extension's, and not the app's own. */
+  /** Whether it ran inside `eval` or the like. */
+  readonly isEvaluated?: boolean;
+  /** Whether it is a library's, the runtime's, an extension's or evaluated, and not the app's own. */
   readonly isForeign?: boolean;
   /** Set once a source map has been applied. */
   readonly original?: Original;
@@ -49,36 +51,45 @@ export function stackLines(stack: string, message: string): string[] {
 /** V8 writes `at name (file:1:2)` or `at file:1:2`; Firefox and WebKit write `name@file:1:2`. */
 export function parseFrame(line: string): Frame | undefined {
   if (line.length > maxLineLength) return undefined;
-  const position = /:(\d{1,9}):(\d{1,9})\)?$/.exec(line);
+  const text = withOriginOfEval(line);
+  const position = /:(\d{1,9}):(\d{1,9})\)?$/.exec(text);
   if (!position) return undefined;
-  const head = line.slice(0, position.index).trimStart();
+  const head = text.slice(0, position.index).trimStart();
   const { name, file } = head.startsWith("at ") ? splitV8(head.slice(3)) : splitAtSign(head);
-  if (!file || /^eval at |^<anonymous>$| > (eval|Function)$/.test(file)) return undefined;
+  if (!file || /^eval at |^<anonymous>$/.test(file)) return undefined;
+  const isEvaluated = text !== line;
   return {
     function: name.replace(/^async( |\*|$)/, ""),
     file,
     line: Number(position[1]),
     column: Number(position[2]),
     isAsync: /^async( |$)|\*/.test(name),
-    isForeign: isForeignFile(file),
+    isEvaluated,
+    // WebKit gives evaluated code no place, so a fault is told by the frames around it.
+    isForeign: isEvaluated || isForeignFile(file),
   };
 }
 
+/** Evaluated code has no file, so its place is the call that evaluated it. Firefox omits the column. */
+function withOriginOfEval(line: string): string {
+  return line
+    .replace(/(?:eval at [^(]*\()+(.*?:\d+:\d+)\).*\d/, "$1")
+    .replace(/ line (\d+) > .*/, ":$1:0");
+}
+
+/** A name and a path may both hold brackets. The place begins at the one that is left open. */
 function splitV8(head: string): { name: string; file: string } {
-  const opening = head.indexOf(" (");
-  if (opening >= 0) return { name: head.slice(0, opening), file: head.slice(opening + 2) };
-  return head.startsWith("async ")
-    ? { name: "async", file: head.slice(6) }
-    : { name: "", file: head };
+  const [, name = "", awaited = "", file = ""] = /^(?:(.*?) ?\((?![^(]*\)))?(async )?(.*)/.exec(
+    head,
+  )!;
+  return { name: awaited + name, file };
 }
 
 function splitAtSign(head: string): { name: string; file: string } {
+  // WebKit may leave the sign out, and a URL or a path may hold one of its own.
+  if (/^[\w-]+:[/\\]/.test(head)) return { name: "", file: head };
   const sign = head.indexOf("@");
-  // WebKit may leave the sign out, and a URL may hold one of its own.
-  if (sign < 0 || head.slice(0, sign).includes("://")) {
-    return { name: "", file: /^[\w-]+:\/\//.test(head) ? head : "" };
-  }
-  return { name: head.slice(0, sign), file: head.slice(sign + 1) };
+  return { name: head.slice(0, sign), file: sign < 0 ? "" : head.slice(sign + 1) };
 }
 
 export function parseStack(stack: string, message: string): Frame[] {
