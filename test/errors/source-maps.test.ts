@@ -20,10 +20,13 @@ const errorAt = (url) => ({ type: "Error", message: "no", stack: stackAt(url) })
 /** A collector, and a function that gives the top frame as its handlers get it. */
 function mapWith(sourceMaps) {
   const { send, memory } = startCollector({ sourceMaps });
-  return async (url = `https://shop.example/${script}`, tags = {}) => {
+  const topFrame = async (url = `https://shop.example/${script}`, tags = {}) => {
     await send({ message: "no", error: errorAt(url), tags });
     return memory.records.at(-1).error.stack.split("\n")[1].trim();
   };
+  const warnings = () =>
+    memory.records.filter(({ level }) => level === "warn").map(({ message }) => message);
+  return Object.assign(topFrame, { warnings, send, memory });
 }
 
 describe("a folder", () => {
@@ -68,8 +71,36 @@ describe("a folder", () => {
     ["sections", { [`${script}.map`]: JSON.stringify({ version: 3, sections }) }],
     ["a name of its own", { [script]: naming("../maps/a%20b.map"), "maps/a b.map": text }],
     ["no file of its own", { [script]: naming(`data:application/json;base64,${btoa(text)}`) }],
+    [
+      "comments after its own",
+      { [script]: `${naming("a.map")}//# debugId=7\n/* A\n licence */`, "assets/a.map": text },
+    ],
+    ["the older comment", { [script]: "run();\n//@ sourceMappingURL=a.map", "assets/a.map": text }],
+    ["a block comment", { [script]: "run();/*# sourceMappingURL=a.map*/", "assets/a.map": text }],
+    ["an escaped text", { [script]: naming(`data:application/json,${encodeURIComponent(text)}`) }],
   ])("may hold a map with %s", async (_, files) => {
     expect(await mapWith(writeFiles(files))()).toBe(mapped("src/cart.ts"));
+  });
+
+  test.each([`${naming("a.map")}more();`, 'say("//# sourceMappingURL=a.map");'])(
+    "has no map for the script %j",
+    async (code) => {
+      expect(await mapWith(writeFiles({ [script]: code, "assets/a.map": text }))()).toMatch(
+        /^at h4/,
+      );
+    },
+  );
+
+  test.each([
+    ["@acme/shop@1.0.0", "@acme/shop@1.0.0"],
+    ["@acme/shop@1.0.0", "@acme%2Fshop@1.0.0"],
+    ["2026-03-01T12:00", "2026-03-01T12%3A00"],
+  ])("has the release %s in the subfolder %s", async (release, subfolder) => {
+    const files = {
+      [`${script}.map`]: textOf("new.ts"),
+      [`${subfolder}/${script}.map`]: textOf("old.ts"),
+    };
+    expect(await mapWith(writeFiles(files))(undefined, { release })).toBe(mapped("old.ts"));
   });
 
   test("is never left, by a path, a release, a link or a script's comment", async () => {
@@ -141,7 +172,115 @@ test.each([
   expect(await topFrame()).toMatch(/^at \S+( \S+)?:[1-9]\d*:[1-9]\d*\)?$/);
 });
 
+test.each([
+  ["packages/till/", "cart.ts", "packages/till/cart.ts"],
+  ["packages/till", "./cart.ts", "packages/till/cart.ts"],
+  ["packages/till/dist", "../src/cart.ts", "packages/till/src/cart.ts"],
+  ["../", "../src/cart.ts", "src/cart.ts"],
+  ["/", "src/cart.ts", "/src/cart.ts"],
+  ["webpack:///", "./src/cart.ts", "src/cart.ts"],
+  ["packages/till", "webpack://shop/./src/cart.ts", "src/cart.ts"],
+  ["", "src/cart.ts", "src/cart.ts"],
+])("the sourceRoot %j and the source %j are %s", async (sourceRoot, source, file) => {
+  expect(await mapWith(() => ({ ...mapTo(source), sourceRoot }))()).toBe(mapped(file));
+});
+
+describe("a file on the sender's disk", () => {
+  const maps = { "main.js.map": textOf("../src/main.js"), "jobs/main.js.map": textOf("jobs.ts") };
+
+  test.each([
+    "/srv/api/dist/jobs/main.js",
+    "/srv/100% #1/2026-03-01T12:00/jobs/main.js",
+    "file:///srv/my%20api/dist/jobs/main.js?v=2",
+    "C:\\Program Files (x86)\\Shop\\resources\\app.asar\\jobs\\main.js",
+    "file:///C:/Users/J%C3%BCrgen/app.asar/dist/jobs/main.js",
+    "\\\\host\\share\\jobs\\main.js",
+  ])("at %s has the map with the longest ending of its path", async (file) => {
+    expect(await mapWith(writeFiles(maps))(file)).toBe(mapped("jobs.ts"));
+    expect(await mapWith((path) => maps[`${path}.map`])(file)).toBe(mapped("jobs.ts"));
+  });
+
+  test.each([
+    ["a library's", "/srv/api/node_modules/jobs/main.js"],
+    ["the map's own source", "/srv/api/src/main.js"],
+    ["another of the build's, with no map", "/srv/api/dist/plain/main.js"],
+  ])("is not mapped by its name if it is %s", async (_, file) => {
+    const topFrame = mapWith(writeFiles({ ...maps, "plain/main.js": "run();" }));
+    expect(await topFrame(file)).toBe(`at h4 (${file}:1:52140)`);
+  });
+
+  test("is not mapped if another in its stack fits the same map", async () => {
+    const { send, memory, warnings } = mapWith(writeFiles(maps));
+    const stack = `${stackAt("/srv/dist/main.js")}\n    at /srv/main.js:1:1`;
+    await send({ message: "no", error: { type: "Error", message: "no", stack } });
+    expect(memory.records.at(-1).error.stack).toBe(stack);
+    expect(warnings()[0]).toContain(
+      "/srv/dist/main.js. The one that fits its name fits /srv/main.js",
+    );
+  });
+});
+
+test("evaluated code is placed at the call of eval, if the engine gives its column", async () => {
+  const { send, memory } = mapWith(() => mapTo("a.ts"));
+  const url = "https://shop.example/a.js";
+  const stacks = [
+    `    at sum (eval at h4 (${url}:1:9), <anonymous>:7:7)`,
+    `sum@${url} line 1 > eval:7:7`,
+  ];
+  await send(
+    ...stacks.map((stack) => ({ message: "no", error: { type: "Error", message: "no", stack } })),
+  );
+  expect(memory.records.map(({ error }) => error.stack)).toEqual([
+    "Error: no\n    at sum (a.ts:2:3)",
+    stacks[1],
+  ]);
+});
+
+describe("a missing map", () => {
+  test("is reported once, with where it was sought", async () => {
+    const pass = stopTheClock();
+    const folder = writeFiles({});
+    const topFrame = mapWith(folder);
+    for (const seconds of [0, 20, 7200]) {
+      await pass(seconds);
+      await topFrame("/srv/api.cjs", { release: "2.4" });
+    }
+    expect(topFrame.warnings()).toEqual([
+      'There is no source map for /srv/api.cjs of release "2.4". ' +
+        `It was sought in ${join(folder, "2.4")} and ${folder}, as srv/api.cjs.map, api.cjs.map.`,
+    ]);
+  });
+
+  test("is no news for a page, a library or the runtime, or on a server with no maps", async () => {
+    const [topFrame, withoutMaps] = [mapWith(() => undefined), mapWith(undefined)];
+    const files = ["https://shop.example/cart", "/srv/node_modules/a/b.js", "node:fs", "/srv/a.ts"];
+    for (const file of files) await topFrame(file);
+    await withoutMaps();
+    expect([...topFrame.warnings(), ...withoutMaps.warnings()]).toEqual([]);
+  });
+
+  test("is one of 30 that are reported in an hour", async () => {
+    const pass = stopTheClock();
+    const topFrame = mapWith(() => undefined);
+    for (let index = 0; index < 40; index++) await topFrame(`https://shop.example/${index}.js`);
+    expect(topFrame.warnings()).toHaveLength(30);
+    await pass(3600);
+    await topFrame("https://shop.example/39.js");
+    expect(topFrame.warnings().slice(30)).toEqual([expect.stringContaining("/39.js")]);
+  });
+});
+
 describe("a function", () => {
+  test.each([
+    ["@acme/shop@1.0.0", ["@acme%2Fshop@1.0.0", undefined]],
+    ["a\\b:c", ["a%5Cb%3Ac", undefined]],
+    ["a/../..", [undefined]],
+  ])("is asked for the release %s as %j", async (release, expected) => {
+    const asked = [];
+    await mapWith((_path, given) => void asked.push(given))(undefined, { release });
+    expect(asked).toEqual(expected);
+  });
+
   test("is asked once for a path and release, however many wait for it", async () => {
     const calls = [];
     const topFrame = mapWith(async (...given) => {
@@ -179,6 +318,8 @@ describe("a function", () => {
       expect.stringContaining(mapped("quick.ts")),
     ]);
     await replied;
+    // The clock stands still, so this would never end if it waited for the same maps again.
+    await send({ message: "no", error: errors[0] });
   });
 
   test("that is slow keeps no other script's records waiting", async () => {

@@ -1,55 +1,38 @@
-/**
- * Gives the source map of a script, as JSON text or parsed, or nothing if it has none. `path` is
- * that of the script's URL, such as `assets/index-DJLYiFBs.js`. Both arguments come from a client,
- * but neither holds `..`, and the release holds no slash.
- */
-export type SourceMapLoader = (
-  path: string,
-  release: string | undefined,
-) => string | object | null | undefined | Promise<string | object | null | undefined>;
+// What each place that keeps maps offers: the uploads, a folder, or the app's function.
+import type { Script } from "./script.js";
 
-/** A map that has been found, and perhaps not yet read. */
+/** JSON text, parsed data, or nothing. */
+export type MapData = string | object | null | undefined;
+
+/** A map that may exist, and has perhaps not yet been read. */
 export interface FoundMap {
   /** For reports. */
   readonly name: string;
+  /** The path in the build of the script that it is for. */
+  readonly path: string;
   /** The same for as long as the map is, by whatever path and release it was asked for. */
   readonly version: string;
-  readonly read: () => ReturnType<SourceMapLoader>;
+  readonly read: () => MapData | Promise<MapData>;
 }
 
-export type MapFinder = (
-  path: string,
-  release: string | undefined,
-) => Promise<FoundMap | undefined>;
-
-/** In bytes of a file, or characters of a text. */
-export const maxMapSize = 64 * 2 ** 20;
-
-/** A function cannot say that its answer has changed, so it is asked again this often. */
-const loaderInterval = 600_000;
-
-export function findWithLoader(load: SourceMapLoader): MapFinder {
-  return (path, release) =>
-    Promise.resolve({
-      name: path,
-      version: JSON.stringify([path, release, Math.floor(Date.now() / loaderInterval)]),
-      read: () => load(path, release),
-    });
+export interface Finding {
+  /** To be read in this order, until one gives a map. */
+  readonly maps: readonly FoundMap[];
+  /** Where it looked, such as "in /srv/maps". Absent where no map could have been expected. */
+  readonly sought?: string;
 }
 
-/** Whether a name that a client gave can only mean an entry of the folder that it is joined to. */
-export function isPlainName(name: string): boolean {
-  return /^[^/\\:\p{Cc}]{1,255}$/u.test(name) && !/^[. ]+$/.test(name);
+export type MapFinder = (script: Script) => Promise<Finding>;
+
+export interface Reports {
+  /** For a map or a place that cannot be used. */
+  readonly fault: (error: Error) => void;
+  /** For a script that is left without a map. */
+  readonly warn: (message: string) => void;
 }
 
-/** The path of a frame's URL or file, without its first slash, if it is safe to look up. */
-export function scriptPath(file: string): string | undefined {
-  try {
-    const url = new URL(file, "file:///");
-    if (/^(node|blob|data|[a-z-]+-extension|webkit-masked-url):$/.test(url.protocol)) return;
-    const names = url.pathname.split("/").filter(Boolean).map(decodeURIComponent);
-    return names.length > 0 && names.every(isPlainName) ? names.join("/") : undefined;
-  } catch {
-    return undefined;
-  }
-}
+/**
+ * Milliseconds for which records wait for their maps. A client waits 5 seconds for its reply, and
+ * the server's handlers may take one of them.
+ */
+export const mapPatience = 3000;

@@ -2,8 +2,11 @@ import { readFile, realpath, stat } from "node:fs/promises";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { decodeText } from "@daybook/core";
-import { isHashedPath } from "../faults/hashed-names.js";
-import { maxMapSize, type FoundMap, type MapFinder } from "./finder.js";
+import { LRUCache } from "lru-cache";
+import type { Finding, FoundMap, MapFinder } from "./finder.js";
+import { readMapComment } from "./map-comment.js";
+import { checkMapSize } from "./map-json.js";
+import { candidatePaths, escapeRelease, isScriptName, type Script } from "./script.js";
 
 interface File {
   readonly path: string;
@@ -11,51 +14,56 @@ interface File {
   readonly version: string;
 }
 
-const maxDroppedFolders = 3;
+/** For this long an answer stands, before the folder is asked whether its file has changed. */
+const lookupTime = 2000;
 
 /** Finds maps in a folder: first under a subfolder named for the release. It reads nothing outside. */
 export function findInFolder(given: string | URL): MapFinder {
   const folder = given instanceof URL ? fileURLToPath(given) : resolve(given);
-  return async (path, release) => {
-    // Resolved each time, since a deployment may point a link at a new build.
-    const root = await realpath(folder).catch((cause: unknown) => {
-      throw new Error(`The folder of source maps, ${folder}, cannot be read.`, { cause });
-    });
-    for (const base of release ? [join(root, release), root] : [root]) {
-      for (const candidate of candidatePaths(path)) {
-        const found = await findBeside(root, join(base, candidate));
-        if (found) return found;
-      }
-    }
-    return undefined;
+  const lookups = new LRUCache<string, { finding: Promise<Finding>; time: number }>({ max: 2000 });
+  return (script) => {
+    const key = JSON.stringify([script.release, script.path, script.isLocal]);
+    const known = lookups.get(key);
+    if (known && known.time + lookupTime > Date.now()) return known.finding;
+    const finding = search(folder, script);
+    lookups.set(key, { finding, time: Date.now() });
+    return finding;
   };
 }
 
-/** An app may be served below a prefix that its folder lacks. A hash makes it safe to drop that. */
-function candidatePaths(path: string): string[] {
-  const names = path.split("/");
-  const droppable = isHashedPath(path) ? Math.min(names.length - 1, maxDroppedFolders) : 0;
-  return Array.from({ length: droppable + 1 }, (_, dropped) => names.slice(dropped).join("/"));
+async function search(folder: string, script: Script): Promise<Finding> {
+  // Resolved each time, since a deployment may point a link at a new build.
+  const root = await realpath(folder).catch((cause: unknown) => {
+    throw new Error(`The folder of source maps, ${folder}, cannot be read.`, { cause });
+  });
+  const escaped = escapeRelease(script.release);
+  const subfolders = [...new Set(escaped ? [script.release, escaped, ""] : [""])];
+  const paths = candidatePaths(script);
+  const places = subfolders.map((name) => join(folder, name)).join(" and ");
+  const sought = `in ${places}, as ${paths.map((path) => `${path}.map`).join(", ")}`;
+  for (const base of subfolders.map((name) => join(root, name))) {
+    if (!(await stat(base).catch(() => undefined))) continue;
+    for (const path of paths) {
+      const found = await findBeside(root, base, path);
+      if (found) return { maps: [found], sought };
+    }
+  }
+  return { maps: [], sought };
 }
 
-async function findBeside(root: string, scriptPath: string): Promise<FoundMap | undefined> {
-  const map = await fileInside(root, `${scriptPath}.map`);
-  if (map) return { name: map.path, version: map.version, read: () => readText(map) };
-  const script = /\.[cm]?js$/.test(scriptPath) && (await fileInside(root, scriptPath));
+async function findBeside(root: string, base: string, path: string): Promise<FoundMap | undefined> {
+  const map = await fileInside(root, join(base, `${path}.map`));
+  if (map) return { name: map.path, path, version: map.version, read: () => readText(map) };
+  const script = isScriptName(path) && (await fileInside(root, join(base, path)));
   if (!script) return undefined;
-  return { name: script.path, version: script.version, read: () => readNamedMap(root, script) };
+  const read = () => readNamedMap(root, script);
+  return { name: script.path, path, version: script.version, read };
 }
 
-/** The map that a script's last comment holds, or names by a relative path. */
 async function readNamedMap(root: string, script: File): Promise<string | undefined> {
-  const text = await readText(script);
-  const comment = text.slice(Math.max(text.lastIndexOf("//# sourceMappingURL="), 0));
-  const [, address] = /^\/\/# sourceMappingURL=(\S+)\s*$/.exec(comment) ?? [];
-  if (!address) return undefined;
-  const inline = /^data:[^,]*;base64,/.exec(address);
-  if (inline) return Buffer.from(address.slice(inline[0].length), "base64").toString();
-  const name = decodeURIComponent(address.split("?", 1)[0]!);
-  const map = await fileInside(root, join(dirname(script.path), name));
+  const link = readMapComment(await readText(script));
+  if (link?.path === undefined) return link?.inline;
+  const map = await fileInside(root, join(dirname(script.path), link.path));
   return map && readText(map);
 }
 
@@ -75,6 +83,6 @@ async function fileInside(root: string, wanted: string): Promise<File | undefine
 }
 
 async function readText({ path, size }: File): Promise<string> {
-  if (size > maxMapSize) throw new RangeError(`It is larger than ${maxMapSize / 2 ** 20} MiB.`);
+  checkMapSize(size);
   return decodeText(await readFile(path));
 }

@@ -1,2 +1,7 @@
-export type { SourceMapLoader } from "./finder.js";
+export { checkSourceMap } from "./check-map.js";
+export { mapPatience, type Finding, type MapFinder } from "./finder.js";
+export type { SourceMapLoader } from "./loader.js";
+export { readMapComment } from "./map-comment.js";
+export { checkMapSize, maxMapSize } from "./map-json.js";
+export { candidatePaths, isPlainName, isScriptName, type Build, type Script } from "./script.js";
 export { StackMapper, type MappedRecord } from "./stack-mapper.js";

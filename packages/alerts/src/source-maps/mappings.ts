@@ -2,7 +2,13 @@
 // they stay text, in short pieces. Each number in them is the difference from the one before, and
 // a piece can be decoded alone once the sums at its start are known.
 import { countWhile } from "@daybook/core";
-import { decodedMappings, traceSegment, TraceMap } from "@jridgewell/trace-mapping";
+import {
+  decodedMappings,
+  encodedMappings,
+  traceSegment,
+  TraceMap,
+} from "@jridgewell/trace-mapping";
+import type { SourceMapInput, SourceMapSegment } from "@jridgewell/trace-mapping";
 import { createPacer } from "../pacer.js";
 
 /** All count from 0. `source` and `name` are indexes into the map's lists. */
@@ -28,7 +34,9 @@ const probe = ";AAAAA";
 export class Mappings {
   private constructor(private readonly pieces: readonly Piece[]) {}
 
-  static async index(mappings: string): Promise<Mappings> {
+  /** `isOrdered` says whether each line's segments go from left to right, as nearly all maps' do. */
+  static async index(given: string, isOrdered: boolean): Promise<Mappings> {
+    const mappings = isOrdered ? given : sorted(given);
     const pace = createPacer();
     const separator = /[,;]/g;
     const pieces: Piece[] = [];
@@ -65,8 +73,13 @@ export class Mappings {
   }
 }
 
-function open(mappings: string): TraceMap {
-  return new TraceMap({ version: 3, sources: [], names: [], mappings });
+/** The decoder sorts each line. */
+function sorted(mappings: string): string {
+  return encodedMappings(open(decodedMappings(open(mappings))));
+}
+
+function open(mappings: string | readonly SourceMapSegment[][]): TraceMap {
+  return new TraceMap({ version: 3, sources: [], names: [], mappings } as SourceMapInput);
 }
 
 function startAfter(piece: Piece, endsLine: boolean): Omit<Piece, "text"> {

@@ -1,7 +1,8 @@
-import { isObject, truncate } from "@daybook/core";
+import { truncate } from "@daybook/core";
 import { isForeignFile } from "../faults/stack.js";
 import { createPacer } from "../pacer.js";
-import { maxMapSize } from "./finder.js";
+import { inspectMappings } from "./inspect-mappings.js";
+import { listOf, readParts } from "./map-json.js";
 import { Mappings, type Target } from "./mappings.js";
 import { codeAt, functionAt, statementAt } from "./source-text.js";
 
@@ -25,7 +26,7 @@ interface Section {
   readonly line: number;
   readonly column: number;
   readonly mappings: Mappings;
-  readonly sources: readonly unknown[];
+  readonly files: readonly (string | undefined)[];
   readonly contents: readonly unknown[];
   readonly names: readonly unknown[];
   readonly ignored: readonly unknown[];
@@ -34,41 +35,34 @@ interface Section {
 const maxKeptPlaces = 1000;
 const maxKeptFiles = 50;
 
-const listOf = (data: unknown): readonly unknown[] => (Array.isArray(data) ? data : []);
-
 /** A source map that is ready to be asked. */
 export class SourceMap {
   /** Most stacks repeat earlier ones. */
   readonly #places = new Map<string, Place | undefined>();
   readonly #lines = new Map<string, string[]>();
+  readonly #files: ReadonlySet<string | undefined>;
 
   private constructor(
     private readonly sections: readonly Section[],
     /** About how many characters it holds. */
     readonly size: number,
-  ) {}
+  ) {
+    this.#files = new Set(sections.flatMap(({ files }) => files));
+  }
 
   /** Takes JSON text or parsed data, and rejects what is no source map. */
   static async read(given: string | object): Promise<SourceMap> {
-    if (typeof given === "string" && given.length > maxMapSize) {
-      throw new RangeError(`It is larger than ${maxMapSize / 2 ** 20} MiB.`);
-    }
     const pace = createPacer();
-    const data = typeof given === "string" ? parseJson(given) : given;
-    const parts = isObject(data) && data.sections ? listOf(data.sections) : [{ map: data }];
     const sections: Section[] = [];
     let size = 0;
-    for (const part of parts) {
+    for (const { map, line, column } of readParts(given)) {
       await pace();
-      const { map, offset } = Object(part) as { map?: unknown; offset?: Partial<Section> };
-      if (!isObject(map) || typeof map.mappings !== "string" || !Array.isArray(map.sources)) {
-        throw new TypeError("It has no `mappings` or no `sources`.");
-      }
+      const { isOrdered } = await inspectMappings(map);
       const section = {
-        line: offset?.line ?? 0,
-        column: offset?.column ?? 0,
-        mappings: await Mappings.index(map.mappings),
-        sources: map.sources,
+        line,
+        column,
+        mappings: await Mappings.index(map.mappings, isOrdered),
+        files: map.sources.map((source) => fileOf(source, map.sourceRoot)),
         contents: listOf(map.sourcesContent),
         names: listOf(map.names),
         ignored: listOf(map.ignoreList ?? map.x_google_ignoreList),
@@ -79,12 +73,17 @@ export class SourceMap {
     return new SourceMap(sections, size);
   }
 
+  /** Whether a path, such as `src/cart.js`, is that of one of the original files. */
+  hasSource(path: string): boolean {
+    return this.#files.has(path);
+  }
+
   /** The original of a position in the script, given from 1 as in a stack. */
   find(line: number, column: number): Place | undefined {
     const key = `${line}:${column}`;
     if (!this.#places.has(key)) {
       if (this.#places.size >= maxKeptPlaces) this.#places.clear();
-      this.#places.set(key, this.#trace(line - 1, Math.max(column - 1, 0)));
+      this.#places.set(key, this.#trace(line - 1, column - 1));
     }
     return this.#places.get(key);
   }
@@ -96,11 +95,10 @@ export class SourceMap {
     if (!section) return undefined;
     const ownColumn = line === section.line ? column - section.column : column;
     const target = section.mappings.find(line - section.line, ownColumn);
-    const source = target && section.sources[target.source];
-    if (!target || typeof source !== "string") return undefined;
+    const file = target && section.files[target.source];
+    if (!target || file === undefined) return undefined;
     if (target.line < 0 || target.column < 0) return undefined;
     const identifier = section.names[target.name ?? -1];
-    const file = tidyFile(source);
     return {
       file,
       line: target.line + 1,
@@ -127,18 +125,20 @@ export class SourceMap {
   }
 }
 
-function parseJson(text: string): unknown {
-  try {
-    // The format allows a first line that keeps a map from running as a script.
-    return JSON.parse(text.replace(/^\ufeff?(\)\]\}'.*\r?\n)?/, ""));
-  } catch {
-    // The parser's own message would quote the file.
-    throw new SyntaxError("It is not JSON.");
-  }
-}
-
 function sizeOf(texts: readonly unknown[]): number {
   return texts.reduce<number>((sum, text) => sum + 16 + String(text).length, 0);
+}
+
+function fileOf(source: unknown, root: unknown): string | undefined {
+  if (typeof source !== "string") return undefined;
+  const isWhole = /^[a-z][a-z\d+.-]*:/i.test(source);
+  if (typeof root !== "string" || !root || isWhole) return tidyFile(source);
+  const names = root.replace(/[/\\]$/, "").split(/[/\\]/);
+  for (const name of source.split(/[/\\]/)) {
+    if (name === ".." && /[^.]/.test(names.at(-1) ?? "")) names.pop();
+    else if (name && name !== ".") names.push(name);
+  }
+  return tidyFile(names.join("/"));
 }
 
 /** `src/cart.ts` for `../../src/cart.ts`, `webpack://app/./src/cart.ts` and their like. */

@@ -7,14 +7,14 @@ import {
   type LoggedError,
   type LogRecord,
 } from "@daybook/core";
-import { releaseOf } from "../faults/facts.js";
+import { releaseOf, scopeOf } from "../faults/facts.js";
 import { causeOf, readFault, stackOf, type Fault } from "../faults/fault.js";
 import { parseFrame, parseStack, spellFrame, stackLines, type Frame } from "../faults/stack.js";
 import { createPacer } from "../pacer.js";
-import { keyOf, loadMaps, type Script } from "./batch-maps.js";
-import { findWithLoader, isPlainName, type SourceMapLoader } from "./finder.js";
-import { MapCache } from "./map-cache.js";
-import type { SourceMap } from "./source-map.js";
+import { BatchMaps, type MapFor } from "./batch-maps.js";
+import type { MapFinder, Reports } from "./finder.js";
+import { findWithLoader, type SourceMapLoader } from "./loader.js";
+import { MapSearch } from "./map-search.js";
 
 /** A record whose stacks name the original source, as far as there are maps for them. */
 export interface MappedRecord {
@@ -22,16 +22,20 @@ export interface MappedRecord {
   readonly fault: Fault;
 }
 
-type MapFor = (file: string) => SourceMap | undefined;
-
 /** Applies source maps to records. A frame with no map, or a broken one, stays as it was. */
 export class StackMapper {
-  readonly #cache: MapCache | undefined;
+  readonly #search: MapSearch | undefined;
 
-  constructor(source: string | URL | SourceMapLoader | undefined, report: (error: Error) => void) {
-    if (source === undefined) return;
-    const find = typeof source === "function" ? findWithLoader(source) : findInFolder(source);
-    this.#cache = new MapCache(find, report);
+  /** `source` is the option `sourceMaps`. Uploaded maps come before it. */
+  constructor(
+    source: string | URL | SourceMapLoader | undefined,
+    report: Reports["fault"],
+    { uploads, warn = () => {} }: { uploads?: MapFinder; warn?: Reports["warn"] } = {},
+  ) {
+    const given =
+      typeof source === "function" ? findWithLoader(source) : source ? findInFolder(source) : [];
+    const finders = [uploads ?? [], given].flat();
+    if (finders.length > 0) this.#search = new MapSearch(finders, { fault: report, warn });
   }
 
   async mapAll(records: readonly LogRecord[]): Promise<MappedRecord[]> {
@@ -43,34 +47,27 @@ export class StackMapper {
       // Only stacks take time. Batches without any then keep the order in which they came.
       if (fault.length > 0) await pace();
     }
-    if (!this.#cache) return unmapped;
+    if (!this.#search) return unmapped;
 
-    const maps = await loadMaps(this.#cache, unmapped.flatMap(scriptsOf));
+    const batch = new BatchMaps(this.#search);
+    const requests = unmapped.map(({ record, fault }) => {
+      if (fault.length === 0) return undefined;
+      const frames = [...fault.flatMap((thrown) => thrown.frames), ...componentFrames(record)];
+      return batch.request({ app: scopeOf(record).app, release: releaseOf(record) }, frames);
+    });
+    await batch.wait();
     const mapped: MappedRecord[] = [];
-    for (const one of unmapped) {
-      const release = plainReleaseOf(one.record);
-      const mapFor = (file: string) => maps.get(keyOf({ file, release }));
-      mapped.push(one.fault.length > 0 ? mapRecord(one, mapFor) : one);
-      if (one.fault.length > 0) await pace();
+    for (const [index, one] of unmapped.entries()) {
+      const mapFor = requests[index]?.();
+      mapped.push(mapFor ? mapRecord(one, mapFor) : one);
+      if (mapFor) await pace();
     }
     return mapped;
   }
 }
 
-function plainReleaseOf(record: LogRecord): string | undefined {
-  const release = releaseOf(record);
-  return isPlainName(release) ? release : undefined;
-}
-
 function componentFrames({ tags: { componentStack } }: LogRecord): Frame[] {
   return typeof componentStack === "string" ? parseStack(componentStack, "") : [];
-}
-
-function scriptsOf({ record, fault }: MappedRecord): Script[] {
-  if (fault.length === 0) return [];
-  const release = plainReleaseOf(record);
-  const frames = [...fault.flatMap((thrown) => thrown.frames), ...componentFrames(record)];
-  return frames.map(({ file }) => ({ file, release }));
 }
 
 function mapRecord({ record, fault }: MappedRecord, mapFor: MapFor): MappedRecord {
@@ -89,18 +86,22 @@ function mapRecord({ record, fault }: MappedRecord, mapFor: MapFor): MappedRecor
 }
 
 function mapFrames(frames: readonly Frame[], mapFor: MapFor): Frame[] {
-  const places = frames.map(({ file, line, column }) => mapFor(file)?.find(line, column));
+  // A minified line holds much of an app, so without a column any answer would be a guess.
+  const places = frames.map(({ file, line, column }) =>
+    column > 0 ? mapFor(file)?.find(line, column) : undefined,
+  );
   return frames.map((frame, depth) => {
     const place = places[depth];
     if (!place) return frame;
     const { file, line, column, isForeign, code, statement } = place;
+    const ownName = place.function ?? places[depth + 1]?.identifier ?? frame.function;
     return {
-      function: place.function ?? places[depth + 1]?.identifier ?? frame.function,
+      function: frame.isEvaluated ? frame.function : ownName,
       file,
       line,
       column,
       isAsync: frame.isAsync,
-      isForeign,
+      isForeign: isForeign || frame.isEvaluated,
       original: { script: frame.file, code, statement },
     };
   });

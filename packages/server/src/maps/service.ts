@@ -1,5 +1,5 @@
 import { StackMapper } from "@daybook/alerts/server";
-import { reportError } from "@daybook/core";
+import { getLogger, reportError } from "@daybook/core";
 import type { Service, ServiceContext } from "../http/service.js";
 
 export interface MapsService extends Service {
@@ -8,6 +8,7 @@ export interface MapsService extends Service {
 
 /** The source maps that the collector applies. */
 export function mapsService({ options }: ServiceContext): MapsService {
-  const mapper = new StackMapper(options.sourceMaps, reportError);
+  const warn = (message: string) => (options.logger ?? getLogger("daybook.server")).warn(message);
+  const mapper = new StackMapper(options.sourceMaps, reportError, { warn });
   return { mapper, routes: [], close: () => Promise.resolve() };
 }
