@@ -3,3 +3,4 @@ export { scopeOf, type Scope } from "./faults/facts.js";
 export * from "./source-maps/index.js";
 export { isFault, StoredGroups, type StoredGroupsOptions } from "./stored/stored-groups.js";
 export * from "./stored/views.js";
+export { createPacer } from "./pacer.js";

@@ -53,7 +53,8 @@ export {
   replaceConfiguration,
   type Namespace,
 } from "./loggers/namespace.js";
-export { nearestLogger } from "./loggers/nearest-logger.js";
+export type { Route } from "./loggers/plan.js";
+export { nearestRelay, relayTo, type Relay } from "./loggers/relay.js";
 export { compileQuery } from "./handlers/query.js";
 export { createRedactor, redactedMarker, type Redactor } from "./records/redaction.js";
 export { reportError } from "./loggers/report.js";

@@ -2,6 +2,8 @@
 export interface LogStorage {
   /** Whether the logs outlive this page or process. */
   readonly persistent: boolean;
+  /** Set where all that it holds takes up memory, as in Redis. Nothing large is kept there unasked. */
+  readonly inMemory?: boolean;
   /** About how many characters fit, on a driver so small that its users must drop history. */
   readonly capacity?: number;
   /** A handle on a log. Any non-empty name will do. Nothing is created before the first append. */

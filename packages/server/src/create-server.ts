@@ -1,14 +1,14 @@
 import { boundStorage, getLogger } from "@daybook/core";
 import { ZodError } from "zod";
 import { backEndService, type BackEnd } from "./back-end/service.js";
-import { collectorService } from "./collector/service.js";
+import { collectorService, type Collecting } from "./collector/service.js";
 import { filesService } from "./files/service.js";
 import { createCaller, type Caller } from "./http/caller.js";
 import { probeStorage } from "./http/health.js";
 import { originPolicy, preflightHeaders } from "./http/origins.js";
 import { requirePermission } from "./http/permission.js";
 import { rateLimit } from "./http/rate-limit.js";
-import { Refusal, shuttingDown } from "./http/refusal.js";
+import { checkMethod, Refusal, shuttingDown } from "./http/refusal.js";
 import { Replies } from "./http/replies.js";
 import type { Service, ServiceContext } from "./http/service.js";
 import { mapsService } from "./maps/service.js";
@@ -18,7 +18,7 @@ import { checkOptions, resolveLimits, type ServerOptions } from "./options.js";
 import { describeIssue } from "./sync/messages.js";
 import { syncService } from "./sync/service.js";
 
-export interface DaybookServer extends BackEnd {
+export interface DaybookServer extends BackEnd, Collecting {
   /** A standard handler. It goes by the end of the path, so it can be mounted under any prefix. */
   readonly fetch: (request: Request, connection?: unknown) => Promise<Response>;
   /**
@@ -66,6 +66,7 @@ export function createServer(options: ServerOptions): DaybookServer {
   const collector = collectorService(context, maps.mapper);
   const services: Service[] = [syncService(context), files, maps, collector, backEnd];
   const routes = services.flatMap((service) => service.routes);
+  const sites = services.flatMap((service) => service.sites ?? []);
 
   /** While storage is down every request fails alike, which is worth one record. */
   function report(error: unknown): void {
@@ -97,6 +98,7 @@ export function createServer(options: ServerOptions): DaybookServer {
       checkMethod(request, ["GET", "HEAD"]);
       if (closing) throw shuttingDown();
       await probeStorage(storage);
+      for (const service of services) await service.checkHealth?.();
       return '{"status":"ok"}';
     }
     // No limit applies, since a server that has no room is the one to look at.
@@ -128,17 +130,19 @@ export function createServer(options: ServerOptions): DaybookServer {
 
   return {
     ...backEnd.api,
+    ...collector.api,
     sweepFiles: files.sweep,
     fetch: measureRequests(metrics, async (request, connection, labels) => {
       let headers = { ...replyHeaders };
       connections++;
       // Not at once, since an edge runtime allows no timer outside a request.
       files.startSweeping();
+      collector.startExpiring();
       try {
         const sharing = checkOrigin(request);
-        const site = services.find((service) => service.site?.serves(request))?.site;
+        const site = sites.find(({ serves }) => serves(request));
         if (site) {
-          labels.route = "inspector";
+          labels.route = site.name;
           const reply = await site.answer(request, admit(request, connection));
           if (typeof reply !== "string") return reply;
           return await replies.create(reply, headers, request, connection);
@@ -166,9 +170,4 @@ export function createServer(options: ServerOptions): DaybookServer {
       return closing;
     },
   };
-}
-
-function checkMethod({ method }: Request, methods: readonly string[]): void {
-  if (methods.includes(method)) return;
-  throw new Refusal(405, "method", `This route takes ${methods[0]}.`, { allow: methods.join() });
 }

@@ -10,3 +10,5 @@ export type {
   ServerOptions,
 } from "./options.js";
 export type { SourceMapLoader } from "@daybook/alerts/server";
+export type { ServerHandlerOptions } from "./collector/own-records.js";
+export type { KeptRecordQuery, KeptRecords } from "./records/read-back.js";

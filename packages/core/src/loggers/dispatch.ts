@@ -30,7 +30,7 @@ function deliver(record: LogRecord, { handler, level }: Route): void {
 }
 
 /** A copy by descriptors, so that attributes stay lazy. The record's own tags win. */
-function withTagsUnder(record: LogRecord, tags: JsonObject): LogRecord {
+export function withTagsUnder(record: LogRecord, tags: JsonObject): LogRecord {
   return Object.defineProperties({} as LogRecord, {
     ...Object.getOwnPropertyDescriptors(record),
     tags: { value: { ...tags, ...record.tags }, enumerable: true },

@@ -116,7 +116,7 @@ export class Logger {
     }
   }
 
-  /** @internal For a record that is plain data already. Handlers get what `annotate` makes of it. */
+  /** @internal A released copy of the package calls this on the loggers that copies share. */
   relayRecord(record: LogRecord, annotate: (redacted: LogRecord) => LogRecord): void {
     try {
       const { routes, levels, redact } = getPlan(this.#node);
@@ -125,6 +125,11 @@ export class Logger {
     } catch (error) {
       reportError(error);
     }
+  }
+
+  /** @internal */
+  get treeNode(): LoggerNode {
+    return this.#node;
   }
 
   /** A view of this logger that adds the tags to each record. It shares the logger's settings. */

@@ -11,7 +11,7 @@ import { reportError } from "./report.js";
 import { climb, getNode, levelsOf, lineage, type LoggerNode } from "./tree.js";
 
 /** A record's way to a logger, up through ancestors and then down through children. */
-interface Way {
+export interface Way {
   /** The lowest level that gets this far. */
   readonly reach: number;
   /** One for each logger on the way that has filters. */
@@ -79,7 +79,7 @@ function tagsOf(nodes: readonly LoggerNode[]): object | undefined {
   return tags;
 }
 
-function findWays(origin: LoggerNode, levelOnTheWayUp: typeof levelOf): Way[] {
+export function findWays(origin: LoggerNode, levelOnTheWayUp: typeof levelOf): Way[] {
   const ways: Way[] = [];
 
   function arrive(node: LoggerNode, reach: number, from?: Way): Way {
@@ -123,7 +123,7 @@ function createGate(filters: readonly Filter[]): Filter {
 }
 
 /** One route for each handler, since it gets a record once, by whichever way lets it through. */
-function findRoutes(ways: readonly Way[], rules: SnapshotRules): Route[] {
+export function findRoutes(ways: readonly Way[], rules: SnapshotRules): Route[] {
   const waysByHandler = new Map<Handler, Way[]>();
   for (const way of ways) {
     const node = way.descent.at(-1)!;

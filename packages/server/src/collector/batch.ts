@@ -57,8 +57,12 @@ export const batchSchema = z.object({
   records: z.array(z.unknown()).max(collectorProtocol.maxBatch).pipe(z.array(sentRecord)),
 });
 
-/** The record under `parent`'s name, with a `client` tag that only the server can write. */
-export function toClientRecord(sent: SentRecord, parent: string, client: Client): LogRecord {
+/** The record under `parent`'s name, if there is one, with a `client` tag that only the server can write. */
+export function toClientRecord(
+  sent: SentRecord,
+  parent: string | undefined,
+  client: Client,
+): LogRecord {
   const { id, name, level, levelnum } = sent;
   const { user, origin } = client;
   const fields: Record<string, unknown> = {};
@@ -69,7 +73,7 @@ export function toClientRecord(sent: SentRecord, parent: string, client: Client)
     else attributes.push([key, data]);
   }
   return Object.assign(fields as unknown as LogRecord, {
-    name: name === "root" || !name ? parent : `${parent}.${name}`,
+    name: parent === undefined ? name : nameBelow(parent, name),
     levelnum: findLevel(level) ?? levelnum ?? findLevel("info")!,
     // Beside the standard fields, a client's own attributes could pass for the server's.
     tags: Object.fromEntries([
@@ -81,4 +85,8 @@ export function toClientRecord(sent: SentRecord, parent: string, client: Client)
       ],
     ]) as JsonObject,
   });
+}
+
+export function nameBelow(parent: string, name: string): string {
+  return name === "root" || !name ? parent : `${parent}.${name}`;
 }

@@ -1,4 +1,3 @@
-import { setTimeout } from "node:timers/promises";
 import { getNamespace, memoryHandler } from "@daybook/core";
 import { memoryStorage } from "@daybook/storage";
 import { fileStorage } from "@daybook/storage/node";
@@ -71,12 +70,12 @@ test("clients' records go below the logger that was given", async () => {
   expect(records[0].name).toBe("api.client.app");
 });
 
-test("the server's redaction applies, in the feed too", async () => {
-  const { accept, recent, namespace, records } = start();
+test("the server's redaction applies", async () => {
+  const { accept, namespace, records } = start();
   namespace.getLogger("client", { redact: ["card"] });
   await accept(batchOf(sent(0, { tags: { card: "4242" }, value: { card: "4242" } })));
   const hidden = { tags: { card: "[redacted]" }, value: { card: "[redacted]" } };
-  expect([records[0], recent().records[0]]).toMatchObject([hidden, hidden]);
+  expect(records[0]).toMatchObject(hidden);
 });
 
 test.each([
@@ -152,38 +151,4 @@ test("ids of format 1 are read, past a damaged line", async () => {
   const reports = collectReports(namespace);
   await accept(batchOf(0, 1, 2));
   expect([messages(), reports]).toEqual(["2", [expect.stringContaining("damaged ids")]]);
-});
-
-test("the feed goes on from a cursor, and keeps only the latest", async () => {
-  const { accept, recent } = start();
-  const after = (cursor) => recent(cursor).records.map(({ message }) => message);
-  await accept(batchOf(0, 1));
-  const { cursor } = recent();
-  expect([after(), after(cursor), after(cursor * 2)]).toEqual([["0", "1"], [], ["0", "1"]]);
-  await accept(batchOf(1, 2));
-  expect(after(cursor)).toEqual(["2"]);
-  for (const first of [500, 1000, 1500]) {
-    await accept(batchOf(...Array.from({ length: 500 }, (_, at) => first + at)));
-  }
-  expect([after(cursor).length, after(cursor)[0]]).toEqual([1000, "1000"]);
-  for (let number = 2000; number < 2010; number++) {
-    await accept(batchOf(sent(number, { value: "x".repeat(900_000) })));
-  }
-  expect(after(cursor)).toEqual(["2006", "2007", "2008", "2009"]);
-});
-
-test("a batch is acknowledged once handlers have saved it, or have stalled", async () => {
-  const { accept, namespace } = start();
-  const saved = [];
-  const note = (name) => () => setTimeout(20).then(() => void saved.push(name));
-  const handle = () => {};
-  const handlers = [
-    { handle, flush: note("file") },
-    { handle, save: note("outbox"), flush: note("delivered") },
-    { handle, flush: () => Promise.reject(new Error("disk full")) },
-    { handle, flush: () => new Promise(() => {}) },
-  ];
-  for (const handler of handlers) namespace.getLogger("client").addHandler(handler);
-  await accept(batchOf(0));
-  expect(saved).toEqual(["file", "outbox"]);
 });

@@ -1,62 +1,63 @@
 import {
-  isFault,
+  StackMapper,
   StoredGroups,
   type GroupDetails,
   type GroupSummary,
-  type MappedRecord,
-  StackMapper,
   type StatusChange,
 } from "@daybook/alerts/server";
 import {
   boundStorage,
   getLogger,
-  nearestLogger,
-  recordToJson,
   reportError,
   type Handler,
   type Logger,
   type LogStorage,
 } from "@daybook/core";
-import { linkToGroup, type FeedPage } from "@daybook/inspector";
-import { Alarm } from "./alarm.js";
+import { linkToGroup } from "@daybook/inspector";
+import { Alarm } from "../alarm.js";
+import type { RecordWriter } from "../records/stored/record-writer.js";
 import { readAlertSettings } from "./alert-settings.js";
 import { batchSchema, toClientRecord, type Client } from "./batch.js";
-import { createFeed } from "./feed.js";
-import { createLedger, type Claim } from "./ledger.js";
-import { serverScrubber } from "./scrub.js";
-import { secureRecords } from "./secure-records.js";
-import type { CollectorSettings } from "./settings.js";
+import { Intake, type Batch } from "./intake.js";
+import { createLedger, type SeenIds } from "./ledger.js";
 import { LockQueue } from "./lock-queue.js";
+import { serverScrubber } from "./scrub.js";
+import type { CollectorSettings } from "./settings.js";
 
-export interface CollectorOptions extends Omit<CollectorSettings, "inspector"> {
-  /** Keeps the ids that have been seen and the groups of errors, but not the records. */
+export interface CollectorOptions extends Omit<CollectorSettings, "inspector" | "records"> {
+  /** Keeps the ids that have been seen and the groups of errors. */
   readonly storage: LogStorage;
   /** A client's logger `app` becomes `client.app` below this one: by default, below the root. */
   readonly logger?: Logger;
   readonly mapper?: StackMapper;
+  /** Keeps the records. */
+  readonly writer?: RecordWriter;
 }
 
-/** One request's records, ready to be handed over. */
-interface Batch {
-  readonly top: Logger;
-  readonly ids: readonly string[];
-  readonly records: readonly MappedRecord[];
+/** What is known of a batch beside its body. */
+export interface Delivery extends Client {
+  /** The body's length in characters. */
+  readonly size?: number;
+  /** The handler that sent it, if its records are this process's own. */
+  readonly sender?: Handler;
 }
 
 const pauseAfterFailure = 10_000;
+/** For how long a handler's failure to take a record makes the server unwell. */
+const unwellTime = 10_000;
 
 /** What stands behind `/logs`, with no HTTP in it. */
 export class Collector {
   readonly #logger: Logger | undefined;
-  readonly #onRecord: () => void;
   readonly #mapper: StackMapper;
   readonly #groups: StoredGroups;
   readonly #scrub;
   readonly #ledger;
-  readonly #lockQueue: LockQueue<Batch>;
-  readonly #feed = createFeed();
+  readonly #lockQueue: LockQueue<Batch, Set<string>>;
+  readonly #intake: Intake;
   readonly #countAlarm = new Alarm(() => void this.#tellCounts(0));
   readonly #accepting = new Set<Promise<void>>();
+  #unwellUntil = 0;
 
   /** `onRecord` is called for each record that is not a repeat. */
   constructor(options: CollectorOptions, onRecord = () => {}) {
@@ -65,28 +66,29 @@ export class Collector {
     this.#scrub = serverScrubber(options.scrub);
     const linkTo = publicUrl ? (id: string) => linkToGroup(publicUrl, id) : undefined;
     this.#logger = logger;
-    this.#onRecord = onRecord;
     this.#mapper = options.mapper ?? new StackMapper(sourceMaps, reportError);
     const bounded = boundStorage(storage);
     this.#groups = new StoredGroups({ storage: bounded, report: reportError, linkTo, ...alerts });
     this.#ledger = createLedger(bounded, reportError);
-    this.#lockQueue = new LockQueue(this.#ledger, (batches, claim) =>
-      this.#takeAll(batches, claim),
-    );
+    this.#intake = new Intake(this.#groups, options.writer, onRecord);
+    this.#lockQueue = new LockQueue(this.#ledger, (batches, seen) => this.#takeAll(batches, seen));
   }
 
   /**
-   * Hands a batch's new records to the server's loggers. It rejects, having taken none, with a
-   * ZodError for a body that is no batch, or with the storage's error.
+   * Resolves once a batch's records are stored. It rejects with a ZodError for a body that is no
+   * batch, or with what kept them from being stored. The same batch may then come again.
    */
-  readonly accept = (body: unknown, client: Client = {}): Promise<void> => {
-    const work = this.#accept(body, client).finally(() => this.#accepting.delete(work));
+  readonly accept = (body: unknown, delivery: Delivery = {}): Promise<void> => {
+    const work = this.#accept(body, delivery).finally(() => this.#accepting.delete(work));
     this.#accepting.add(work);
     return work;
   };
 
-  /** The latest records that this server collected, or those after an earlier page's cursor. */
-  readonly recent = (after?: number): FeedPage => this.#feed.read(after);
+  /** Rejects while records cannot be stored. It tries again itself, since no batch may come. */
+  readonly checkHealth = async (): Promise<void> => {
+    await this.#retry();
+    if (Date.now() < this.#unwellUntil) throw notTaken();
+  };
 
   readonly listGroups = (): Promise<GroupSummary[]> =>
     this.#withGroups((groups) => groups.list(Date.now()));
@@ -101,6 +103,7 @@ export class Collector {
   /** Waits for the batches under way, and tells the counts that are left, due or not. */
   readonly close = async (): Promise<void> => {
     await Promise.allSettled(this.#accepting);
+    await this.#retry().catch(reportError);
     this.#countAlarm.stop();
     // Only this server knows which handlers wait for its counts, and no later event may bring them.
     if (this.#groups.nextCountAt() < Infinity) await this.#tellCounts(Infinity);
@@ -108,45 +111,34 @@ export class Collector {
     await Promise.all([this.#ledger.close(), this.#groups.close()]);
   };
 
-  async #accept(body: unknown, client: Client): Promise<void> {
+  async #accept(body: unknown, { size = 0, sender, ...client }: Delivery): Promise<void> {
     const sent = batchSchema.parse(body).records;
     // Looked up late, since loading a configuration may change which logger is the default.
     const top = this.#logger ?? getLogger();
     const parent = top.isRoot() ? "client" : `${top.name}.client`;
-    const received = sent.map((one) => this.#scrub(toClientRecord(one, parent, client)));
+    const received = sent.map((one) =>
+      this.#scrub(toClientRecord(one, sender ? undefined : parent, client)),
+    );
     // Before the turn, so that a large map keeps only its own records waiting.
     const records = await this.#mapper.mapAll(received);
-    await this.#lockQueue.share({ top, ids: sent.map(({ id }) => id), records });
+    const ids = sent.map(({ id }) => id);
+    const lacking = await this.#lockQueue.share({ top, parent, sender, ids, records }, size);
+    this.#unwellUntil = lacking.size > 0 ? Date.now() + unwellTime : 0;
+    if (ids.some((id) => lacking.has(id))) throw notTaken();
   }
 
-  /** An alert is safe in its outbox before its group says that it went: a crash cannot lose it. */
-  async #takeAll(batches: readonly Batch[], claim: Claim): Promise<void> {
-    const hasFaults = batches.some(({ records }) => records.some(({ record }) => isFault(record)));
-    if (hasFaults) await this.#groups.catchUp();
-    const reached = new Set<Handler>();
-    for (const { top, ids, records } of batches) {
-      records.forEach((mapped, index) => {
-        if (claim(ids[index]!)) this.#handOver(mapped, top, reached);
-      });
+  async #takeAll(batches: readonly Batch[], seen: SeenIds): Promise<Set<string>> {
+    try {
+      return await this.#intake.take(batches, seen);
+    } finally {
+      this.#countAlarm.set(this.#groups.nextCountAt());
     }
-    // Where timers do not outlive a request, as on an edge runtime, this is what sends counts.
-    if (hasFaults) this.#groups.tellCounts(Date.now());
-    await secureRecords(reached);
-    if (!hasFaults) return;
-    // The records have been taken, so the client must not be told to send them again.
-    await this.#groups.save().catch(reportError);
-    this.#countAlarm.set(this.#groups.nextCountAt());
   }
 
-  #handOver({ record, fault }: MappedRecord, top: Logger, reached: Set<Handler>): void {
-    this.#onRecord();
-    const { logger, handlers } = nearestLogger(top, record.name);
-    for (const handler of handlers) reached.add(handler);
-    logger.relayRecord(record, (redacted) => {
-      const judged = this.#groups.add(redacted, fault, Date.now());
-      this.#feed.add(recordToJson(judged));
-      return judged;
-    });
+  /** Tries again to save what the last turn could not. */
+  async #retry(): Promise<void> {
+    const empty = { top: getLogger(), parent: "", ids: [], records: [] };
+    if (this.#intake.isStuck) await this.#lockQueue.share(empty, 0);
   }
 
   #withGroups<Result>(work: (groups: StoredGroups) => Result): Promise<Result> {
@@ -167,4 +159,8 @@ export class Collector {
       this.#countAlarm.set(Date.now() + pauseAfterFailure);
     }
   }
+}
+
+function notTaken(): Error {
+  return new Error("A handler failed to take a collected record, or did not take it in time.");
 }

@@ -11,8 +11,11 @@ const listSchema = z.array(z.tuple([z.string(), z.array(z.tuple([z.number(), z.n
 const compactEvery = 5000;
 const lockPatience = 20_000;
 
-/** Says whether an id is new, and from then on that it is not. */
-export type Claim = (id: string) => boolean;
+/** The ids of the records that some server has stored. */
+export interface SeenIds {
+  has(id: string): boolean;
+  add(id: string): void;
+}
 
 export type Ledger = ReturnType<typeof createLedger>;
 
@@ -79,26 +82,25 @@ export function createLedger(storage: LogStorage, report: (error: unknown) => vo
     }
   }
 
-  function claim(id: string): boolean {
-    if (seen.has(id)) return false;
+  function add(id: string): void {
     seen.add(id);
     unsaved.add(id);
-    return true;
   }
 
   return {
     withLock,
     /**
-     * Runs `work` under the lock, and then saves the ids that it claimed. In that order a crash can
+     * Runs `work` under the lock, and then saves the ids that it added. In that order a crash can
      * repeat records, but cannot lose any.
      */
-    withClaims: (work: (claim: Claim) => Promise<void>): Promise<void> =>
+    withIds: <Result>(work: (ids: SeenIds) => Promise<Result>): Promise<Result> =>
       withLock(async () => {
         await catchUp();
-        await work(claim);
+        const result = await work({ has: (id) => seen.has(id), add });
         const list = unsaved.list();
-        // The records have been taken, so the client must not be told to send them again.
+        // The records have been stored, so the client must not be told to send them again.
         if (list.length) await save(list).catch(report);
+        return result;
       }),
     close: () => log.close(),
   };

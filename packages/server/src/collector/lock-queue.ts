@@ -1,26 +1,30 @@
-import type { Claim, Ledger } from "./ledger.js";
+import type { Ledger, SeenIds } from "./ledger.js";
+
+/** In characters. A handler that cannot write must have room for all of one turn. */
+const turnSize = 3_000_000;
 
 /** Lines up the work that needs the ledger's lock, which keeps other servers out meanwhile. */
-export class LockQueue<Item> {
+export class LockQueue<Item, Outcome> {
   #last: Promise<unknown> = Promise.resolve();
-  #next: { readonly items: Item[]; readonly done: Promise<void> } | undefined;
+  #next: { readonly items: Item[]; size: number; readonly done: Promise<Outcome> } | undefined;
 
   constructor(
     private readonly ledger: Ledger,
-    private readonly handleAll: (items: readonly Item[], claim: Claim) => Promise<void>,
+    private readonly handleAll: (items: readonly Item[], ids: SeenIds) => Promise<Outcome>,
   ) {}
 
-  /** Items that arrive while the lock is in use form one batch, with one lock and one write. */
-  share(item: Item): Promise<void> {
-    if (!this.#next) {
+  /** Items that arrive while the lock is in use share a turn, with one lock and one write. */
+  share(item: Item, size: number): Promise<Outcome> {
+    if (!this.#next || this.#next.size > turnSize) {
       const items: Item[] = [];
       const done = this.#after(() => {
-        this.#next = undefined;
-        return this.ledger.withClaims((claim) => this.handleAll(items, claim));
+        if (this.#next?.items === items) this.#next = undefined;
+        return this.ledger.withIds((ids) => this.handleAll(items, ids));
       });
-      this.#next = { items, done };
+      this.#next = { items, size: 0, done };
     }
     this.#next.items.push(item);
+    this.#next.size += size;
     return this.#next.done;
   }
 

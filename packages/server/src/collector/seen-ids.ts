@@ -18,8 +18,6 @@ export function splitId(id: string): { session: string; number: number } {
   return session ? { session, number: parseInt(count!, 36) } : { session: id, number: -1 };
 }
 
-export type SeenIds = ReturnType<typeof createSeenIds>;
-
 export function createSeenIds(maxSessions = defaultMaxSessions) {
   const sessions = new LRUCache<string, Run[]>(atMost(maxSessions));
 

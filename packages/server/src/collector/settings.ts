@@ -1,5 +1,6 @@
 // The part of `createServer`'s options that concerns collected records and the inspector.
 import type { SourceMapLoader } from "@daybook/alerts/server";
+import type { RecordSettings } from "../records/retention.js";
 import type { AlertSettings } from "./alert-settings.js";
 import type { ScrubSetting } from "./scrub.js";
 
@@ -13,6 +14,8 @@ export interface CollectorSettings {
   readonly sourceMaps?: string | URL | SourceMapLoader;
   /** Where people reach this server, such as `https://logs.example.com`. Alerts link to it. */
   readonly publicUrl?: string | URL;
+  /** Keeps the records in the storage, where `server.records` and the inspector search them. */
+  readonly records?: RecordSettings | false;
   /** When a known error counts as a spike. */
   readonly alerts?: AlertSettings;
   /** What to replace in the text of every record that the server takes, beside card numbers. */
@@ -23,6 +26,7 @@ export const collectorOptionNames: readonly (keyof CollectorSettings)[] = [
   "inspector",
   "sourceMaps",
   "publicUrl",
+  "records",
   "alerts",
   "scrub",
 ];

@@ -15,3 +15,8 @@ export class Refusal extends Error {
 export function shuttingDown(): Refusal {
   return new Refusal(503, "unavailable", "The server is shutting down.");
 }
+
+export function checkMethod({ method }: Request, methods: readonly string[]): void {
+  if (methods.includes(method)) return;
+  throw new Refusal(405, "method", `This route takes ${methods[0]}.`, { allow: methods.join() });
+}

@@ -27,13 +27,17 @@ export interface Route {
 
 /** Pages of the server's own, with their routes. They get no CORS headers, so no app can read them. */
 export interface Site {
+  /** Its label in the metrics. */
+  readonly name: string;
   readonly serves: (request: Request) => boolean;
   readonly answer: (request: Request, caller: Caller) => Promise<string | Response>;
 }
 
 export interface Service {
   readonly routes: readonly Route[];
-  readonly site?: Site;
+  readonly sites?: readonly Site[];
+  /** Rejects while it cannot do its work, for `/health`. */
+  readonly checkHealth?: () => Promise<void>;
   /** Finishes the work under way. */
   readonly close: () => Promise<void>;
 }
