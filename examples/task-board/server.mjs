@@ -61,6 +61,7 @@ const server = serve(
       limits: { fileBytes: 25_000_000 },
       authorize,
       inspector: true,
+      records: { keep: "14d", maxBytes: 100e6 },
       sourceMaps: site.sourceMapOf,
       publicUrl,
     });

@@ -61,6 +61,7 @@ export function redisStorage(
 
   return {
     persistent: true,
+    inMemory: true,
     open: (name) => openRedisLog(connection, keysOf(name), sender, watchers.forHandle(name)),
 
     list: () => listByPrefix(""),

@@ -11,7 +11,10 @@ export interface AccessRules {
   answersTo(host: string | undefined): boolean;
 }
 
-type AccessOptions = Pick<ServeOptions, "host" | "token" | "allowHost" | "allowOrigin">;
+type AccessOptions = Pick<
+  ServeOptions,
+  "host" | "token" | "allowHost" | "allowOrigin" | "publicLogs"
+>;
 
 const wrongUsage = (message: string) => new CommandError(message, exitCodes.usage);
 
@@ -33,9 +36,14 @@ export function accessRules(
   if (authorize !== undefined && token) {
     throw wrongUsage("The --options module has an authorize of its own, so unset DAYBOOK_TOKEN.");
   }
-  if (authorize !== undefined) return { authorize, answersTo: () => true };
   if (token && !options.token) throw wrongUsage("DAYBOOK_TOKEN is set, so leave out --no-token.");
-  if (token) return { authorize: requireToken(token), answersTo: () => true };
+  const guard = token ? requireToken(token) : authorize;
+  if (guard !== undefined) {
+    return { authorize: options.publicLogs ? withPublicLogs(guard) : guard, answersTo: () => true };
+  }
+  if (options.publicLogs) {
+    throw wrongUsage("--public-logs leaves all else to the token, so set DAYBOOK_TOKEN.");
+  }
 
   const remedy = "Set DAYBOOK_TOKEN, or add --no-token if that is what you want.";
   if (options.token && !isLoopback(address)) {
@@ -45,6 +53,11 @@ export function accessRules(
     throw wrongUsage(`With --allow-origin "*", any site could read and write it all. ${remedy}`);
   }
   return { answersTo: ownNames(options, address) };
+}
+
+/** `authorize` is still asked, since it may name the sender. */
+function withPublicLogs(authorize: Authorize): Authorize {
+  return async (request, access) => (await authorize(request, access)) || access.action === "log";
 }
 
 function requireToken(token: string): Authorize {

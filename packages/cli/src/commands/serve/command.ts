@@ -3,6 +3,7 @@ import { collect, notEmpty, wholeNumber } from "../../arguments.js";
 import { addStorageFlags, passwordsHelp } from "../../storage/flags.js";
 import { addCollectorFlags } from "./collector-flags.js";
 import { defaultFolder, type ServeOptions } from "./options.js";
+import { addRecordFlags } from "./record-flags.js";
 import { parseRetention } from "./retain-argument.js";
 
 const afterOptions = `
@@ -48,6 +49,7 @@ export function addServeCommand(program: Command): void {
     .option("--import <module>", "first run a module that registers types; repeatable", collect)
     .option("--allow-origin <origin>", "let this origin's pages call it; repeatable", collect)
     .option("--allow-host <name>", "without a token, answer to this name; repeatable", collect)
+    .option("--public-logs", "let anyone send records; all else needs the token")
     .option("--no-token", "let anyone who can reach it read and write, on any address")
     .option(
       "--max-connections <count>",
@@ -65,4 +67,5 @@ export function addServeCommand(program: Command): void {
       await (await import("./run.js")).runServe(options);
     });
   addCollectorFlags(command);
+  addRecordFlags(command);
 }

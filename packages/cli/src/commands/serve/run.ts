@@ -16,6 +16,7 @@ import { defaultFolder, type ServeOptions } from "./options.js";
 import { answerWith, drain, listen } from "./listener.js";
 import { startLogging } from "./logging.js";
 import { loadOptionsModule, type ModuleOptions } from "./options-module.js";
+import { chooseRecords, describeRecords } from "./record-flags.js";
 import { joinOptions } from "./server-options.js";
 
 const secondsToStop = 15;
@@ -35,18 +36,16 @@ export async function runServe(flags: ServeOptions): Promise<void> {
   let server: Server | undefined;
   try {
     const place = await chooseFilePlace(options, settings, backend);
+    const records = chooseRecords(flags, settings.records, backend.storage);
     // The port comes first: a second copy of a running server must not empty its log files.
     server = await listen(address, options, settings.limits?.connections);
-    const app = createApp(options, { ...settings, files: place.files }, backend, access);
+    const app = createApp(options, { ...settings, files: place.files, records }, backend, access);
     answerWith(server, app, access, options.inspector);
     const stopped = stopSignal();
-    await announce(
-      server.address() as AddressInfo,
-      options,
-      backend,
-      place,
-      describeToken(settings, access),
-    );
+    await announce(server.address() as AddressInfo, options, backend, place, {
+      token: describeToken(flags, settings, access),
+      records: describeRecords(records),
+    });
     await stopped;
     await drain(server, app);
     await flush();
@@ -109,9 +108,10 @@ function stopSignal(): Promise<void> {
   });
 }
 
-function describeToken(settings: ModuleOptions, access: AccessRules): string {
-  if (settings.authorize) return "whatever authorize takes";
-  return access.authorize ? "required" : "none";
+function describeToken(flags: ServeOptions, settings: ModuleOptions, access: AccessRules): string {
+  const exception = flags.publicLogs ? ", but anyone may send records" : "";
+  if (settings.authorize) return `whatever authorize takes${exception}`;
+  return access.authorize ? `required${exception}` : "none";
 }
 
 function announce(
@@ -119,7 +119,7 @@ function announce(
   { json, inspector, allowOrigin = [] }: ServeOptions,
   { description: storage }: Backend,
   { description: files, advice }: FilePlace,
-  token: string,
+  { token, records }: { readonly token: string; readonly records: string },
 ): Promise<void> {
   const isEveryAddress = address === "0.0.0.0" || address === "::";
   const host = isEveryAddress ? "127.0.0.1" : family === "IPv6" ? `[${address}]` : address;
@@ -130,6 +130,7 @@ function announce(
     ...(inspector ? [`  Inspector: ${url}/inspector/`] : []),
     `  Storage:   ${storage}`,
     `  Files:     ${files}${advice ? ` (${advice})` : ""}`,
+    `  Records:   ${records}`,
     `  Token:     ${token}`,
     `  Origins:   ${allowOrigin.join(", ") || "its own; add your app's with --allow-origin"}`,
   ];
