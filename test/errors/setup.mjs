@@ -79,12 +79,14 @@ export function keptSlack(options) {
   return { posts, handler: slackHandler({ url: "https://slack.test/hook", fetch, ...options }) };
 }
 
+const today = { createServer, getNamespace };
+
 /** A server that is called directly. Its records reach `memory`, and `handlers` if there are any. */
-export function startCollector({ handlers = [], redact, ...options } = {}) {
-  const namespace = getNamespace([randomUUID()]);
+export function startCollector({ handlers = [], redact, build = today, ...options } = {}) {
+  const namespace = build.getNamespace([randomUUID()]);
   const memory = memoryHandler();
   namespace.configure({ level: "debug", handlers: [memory, ...handlers], redact });
-  const server = createServer({
+  const server = build.createServer({
     storage: memoryStorage(),
     logger: namespace.getLogger(),
     inspector: true,
@@ -110,3 +112,17 @@ export function startCollector({ handlers = [], redact, ...options } = {}) {
     setStatus: (id, status) => post(`/inspector/api/error?id=${id}&status=${status}`),
   };
 }
+
+/** Servers that share a storage and a Slack channel. `heard` gives the first line of each new post. */
+export function startTeam(storage = memoryStorage()) {
+  const pass = stopTheClock();
+  const { posts, handler } = keptSlack();
+  const start = (options) => startCollector({ storage, handlers: [handler], ...options });
+  async function heard(seconds = 120) {
+    await pass(seconds);
+    return posts.splice(0).map(({ text }) => text.split("\n")[0].replace(/ at 2026\S*Z/, ""));
+  }
+  return { pass, storage, start, heard };
+}
+
+export const range = (length) => Array.from({ length }, (_, index) => index);

@@ -1,23 +1,9 @@
-import { memoryStorage } from "@daybook/storage";
 import { expect, test } from "vitest";
 import { listenForReports } from "../support/logging.mjs";
-import { batchOf, keptSlack, lettersOf, startCollector, stopTheClock, thrown } from "./setup.mjs";
+import { batchOf, keptSlack, lettersOf, range, thrown } from "./setup.mjs";
+import { startCollector, startTeam, stopTheClock } from "./setup.mjs";
 
-const logName = "daybook:errors:1";
-const range = (length) => Array.from({ length }, (_, index) => index);
-
-/** Servers that share a storage and a Slack channel. */
-function startTeam() {
-  const pass = stopTheClock();
-  const storage = memoryStorage();
-  const { posts, handler } = keptSlack();
-  const start = (options) => startCollector({ storage, handlers: [handler], ...options });
-  async function heard(seconds = 120) {
-    await pass(seconds);
-    return posts.splice(0).map(({ text }) => text.replace(/ at 2026[^]*/, ""));
-  }
-  return { pass, storage, start, heard };
-}
+const logName = "daybook:errors:2";
 const alert = "*ERROR* in `client.app`";
 
 test("a group has its counts, times, releases and latest samples", async () => {
@@ -59,7 +45,7 @@ test("a resolved group that returns is alerted again, once, by whichever server"
   await other.send(thrown("No cart"));
   await one.send(thrown("No cart"));
   expect(await heard()).toEqual([
-    alert,
+    `${alert}, back after it was resolved`,
     `Repeated 1 more time, 3 in all, from 1 visitor: ${alert}`,
   ]);
   expect(await one.group(id)).toMatchObject({ status: "open", returnedAt: expect.any(Number) });

@@ -9,13 +9,15 @@ export interface Facts {
   /** Only for a record that is not a page's. */
   readonly host: string;
   readonly release: string;
+  readonly app: string;
   readonly environment: string;
   readonly browser: string;
   readonly user: string;
 }
 
 /** Tags that are shown in a place of their own, or that only serve grouping. */
-const placedTags = /^(release|environment|userAgent|visitor|client|breadcrumbs|componentStack)$/;
+const placedTags =
+  /^(app|release|environment|userAgent|visitor|client|breadcrumbs|componentStack)$/;
 const maxTags = 20;
 
 /** The tag that a collector writes. */
@@ -28,9 +30,9 @@ export function sessionOf(record: LogRecord): string {
   return spell(clientOf(record).session, 64);
 }
 
-/** A client that sends no `visitor` counts once for each page load. */
+/** An API's records name a `user`. With neither tag, each page load or process counts once. */
 export function visitorOf(record: LogRecord): string {
-  return spell(record.tags.visitor, 64) || sessionOf(record);
+  return spell(record.tags.visitor, 64) || spell(record.tags.user, 200) || sessionOf(record);
 }
 
 /** Where a record comes from. Each is empty if the record does not say. */
@@ -41,6 +43,15 @@ export interface Scope {
 
 export function scopeOf({ tags }: LogRecord): Scope {
   return { app: spell(tags.app, 60), environment: spell(tags.environment, 60) };
+}
+
+/** Such as `shop, production`. Empty if it has neither. */
+export function spellScope({ app, environment }: Scope): string {
+  return [app, environment].filter(Boolean).join(", ");
+}
+
+export function isSameScope(a: Scope, b: Scope): boolean {
+  return a.app === b.app && a.environment === b.environment;
 }
 
 export function releaseOf({ tags }: LogRecord): string {
@@ -54,7 +65,7 @@ export function readFacts(record: LogRecord & { readonly page?: string }): Facts
     page,
     host: page ? "" : spell(record.hostname, 100),
     release: releaseOf(record),
-    environment: spell(tags.environment, 60),
+    ...scopeOf(record),
     browser: describeBrowser(spell(tags.userAgent, 400)),
     // The name that `authorize` gave outranks the one that the page claims.
     user: spell(clientOf(record).user ?? tags.user, 100),

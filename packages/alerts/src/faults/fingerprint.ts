@@ -3,12 +3,14 @@
 // WebKit leaves out tail calls, engines point at different lines, and minified positions move.
 import { errorOf, type LoggedError, type LogRecord } from "@daybook/core";
 import { digestOf, spell } from "../text.js";
-import { releaseOf } from "./facts.js";
-import type { Fault, Thrown } from "./fault.js";
+import { codesInFields, codesInMessage } from "./codes.js";
+import { releaseOf, scopeOf, type Scope } from "./facts.js";
+import { chainOf, type Fault, type Thrown } from "./fault.js";
 import { withoutHash } from "./hashed-names.js";
 import { projectFolders } from "./project-folders.js";
 import { fileName, ownFrames, type Frame } from "./stack.js";
-import { messageTemplate, readEngineMessage, type EngineMessage } from "./wording.js";
+import { messageTemplate } from "./template.js";
+import { readMessage, type EngineMessage } from "./wording.js";
 
 export interface Fingerprint {
   /** Events with different keys are different faults. */
@@ -19,7 +21,23 @@ export interface Fingerprint {
   readonly site: string;
   /** The property that an engine's message names. Not every engine names one for the same slip. */
   readonly property?: string;
+  /** Events with one key are different faults if the codes in their errors' fields differ. */
+  readonly code: string;
 }
+
+/** A fingerprint, but for the event's scope and the codes in its messages. */
+export interface Shape extends Fingerprint {
+  /** The messages that the key takes without their numbers. */
+  readonly messages: readonly string[];
+}
+
+/** How messages are read. Groups that were stored under earlier rules need those too. */
+export interface Wording {
+  readonly template: (message: string) => string;
+  readonly read: (type: string, message: string) => EngineMessage | undefined;
+}
+
+const currentWording: Wording = { template: messageTemplate, read: readMessage };
 
 /** What a fingerprint takes from one error of a chain. */
 interface Reading extends Partial<EngineMessage> {
@@ -32,38 +50,54 @@ interface Reading extends Partial<EngineMessage> {
 }
 
 /** Only V8 gives these a stack of the app's, or else their top frame is a matter of chance. */
-const placelessKinds = ["network", "import", "recursion"];
+const placelessKinds = ["network", "import", "recursion", "abort", "timeout"];
 /** A minifier's names are shorter than this. */
 const shortestRealName = 4;
 
 export function fingerprint(record: LogRecord, fault: Fault): Fingerprint {
+  const shape = shapeOf(record, fault);
+  return { ...shape, key: keyOf(shape, scopeOf(record)) };
+}
+
+export function keyOf(shape: Pick<Shape, "key" | "messages">, scope: Scope): string {
+  const { key, messages } = shape;
+  return digestOf([scope.app, scope.environment, key, ...messages.flatMap(codesInMessage)]);
+}
+
+export function shapeOf(record: LogRecord, fault: Fault, wording = currentWording): Shape {
   const { tags } = record;
+  const siteless = { setting: "", site: "", code: "" };
   const given = spell(tags.fingerprint, 1000);
-  if (given) return { key: digestOf(["given", given]), setting: "", site: "" };
+  if (given) return { ...siteless, key: digestOf(["given", given]), messages: [] };
 
   const error = errorOf(record);
-  const readings = fault.map(read);
+  const readings = fault.map((thrown) => read(thrown, wording));
   const [first, ...causes] = readings;
   if (!error || !first) {
-    const key = digestOf([record.name, messageTemplate(record.message), spell(tags.digest, 100)]);
-    return { key, setting: "", site: "" };
+    const key = digestOf([record.name, wording.template(record.message), spell(tags.digest, 100)]);
+    return { ...siteless, key, messages: [record.message] };
   }
 
   const [top, caller] = first.frames;
   // With no place of the app's to go by, who logged the error and in what words tells faults apart.
   const hasOwnPlace = !!first.place && !top?.isForeign;
   const key = digestOf([
-    ...(hasOwnPlace ? [] : [record.name, remarkOn(error, record.message)]),
+    ...(hasOwnPlace ? [] : [record.name, wording.template(remarkOn(error, record.message))]),
     spell(error.digest ?? tags.digest, 100),
-    ...readings.flatMap(describeThrown),
+    ...readings.flatMap((reading) => describeThrown(reading, wording)),
   ]);
-  if (!top || !first.place) return { key, setting: "", site: "" };
+  // What an engine adds to its own errors differs between engines.
+  const messages = readings.filter(({ kind }) => !kind).map(({ thrown }) => thrown.message);
+  const code = codesInFields(chainOf(record).filter((_, depth) => !readings[depth]?.kind));
+  if (!top || !first.place) return { ...siteless, key, messages, code };
 
   const script = fileName(top.original?.script ?? top.file);
   const frames = caller && !caller.isAsync ? [top, caller] : [top];
   const originsOfCauses = causes.flatMap((cause) => cause.frames[0]?.original ?? []);
   return {
     key,
+    messages,
+    code,
     setting: digestOf([first.thrown.engine ?? "", script, releaseOf(record)]),
     site: digestOf([
       ...frames.map(describeSite),
@@ -76,18 +110,19 @@ export function fingerprint(record: LogRecord, fault: Fault): Fingerprint {
 /** What a message says besides quoting its error, whose words and stack differ between engines. */
 function remarkOn({ type, message }: LoggedError, said: string): string {
   const rest = said.replace(`${type}: ${message}`, "").replace(message, "");
-  return messageTemplate(rest.trim().split("\n", 1)[0]!.trim());
+  return rest.trim().split("\n", 1)[0]!.trim();
 }
 
-function read(thrown: Thrown): Reading {
-  const { kind, property = "" } = readEngineMessage(thrown.type, thrown.message) ?? {};
+function read(thrown: Thrown, wording: Wording): Reading {
+  const { kind, property = "" } = wording.read(thrown.type, thrown.message) ?? {};
   const frames = ownFrames(thrown.frames);
   const place = !frames[0] || placelessKinds.includes(kind ?? "") ? "" : placeOf(frames[0]);
-  return { thrown, kind, property: messageTemplate(property), frames, place };
+  return { thrown, kind, property: property && wording.template(property), frames, place };
 }
 
-function describeThrown({ thrown, kind, property, frames, place }: Reading): string[] {
-  if (!kind) return [thrown.type, messageTemplate(thrown.message), place];
+function describeThrown(reading: Reading, wording: Wording): string[] {
+  const { thrown, kind, property, frames, place } = reading;
+  if (!kind) return [thrown.type, wording.template(thrown.message), place];
   if (placelessKinds.includes(kind)) return [kind];
   // Without the function's name, the place is a whole bundle, and only the property narrows it.
   const isFunctionKnown = !!frames[0]?.original?.code;

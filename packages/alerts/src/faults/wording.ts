@@ -1,4 +1,4 @@
-// One fault has many messages: each visitor's has its own ids, and each engine its own words.
+// One fault has many messages: each engine has its own words for it.
 
 /** What an engine's own message means, whichever engine wrote it. */
 export interface EngineMessage {
@@ -60,6 +60,19 @@ const engineMessages: readonly (readonly [kind: string, ...patterns: RegExp[]])[
 
 const engineTypes = /^(Type|Reference|Range|Syntax|Internal|URI)Error$/;
 
+/** The app may raise these too, so their type alone does not show that the engine did. */
+const abortTypes = /^(AbortError|TimeoutError|DOMException)$/;
+const timedOut = /^signal timed out|^The operation (?:timed out|was aborted due to timeout)/;
+const aborted =
+  /(?:^|: )(?:signal is|The user|Th(?:e|is) operation was|Fetch is|BodyStreamBuffer was) aborted/;
+
+/** What an engine's own message means, be it of a slip or of a request that was given up. */
+export function readMessage(type: string, message: string): EngineMessage | undefined {
+  if (!abortTypes.test(type)) return readEngineMessage(type, message);
+  if (timedOut.test(message)) return { kind: "timeout", property: "" };
+  return aborted.test(message) ? { kind: "abort", property: "" } : undefined;
+}
+
 export function readEngineMessage(type: string, message: string): EngineMessage | undefined {
   if (!engineTypes.test(type)) return undefined;
   const start = message.slice(0, 300);
@@ -70,20 +83,4 @@ export function readEngineMessage(type: string, message: string): EngineMessage 
     }
   }
   return undefined;
-}
-
-/** A message with its numbers, ids, e-mail addresses and query strings taken out. */
-export function messageTemplate(message: string): string {
-  return message
-    .slice(0, 300)
-    .replace(/\?[\w%[\].-]+=\S*/g, "")
-    .replace(/[\w.+@-]+/g, (word) => (isId(word) ? "#" : word))
-    .replace(/#(?:[ ,:]*#)+/g, "#");
-}
-
-function isId(word: string): boolean {
-  if (/\d|.@./.test(word) || /^[a-f-]{12,}$/i.test(word)) return true;
-  // A random id may happen to have no digit. Unlike a name in camel case, it has no long words.
-  const capitals = word.replace(/[^A-Z]/g, "").length;
-  return word.length >= 12 && capitals > word.length / 3 && /[a-z]/.test(word);
 }

@@ -1,8 +1,9 @@
+import type { Scope } from "../faults/facts.js";
 import type { Fingerprint } from "../faults/fingerprint.js";
 import { digestOf } from "../text.js";
 import type { Tally } from "./tally.js";
 
-/** Past this many groups with one key, further sites join the first. */
+/** Past this many groups with one key, further sites and codes join the first. */
 const maxGroupsOfAKey = 20;
 const maxSettings = 24;
 
@@ -37,13 +38,15 @@ export class GroupTable<Group extends Tally> {
     else this.#byKey.delete(group.key);
   }
 
-  /** Counts an event in its group. A new group is what `create` makes of an empty tally. */
-  count(print: Fingerprint, now: number, create: (tally: Tally) => Group): Group {
-    const { key, setting, site } = print;
+  /** The group that an event belongs in. A new one is what `create` makes of an empty tally. */
+  groupFor(print: Fingerprint, scope: Scope, now: number, create: (tally: Tally) => Group): Group {
+    const { key, setting, site, code } = print;
     let group = this.#find(print);
     if (!group) {
-      const id = this.#byId.has(key) ? digestOf([key, setting, site]) : key;
-      group = this.#byId.get(id) ?? create({ id, key, sites: {}, events: 0, lastSeen: now });
+      const id = this.#byId.has(key) ? digestOf([key, setting, site, code]) : key;
+      group =
+        this.#byId.get(id) ??
+        create({ id, key, ...scope, sites: {}, events: 0, firstSeen: now, lastSeen: now });
       if (!this.#byId.has(id)) this.add(group);
     }
     if (group.sites[setting] === undefined) {
@@ -51,21 +54,21 @@ export class GroupTable<Group extends Tally> {
       group.sites = Object.fromEntries([...kept, [setting, site]]);
     }
     group.property ??= print.property;
-    group.events++;
-    group.lastSeen = now;
+    group.code ??= code;
     return group;
   }
 
-  /** An event joins a group with its key, unless their sites or properties show them to differ. */
-  #find({ key, setting, site, property }: Fingerprint): Group | undefined {
-    const candidates = this.#byKey.get(key) ?? [];
+  /** An event joins a group with its key, unless their codes, sites or properties differ. */
+  #find({ key, setting, site, property, code }: Fingerprint): Group | undefined {
+    const ofKey = this.#byKey.get(key) ?? [];
+    const candidates = ofKey.filter((group) => (group.code ?? code) === code);
     const newToSetting = candidates.filter(({ sites }) => sites[setting] === undefined);
     return (
       candidates.find(({ sites }) => sites[setting] === site) ??
       candidates.find(({ sites }) => Object.values(sites).includes(site)) ??
       newToSetting.find((group) => group.property === property) ??
       newToSetting.find((group) => !group.property || !property) ??
-      (candidates.length >= maxGroupsOfAKey ? candidates[0] : undefined)
+      (ofKey.length >= maxGroupsOfAKey ? (candidates[0] ?? ofKey[0]) : undefined)
     );
   }
 }

@@ -1,6 +1,8 @@
 // A group's counts, and the schedule by which people hear of them.
+import type { Scope } from "../faults/facts.js";
+import type { Spike } from "./spikes.js";
 
-export interface Tally {
+export interface Tally extends Scope {
   readonly id: string;
   /** The key of its events' fingerprints. */
   readonly key: string;
@@ -8,8 +10,11 @@ export interface Tally {
   sites: Record<string, string>;
   /** The first property that one of its fingerprints named. */
   property?: string;
+  /** The code that its fingerprints have. Where that is not known, the next event settles it. */
+  code?: string;
   events: number;
   /** In milliseconds, by the clock of whoever counts. */
+  firstSeen: number;
   lastSeen: number;
 }
 
@@ -22,6 +27,8 @@ export interface Told {
   readonly at: number;
   /** How many events it has taken and not yet heard of. */
   readonly untold: number;
+  /** When it last heard of a spike. */
+  readonly spikeAt?: number;
 }
 
 const firstWait = 2000;
@@ -29,15 +36,31 @@ const longestWait = 24 * 3_600_000;
 /** Each count comes when the alert is this many times as old as it was at the count before. */
 const growth = 8;
 
-/** A graver level is news too. */
-export function needsAlert(told: Told | undefined, levelnum: number): boolean {
-  return !told || levelnum > told.levelnum;
+/** What becomes of an event that a destination takes: an alert now, or a part of the next count. */
+export interface Heard {
+  readonly told: Told;
+  readonly isAlert: boolean;
+  /** The size of the spike, if that is the reason for the alert. */
+  readonly spike?: string;
 }
 
-/** An event is either alerted now, or left for the next count. */
-export function afterEvent(told: Told | undefined, levelnum: number, now: number): Told {
-  if (told && !needsAlert(told, levelnum)) return { ...told, untold: told.untold + 1 };
-  return { alertedAt: now, levelnum, at: now, untold: told?.untold ?? 0 };
+/** A group's first event is news, and so are a graver level and a spike. */
+export function hear(
+  told: Told | undefined,
+  levelnum: number,
+  spike: Spike | undefined,
+  now: number,
+): Heard {
+  if (!told || levelnum > told.levelnum) {
+    return {
+      told: { alertedAt: now, levelnum, at: now, untold: told?.untold ?? 0 },
+      isAlert: true,
+    };
+  }
+  if (spike && Math.max(told.alertedAt, told.spikeAt ?? 0) < spike.start) {
+    return { told: { ...told, spikeAt: now }, isAlert: true, spike: spike.describe() };
+  }
+  return { told: { ...told, untold: told.untold + 1 }, isAlert: false };
 }
 
 export function afterCount(told: Told, now: number): Told {

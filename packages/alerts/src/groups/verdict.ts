@@ -1,11 +1,14 @@
 // How groups, in memory or in a server's storage, speak to the handlers that post alerts.
 import type { LogRecord } from "@daybook/core";
+import type { Scope } from "../faults/facts.js";
 import type { Fault } from "../faults/fault.js";
 
 /** News that a group has had more events. */
 export interface Count {
   /** The level, logger and time of the latest event. */
   readonly latest: Pick<LogRecord, "level" | "name" | "timestamp">;
+  /** An earlier build's server leaves it out. */
+  readonly scope?: Scope;
   /** The different titles among those events, or some of them. */
   readonly titles: readonly string[];
   readonly more: number;
@@ -32,6 +35,8 @@ export interface Verdict {
    * Each destination has alerts and counts of its own. Its name is stored, so must be no secret.
    */
   take(listener: CountListener, destination: string): boolean;
+  /** If `take` has asked a destination for an alert because of a spike, the size of that. */
+  spikeFor?(destination: string): string | undefined;
 }
 
 /** A symbol, so that formats leave it out; a shared one, for a second copy of the package. */

@@ -1,5 +1,6 @@
 import { errorOf, truncate, type LogRecord } from "@daybook/core";
-import { otherFields, readFacts, visitorOf, type Facts } from "../faults/facts.js";
+import { otherFields, readFacts, spellScope, visitorOf } from "../faults/facts.js";
+import type { Facts, Scope } from "../faults/facts.js";
 import { titleOf } from "../faults/fault.js";
 import { ownFrames, type Frame } from "../faults/stack.js";
 import type { Step } from "../faults/trail.js";
@@ -25,6 +26,8 @@ export interface AlertDetails {
   readonly frames?: readonly Frame[];
   readonly trail?: readonly Step[];
   readonly hasReturned?: boolean;
+  /** The size of the spike, if that is the news. It holds nothing of a client's. */
+  readonly spike?: string;
   readonly link?: string;
   /** The longest text that the hook takes. */
   readonly limit?: number;
@@ -35,12 +38,14 @@ const roomForMarkup = 60;
 
 /** The message for a fault that people have not heard of. Secrets must have been hidden. */
 export function formatAlert(record: LogRecord, details: AlertDetails = {}): Post {
-  const { frames = [], trail = [], hasReturned, link, limit = maxTextLength } = details;
+  const { frames = [], trail = [], hasReturned, spike, link, limit = maxTextLength } = details;
   const error = errorOf(record);
   const [origin] = ownFrames(frames);
   const facts = readFacts(record);
   const others = otherFields(record, error);
-  const heading = describeSource(record) + (hasReturned ? ", back after it was resolved" : "");
+  const source =
+    describeSource(record, facts) + (hasReturned ? ", back after it was resolved" : "");
+  const heading = spike ? `Spike of ${spike}: ${source}` : source;
 
   const room = limit - heading.length - (link?.length ?? 0) - roomForMarkup;
   const share = (part: number) => Math.floor(room * part);
@@ -51,7 +56,7 @@ export function formatAlert(record: LogRecord, details: AlertDetails = {}): Post
   const before = codeBlock(describeTrail(trail, share(0.19)), share(0.22));
   const list = (fields: [string, string][]) => codeBlock(listFields(fields), share(0.2));
 
-  const title = titleOf(record);
+  const title = (spike ? "Spike: " : "") + titleOf(record);
   const sections = (...texts: string[]) => texts.filter(Boolean).map(section);
   return {
     text: joinLines([
@@ -69,30 +74,40 @@ export function formatAlert(record: LogRecord, details: AlertDetails = {}): Post
       ...factBlocks(facts),
       ...sections(before && `*Before it*\n${before}`, stack, list(others), linkTo(link)),
     ],
-    title,
+    title: inScope(title, facts),
     sender: visitorOf(record),
-    weight: origin?.original ? 2 : 1,
+    weight: spike || origin?.original ? 2 : 1,
   };
 }
 
 /** The short message for more events of a fault that people have heard of. */
 export function formatCount(count: Count): Post {
-  const { latest, titles, more, events, visitors, sender, link } = count;
+  const { latest, scope, titles, more, events, visitors, sender, link } = count;
   const people = visitors > 0 ? `, from ${counted(visitors, "visitor")}` : "";
   const numbers = `Repeated ${counted(more, "more time")}, ${events} in all${people}`;
   const lines = titles.map((title) => truncate(title, titles.length > 1 ? 100 : 300));
-  const text = `${numbers}: ${describeSource(latest)}\n${codeBlock(lines.join("\n"), 900)}`;
+  const text = `${numbers}: ${describeSource(latest, scope)}\n${codeBlock(lines.join("\n"), 900)}`;
   return {
     text: joinLines([text, link]),
     blocks: [section(joinLines([text, linkTo(link)]))],
-    title: `${events} × ${titles[0] ?? latest.name}`,
+    title: inScope(`${events} × ${titles[0] ?? latest.name}`, scope),
     sender,
     weight: visitors > 1 ? 2 : 0,
   };
 }
 
-function describeSource({ level, name, timestamp }: Count["latest"]): string {
-  return `${bold(level.toUpperCase())} in ${inlineCode(name, 80)} at ${timestamp.toJSON()}`;
+function describeSource({ level, name, timestamp }: Count["latest"], scope?: Scope): string {
+  const source = `${bold(level.toUpperCase())} in ${inlineCode(name, 80)} at ${timestamp.toJSON()}`;
+  const names = scope && spellScope(scope);
+  return names ? `${source} from ${inlineCode(names, 130)}` : source;
+}
+
+/** A list cuts its lines at their ends, so the scope comes first, and leaves room for the title. */
+function inScope(title: string, scope: Scope | undefined): string {
+  const names =
+    scope &&
+    spellScope({ app: truncate(scope.app, 24), environment: truncate(scope.environment, 24) });
+  return names ? `[${names}] ${title}` : title;
 }
 
 function describeOrigin(origin: Frame | undefined): string {

@@ -1,48 +1,43 @@
-// The groups, in a stored log that servers share. A line is a change to one group: its whole head,
-// and the visitors and samples that are new. The base that stands for dropped lines is a list of
-// such changes, one for each group. Applying a line twice does no harm.
-import { isObject, type LogStorage, type StoredLog } from "@daybook/core";
-import { z } from "zod";
-import { GroupTable } from "../groups/group-table.js";
-import { Visitors } from "../groups/visitors.js";
+// The groups, in a stored log that servers share. Each write holds only if the log still ends where
+// this server has read to, so one that is repeated, or that lands late, cannot undo another's.
+import type { LogStorage, StoredLog } from "@daybook/core";
 import { createPacer } from "../pacer.js";
-import { headSchema, maxSamples, type Group } from "./group.js";
-import { makeSample, type Occurrence } from "./sample.js";
+import { baseSeparator, LogReader, type Cursor, type Page } from "./log-reader.js";
+import { changeSchema, groupLogName, wholeUpdate, type Change, type Update } from "./changes.js";
+import { Format1Log } from "./format-1/format-1-log.js";
+import { addRelease, addSamples, groupOf, headOf, type Group } from "./group.js";
+import { progressOf } from "./merge.js";
+import { makeSample } from "./sample.js";
+import { ScopedTable } from "./scoped-table.js";
+import { joinUnsaved, newUnsaved, rebase, type Unsaved } from "./unsaved.js";
 import type { Sample } from "./views.js";
 
-/** The name carries the format's version. */
-export const groupLogName = "daybook:errors:1";
-
-const changeSchema = z.union([
-  z.object({
-    head: headSchema,
-    visitors: z.array(z.number()),
-    samples: z.array(z.custom<Sample>(isObject)),
-  }),
-  z.object({ removed: z.array(z.string()) }),
-]);
-
-type Change = z.output<typeof changeSchema>;
-
-/** What a group has gained since it was last saved. */
-export interface Unsaved {
-  readonly visitors: number[];
-  readonly occurrences: Occurrence[];
+/** Lines on their way into the log, and what they hold. */
+interface Write {
+  readonly lines: string[];
+  readonly removed: readonly string[];
+  readonly groups: Map<Group, { unsaved: Unsaved; samples: Sample[] }>;
 }
 
 /** The log is compacted once its lines are longer than this, and than its base. */
 const leastToCompact = 2_000_000;
+const maxWrites = 8;
 
 /** Its user holds a lock that keeps other servers out from `catchUp` until `save` has ended. */
 export class GroupLog {
-  readonly table = new GroupTable<Group>();
+  readonly table = new ScopedTable();
   readonly #log: StoredLog;
+  readonly #reader: LogReader<Change>;
+  readonly #format1: Format1Log;
+  readonly #cursor: Cursor = { id: "", position: 0 };
+  readonly #server = Math.random().toString(36).slice(2, 10);
   readonly #unsaved = new Map<string, Unsaved>();
-  /** Only those that storage knows of, so that a flood which passes through costs no writing. */
+  /** Only those that storage may know of, so that a flood which passes through costs no writing. */
   readonly #stored = new Set<string>();
-  #removed: string[] = [];
-  #logId = "";
-  #position = 0;
+  readonly #removed = new Set<string>();
+  #write: Write | undefined;
+  #writes = 0;
+  #carriedOver: Cursor = { id: "", position: 0 };
   #baseLength = 0;
   #linesLength = 0;
 
@@ -51,144 +46,149 @@ export class GroupLog {
     private readonly report: (error: unknown) => void,
   ) {
     this.#log = storage.open(groupLogName);
+    this.#reader = new LogReader(this.#log, groupLogName, changeSchema, report);
+    this.#format1 = new Format1Log(storage, report);
   }
 
-  /** Marks a group as changed. */
-  touch({ id }: Group): Unsaved {
-    let unsaved = this.#unsaved.get(id);
-    if (!unsaved) {
-      unsaved = { visitors: [], occurrences: [] };
-      this.#unsaved.set(id, unsaved);
-    }
+  /** Call it before changing a group. */
+  touch(group: Group): Unsaved {
+    const unsaved = this.#unsaved.get(group.id) ?? newUnsaved(group);
+    this.#unsaved.set(group.id, unsaved);
     return unsaved;
   }
 
   remove(id: string): void {
-    if (this.#stored.has(id)) this.#removed.push(id);
+    if (this.#stored.has(id)) this.#removed.add(id);
     this.#forget(id);
   }
 
   async catchUp(): Promise<void> {
-    const pace = createPacer();
-    for (;;) {
-      const { id, start, end, lines } = await this.#log.read(this.#position);
-      if (id !== this.#logId) {
-        if (this.#logId) this.#forgetStored();
-        this.#logId = id;
-        this.#position = 0;
-        continue;
-      }
-      if (start > this.#position) {
-        await this.#readBase(start);
-        continue;
-      }
-      for (const line of lines) {
-        this.#learn(line, this.#log.locate?.(this.#position) ?? groupLogName);
-        this.#linesLength += line.length;
-        this.#position++;
-        await pace();
-      }
-      if (this.#position >= end) return;
-    }
+    await this.#read();
+    // What is carried over is added to the groups as they are stored.
+    if (this.#write || this.#unsaved.size > 0) return;
+    const changes = await this.#format1.changesSince(this.#carriedOver, this.table);
+    if (changes.length === 0) return;
+    await this.#append(changes.map((change) => JSON.stringify(change)));
+    await this.#read();
   }
 
-  /** If it fails, the changes stay in memory, and the next call saves them. */
+  /** If it fails, the changes stay in memory, and the next call saves them, once. */
   async save(): Promise<void> {
-    const pace = createPacer();
-    const changed = [...this.#unsaved];
-    const removed = this.#removed;
-    this.#unsaved.clear();
-    this.#removed = [];
-    const lines = removed.length > 0 ? [JSON.stringify({ removed })] : [];
-    for (const [id, { visitors, occurrences }] of changed) {
-      const group = this.table.get(id);
-      if (!group) continue;
-      const samples = occurrences.map(makeSample);
-      addSamples(group, samples);
-      lines.push(toLine(group, visitors, samples));
-      this.#stored.add(id);
-      await pace();
+    while (this.#write || this.#unsaved.size > 0 || this.#removed.size > 0) {
+      const write = (this.#write ??= await this.#prepare());
+      const extent = await this.#append(write.lines);
+      if (!extent) {
+        await this.#read();
+        if (this.#write) throw new Error(`The storage refused a write to ${groupLogName}.`);
+        continue;
+      }
+      this.#write = undefined;
+      Object.assign(this.#cursor, { id: extent.id, position: extent.end });
+      for (const [group, { samples }] of write.groups) addSamples(group, samples);
+      for (const line of write.lines) this.#linesLength += line.length;
     }
-    if (lines.length === 0) return;
-    try {
-      await this.#append(lines);
-    } catch (error) {
-      this.#removed.push(...removed);
-      for (const [id, unsaved] of changed)
-        if (!this.#unsaved.has(id)) this.#unsaved.set(id, unsaved);
-      throw error;
-    }
-  }
-
-  close(): Promise<void> {
-    return this.#log.close();
-  }
-
-  async #append(lines: readonly string[]): Promise<void> {
-    const { id, end } = (await this.#log.append(lines))!;
-    // A lock can be lost, so another server's lines may lie before these. Then all are read again.
-    if ((this.#logId && id !== this.#logId) || end !== this.#position + lines.length) return;
-    this.#logId = id;
-    this.#position = end;
-    for (const line of lines) this.#linesLength += line.length;
     if (this.#linesLength > Math.max(leastToCompact, this.#baseLength)) {
       await this.#compact().catch(this.report);
     }
   }
 
-  async #compact(): Promise<void> {
+  async close(): Promise<void> {
+    await Promise.all([this.#log.close(), this.#format1.close()]);
+  }
+
+  #append(lines: readonly string[]) {
+    const { id, position } = this.#cursor;
+    return this.#log.append(lines, id ? { id, end: position } : { end: 0 });
+  }
+
+  async #prepare(): Promise<Write> {
     const pace = createPacer();
-    const lines: string[] = [];
-    for (const group of this.table.all()) {
-      lines.push(toLine(group, group.visitors.hashes, group.samples));
+    const removed = [...this.#removed];
+    this.#removed.clear();
+    const lines = removed.length > 0 ? [JSON.stringify({ removed })] : [];
+    const groups: Write["groups"] = new Map();
+    const write: [string, number] = [this.#server, ++this.#writes];
+    for (const [id, unsaved] of this.#unsaved) {
+      const group = this.table.get(id)!;
+      const others = group.writes.filter(([server]) => server !== this.#server);
+      group.writes = [...others, write].slice(-maxWrites);
+      unsaved.attempt = { write, progress: progressOf(group) };
+      const { visitors, releases, occurrences } = unsaved;
+      const samples = occurrences.map(makeSample);
+      lines.push(JSON.stringify({ head: headOf(group), visitors, releases, samples }));
+      groups.set(group, { unsaved, samples });
+      this.#unsaved.delete(id);
+      this.#stored.add(id);
       await pace();
     }
-    // JSON holds no tab of its own, so each group can be parsed, or be damaged, by itself.
-    const text = lines.join("\t");
-    await this.#log.drop({ id: this.#logId, position: this.#position, text });
+    return { lines, removed, groups };
+  }
+
+  /** The log has moved on, so the write can no longer land. Reading shows whether it has. */
+  #withdraw({ removed, groups }: Write): void {
+    this.#write = undefined;
+    for (const id of removed) this.#removed.add(id);
+    for (const [group, { unsaved }] of groups) {
+      if (this.table.get(group.id) !== group) continue;
+      this.#unsaved.set(group.id, joinUnsaved(unsaved, this.#unsaved.get(group.id)));
+    }
+  }
+
+  async #compact(): Promise<void> {
+    const pace = createPacer();
+    const lines = [JSON.stringify({ carriedOver: this.#carriedOver })];
+    for (const group of this.table.all()) {
+      lines.push(JSON.stringify(wholeUpdate(group)));
+      await pace();
+    }
+    const text = lines.join(baseSeparator);
+    await this.#log.drop({ ...this.#cursor, text });
     this.#baseLength = text.length;
     this.#linesLength = 0;
   }
 
-  async #readBase(start: number): Promise<void> {
+  async #read(): Promise<void> {
     const pace = createPacer();
-    const base = await this.#log.readCheckpoint("base");
-    // The lines that this server has missed may have removed groups.
-    this.#forgetStored();
-    for (const line of base?.text.split("\t") ?? []) {
-      if (line) this.#learn(line, `the start of ${groupLogName}`);
-      await pace();
+    for await (const page of this.#reader.pages(this.#cursor)) {
+      if (this.#write) this.#withdraw(this.#write);
+      if (page.isBase) this.#startAgain(page);
+      else this.#linesLength += page.length;
+      for (const change of page.changes) {
+        if ("head" in change) this.#update(change);
+        else if ("removed" in change) this.#applyRemoval(change.removed);
+        else this.#carriedOver = change.carriedOver;
+        await pace();
+      }
     }
-    this.#position = Math.max(base?.position ?? 0, start);
-    this.#baseLength = base?.text.length ?? 0;
+  }
+
+  /** The lines that this server has missed may have removed groups. */
+  #startAgain({ changes, length }: Page<Change>): void {
+    const kept = new Set(changes.map((change) => "head" in change && change.head.id));
+    this.#applyRemoval([...this.#stored].filter((id) => !kept.has(id)));
+    this.#carriedOver = { id: "", position: 0 };
+    this.#baseLength = length;
     this.#linesLength = 0;
   }
 
-  #learn(line: string, place: string): void {
-    try {
-      this.#apply(changeSchema.parse(JSON.parse(line)));
-    } catch (cause) {
-      // Going on may repeat an alert; stopping would refuse every error.
-      this.report(new Error(`The collector skipped a damaged group at ${place}.`, { cause }));
-    }
+  /** A group with unsaved changes stays, and is stored again. */
+  #applyRemoval(ids: readonly string[]): void {
+    for (const id of ids) if (!this.#unsaved.has(id)) this.#forget(id);
   }
 
-  #apply(change: Change): void {
-    if ("removed" in change) {
-      for (const id of change.removed) this.#forget(id);
-      return;
-    }
-    const { head } = change;
-    let group = this.table.get(head.id);
-    if (group) {
-      Object.assign(group, { returnedAt: undefined }, head);
-    } else {
-      group = { ...head, visitors: new Visitors(), samples: [] };
-      this.table.add(group);
-    }
-    for (const hash of change.visitors) group.visitors.addHash(hash);
-    addSamples(group, change.samples);
+  #update({ head, visitors, releases, samples, former }: Update): void {
+    const known = this.table.get(head.id);
+    const unsaved = this.#unsaved.get(head.id);
+    if (known && unsaved) rebase(known, unsaved, head);
+    const absent = { returnedAt: undefined, resolution: undefined, rate: undefined };
+    const group = known ? Object.assign(known, absent, head) : groupOf(head);
+    group.former = former ?? group.former;
+    if (!known) this.table.add(group);
+    for (const hash of visitors) group.visitors.addHash(hash);
+    for (const hash of releases) addRelease(group, hash);
+    addSamples(group, samples);
     this.#stored.add(head.id);
+    this.#removed.delete(head.id);
   }
 
   #forget(id: string): void {
@@ -196,18 +196,4 @@ export class GroupLog {
     this.#unsaved.delete(id);
     this.#stored.delete(id);
   }
-
-  #forgetStored(): void {
-    for (const id of [...this.#stored]) this.#forget(id);
-  }
-}
-
-function toLine(group: Group, visitors: readonly number[], samples: readonly Sample[]): string {
-  const { visitors: _visitors, samples: _samples, ...head } = group;
-  return JSON.stringify({ head, visitors, samples });
-}
-
-function addSamples(group: Group, added: readonly Sample[]): void {
-  const others = group.samples.filter(({ number }) => !added.some((one) => one.number === number));
-  group.samples = [...others, ...added].slice(-maxSamples);
 }

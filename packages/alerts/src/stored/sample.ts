@@ -1,5 +1,12 @@
-import { errorOf, isLoggedError, isObject, truncate, type LogRecord } from "@daybook/core";
-import { otherFields, readFacts, sessionOf } from "../faults/facts.js";
+import {
+  errorOf,
+  isLoggedError,
+  isObject,
+  truncate,
+  type Json,
+  type LogRecord,
+} from "@daybook/core";
+import { clientOf, otherFields, readFacts, sessionOf } from "../faults/facts.js";
 import { chainOf, type Fault } from "../faults/fault.js";
 import { ownFrames, type Frame } from "../faults/stack.js";
 import type { Step } from "../faults/trail.js";
@@ -38,6 +45,8 @@ function sampleAt({ number, record, fault, trail }: Occurrence, scale: number): 
   const components = spell(record.tags.componentStack, scaled(1000)).trim();
   const tags = otherFields(record, errorOf(record)).slice(0, scaled(20));
   if (components) tags.push(["componentStack", components]);
+  const claimed = record.tags.user;
+  const user = { user: claimed, "user.id": isObject(claimed) ? claimed.id : undefined };
 
   return {
     number,
@@ -60,20 +69,18 @@ function sampleAt({ number, record, fault, trail }: Occurrence, scale: number): 
       message: cut(message, 300),
       requestId,
     })),
-    visitor: visitorTagOf(record),
+    visitor: firstId({
+      visitor: record.tags.visitor,
+      ...user,
+      "client.session": sessionOf(record),
+    }),
+    user: firstId({ "client.user": clientOf(record).user, ...user }),
     requestId: spell(record.tags.requestId, maxIdLength) || undefined,
   };
 }
 
 /** Only a value that is kept whole can find other records. */
-function visitorTagOf(record: LogRecord): Sample["visitor"] {
-  const { visitor, user } = record.tags;
-  const candidates = {
-    visitor,
-    user,
-    "user.id": isObject(user) ? user.id : undefined,
-    "client.session": sessionOf(record),
-  };
+function firstId(candidates: Record<string, Json | undefined>): Sample["visitor"] {
   return Object.entries(candidates)
     .filter(([, value]) => typeof value === "string" || typeof value === "number")
     .map(([tag, value]) => [tag, spell(value, Infinity)] as const)

@@ -1,13 +1,18 @@
 import { copyInto, levels, type LogRecord, type LogStorage } from "@daybook/core";
-import { clientOf, visitorOf } from "../faults/facts.js";
-import { titleOf, type Fault } from "../faults/fault.js";
+import { clientOf, releaseOf, scopeOf, visitorOf } from "../faults/facts.js";
+import type { Fault } from "../faults/fault.js";
 import { fingerprint } from "../faults/fingerprint.js";
 import { Trails } from "../faults/trail.js";
-import { afterCount, afterEvent, countDueAt, needsAlert } from "../groups/tally.js";
-import { withVerdict, type Count, type CountListener } from "../groups/verdict.js";
-import { leastWorthKeeping, maxGroups } from "./eviction.js";
+import { addToRate, defaultThreshold, type Spike, type SpikeThreshold } from "../groups/spikes.js";
+import { hear, type Heard } from "../groups/tally.js";
+import { withVerdict, type Verdict } from "../groups/verdict.js";
+import { hashText } from "../text.js";
+import { Audiences } from "./audiences.js";
+import { groupsToEvict } from "./eviction.js";
 import { GroupLog } from "./group-log.js";
-import { addEvent, detail, maxSamples, newGroup, summarize, type Group } from "./group.js";
+import { addEvent, addRelease, maxSamples, newGroup, rateFromHours, type Group } from "./group.js";
+import { changeStatus, reopen, timeOf, type EventTime } from "./status.js";
+import { detail, summarize } from "./summary.js";
 import type { GroupDetails, GroupSummary, StatusChange } from "./views.js";
 
 export interface StoredGroupsOptions {
@@ -15,19 +20,12 @@ export interface StoredGroupsOptions {
   readonly report: (error: unknown) => void;
   /** The address at which people can see a group. */
   readonly linkTo?: (id: string) => string;
-}
-
-/** One destination's handlers that have taken a group's events since its last count. */
-interface Audience {
-  readonly id: string;
-  readonly destination: string;
-  readonly listeners: Set<CountListener>;
-  readonly titles: Set<string>;
-  latest: Pick<Count, "latest" | "sender">;
+  readonly spike?: SpikeThreshold | false;
 }
 
 const recordsInATrail = 10;
-const titlesInACount = 3;
+/** However short a spike's window, an event may take this long to arrive. */
+const longestUsualDelay = 60_000;
 
 /** Whether a record belongs in a group. */
 export function isFault({ levelnum }: LogRecord): boolean {
@@ -37,23 +35,27 @@ export function isFault({ levelnum }: LogRecord): boolean {
 /**
  * The groups that servers share through their storage. Whatever reads or changes them happens
  * between `catchUp` and `save`, under a lock that keeps other servers out. So only one server finds
- * that a group is new, or that its count is due.
+ * that a group is new, that it has a spike, or that its count is due.
  */
 export class StoredGroups {
   readonly #log: GroupLog;
   readonly #linkTo: StoredGroupsOptions["linkTo"];
+  readonly #spike: SpikeThreshold | false;
+  readonly #audiences: Audiences;
   readonly #trails = new Trails(recordsInATrail);
-  readonly #audiences = new Map<string, Audience>();
 
-  constructor({ storage, report, linkTo }: StoredGroupsOptions) {
+  constructor({ storage, report, linkTo, spike = defaultThreshold }: StoredGroupsOptions) {
     this.#log = new GroupLog(storage, report);
     this.#linkTo = linkTo;
+    this.#spike = spike;
+    this.#audiences = new Audiences(this.#log, linkTo);
   }
 
   catchUp(): Promise<void> {
     return this.#log.catchUp();
   }
 
+  /** If it rejects, call it again later: it loses nothing, and counts nothing twice. */
   save(): Promise<void> {
     return this.#log.save();
   }
@@ -62,131 +64,120 @@ export class StoredGroups {
     return this.#log.close();
   }
 
-  /** Counts a fault in its group, and returns it with the verdict. Any record joins its trail. */
-  add(record: LogRecord, fault: Fault, now: number): LogRecord {
-    const judged = isFault(record) ? this.#judge(record, fault, now) : record;
+  /**
+   * Counts a fault in its group, and returns it with the verdict. Any record joins its trail.
+   * `clockOffset` is by how many milliseconds the sender's clock is slow, if that is known.
+   */
+  add(record: LogRecord, fault: Fault, now: number, clockOffset?: number): LogRecord {
+    const judged = isFault(record)
+      ? this.#judge(record, fault, timeOf(record, clockOffset), now)
+      : record;
     this.#trails.add(record);
     return judged;
   }
 
   /** When this server next has a count to tell, if ever. */
   nextCountAt(): number {
-    let soonest = Infinity;
-    for (const audience of this.#audiences.values()) {
-      soonest = Math.min(soonest, this.#dueAt(audience));
-    }
-    return soonest;
+    return this.#audiences.nextCountAt();
   }
 
   tellCounts(now: number, dueBy = now): void {
-    for (const [key, audience] of this.#audiences) {
-      const { id, destination, listeners, titles, latest } = audience;
-      const dueAt = this.#dueAt(audience);
-      if (dueAt > dueBy && dueAt < Infinity) continue;
-      this.#audiences.delete(key);
-      if (dueAt === Infinity) continue;
-      const group = this.#log.table.get(id)!;
-      const told = group.destinations[destination]!;
-      const count = {
-        ...latest,
-        titles: [...titles],
-        more: told.untold,
-        events: group.events,
-        visitors: group.visitors.count,
-        link: this.#linkTo?.(id),
-      };
-      group.destinations[destination] = afterCount(told, now);
-      this.#log.touch(group);
-      for (const listener of listeners) listener(count);
-    }
+    this.#audiences.tellCounts(now, dueBy);
   }
 
   list(now: number): GroupSummary[] {
-    return this.#log.table.all().map((group) => summarize(group, now));
+    return this.#log.table.all().map((group) => summarize(group, this.#spike, now));
   }
 
   describe(id: string, now: number): GroupDetails | undefined {
     const group = this.#log.table.get(id);
-    return group && detail(group, now);
+    return group && detail(group, this.#spike, now);
   }
 
-  setStatus(id: string, change: StatusChange, _now: number): void {
-    const status = change === "resolved-in-next-release" ? "resolved" : change;
+  setStatus(id: string, change: StatusChange, now: number): void {
     const group = this.#log.table.get(id);
-    if (!group || group.status === status) return;
-    group.status = status;
-    group.returnedAt = undefined;
-    // The return of a resolved fault is news. What happened before one was muted is not.
-    if (status === "resolved") group.destinations = {};
-    for (const told of Object.values(group.destinations)) told.untold = 0;
+    if (!group) return;
     this.#log.touch(group);
+    changeStatus(group, change, now);
   }
 
-  #dueAt({ id, destination }: Audience): number {
-    const group = this.#log.table.get(id);
-    return group?.status === "open" ? countDueAt(group.destinations[destination]) : Infinity;
-  }
-
-  #judge(record: LogRecord, fault: Fault, now: number): LogRecord {
-    const { table } = this.#log;
-    if (table.size >= maxGroups) {
-      for (const { id } of leastWorthKeeping(table.all(), now)) this.#log.remove(id);
-    }
-    const print = fingerprint(record, fault);
-    const group = table.count(print, now, (tally) => newGroup(tally, record, fault));
+  #judge(record: LogRecord, fault: Fault, time: EventTime, now: number): LogRecord {
+    const group = this.#groupFor(record, fault, now);
+    const { visitors, releases, occurrences } = this.#log.touch(group);
+    const spike = this.#addToRate(group, time, now);
     addEvent(group, record, now);
 
-    const { visitors, occurrences } = this.#log.touch(group);
+    const release = releaseOf(record) ? hashText(releaseOf(record)) : undefined;
+    const isReleaseSeen = release !== undefined && group.seenReleases.has(release);
+    reopen(group, time, isReleaseSeen, now);
+    if (release !== undefined && !isReleaseSeen) {
+      addRelease(group, release);
+      releases.push(release);
+    }
     const newVisitor = group.visitors.add(visitorOf(record));
     if (newVisitor !== undefined) visitors.push(newVisitor);
     occurrences.push({ number: group.events, record, fault, trail: this.#trails.before(record) });
     if (occurrences.length > maxSamples) occurrences.shift();
 
-    // Handlers with one destination get one answer, so that the event counts once there.
-    const answers = new Map<string, boolean>();
     const tags = {
       ...record.tags,
       client: copyInto({ group: group.id }, copyInto(clientOf(record))),
     };
-    return withVerdict(
-      { ...record, tags },
-      {
-        fault,
-        hasReturned: group.returnedAt !== undefined && Object.keys(group.destinations).length === 0,
-        link: this.#linkTo?.(group.id),
-        take: (listener, destination) => {
-          if (group.status !== "open") return false;
-          const isNews = answers.get(destination) ?? this.#note(group, destination, record, now);
-          answers.set(destination, isNews);
-          if (!isNews) this.#listen(group, destination, record, listener);
-          return isNews;
-        },
+    return withVerdict({ ...record, tags }, this.#verdict(group, record, fault, spike, now));
+  }
+
+  #groupFor(record: LogRecord, fault: Fault, now: number): Group {
+    const { table } = this.#log;
+    const print = fingerprint(record, fault);
+    const group = table.groupFor(print, scopeOf(record), now, (tally) => {
+      const status = table.splitFrom(print)?.status === "muted" ? "muted" : "open";
+      return Object.assign(newGroup(tally, record, fault), { status });
+    });
+    if (group.events === 0) {
+      for (const { id } of groupsToEvict(table, group, now)) this.#log.remove(id);
+    }
+    return group;
+  }
+
+  #addToRate(group: Group, { time }: EventTime, now: number): Spike | undefined {
+    const threshold = this.#spike;
+    if (!threshold) {
+      group.rate = undefined;
+      return undefined;
+    }
+    group.rate ??= rateFromHours(group, threshold.per, now);
+    // What waited in outboxes arrives all at once, but did not happen so.
+    if (now - time > Math.max(threshold.per, longestUsualDelay)) return undefined;
+    return addToRate(group.rate, threshold, group.firstSeen, now);
+  }
+
+  #verdict(
+    group: Group,
+    record: LogRecord,
+    fault: Fault,
+    spike: Spike | undefined,
+    now: number,
+  ): Verdict {
+    // Handlers with one destination get one answer, so that the event counts once there.
+    const answers = new Map<string, Heard>();
+    return {
+      fault,
+      hasReturned: group.returnedAt !== undefined && Object.keys(group.destinations).length === 0,
+      link: this.#linkTo?.(group.id),
+      take: (listener, destination) => {
+        if (group.status !== "open") return false;
+        let heard = answers.get(destination);
+        if (!heard) {
+          heard = hear(group.destinations[destination], record.levelnum, spike, now);
+          answers.set(destination, heard);
+          // A handler may take an event late, after its group has been evicted.
+          if (this.#log.table.get(group.id) === group) this.#log.touch(group);
+          group.destinations[destination] = heard.told;
+        }
+        if (!heard.isAlert) this.#audiences.listen(group.id, destination, record, listener);
+        return heard.isAlert;
       },
-    );
-  }
-
-  /** Notes that a destination has taken an event, and says whether to alert it. */
-  #note(group: Group, destination: string, { levelnum }: LogRecord, now: number): boolean {
-    const told = group.destinations[destination];
-    group.destinations[destination] = afterEvent(told, levelnum, now);
-    this.#log.touch(group);
-    return needsAlert(told, levelnum);
-  }
-
-  #listen({ id }: Group, destination: string, record: LogRecord, listener: CountListener): void {
-    const { level, name, timestamp } = record;
-    const latest = { latest: { level, name, timestamp }, sender: visitorOf(record) };
-    const key = `${id} ${destination}`;
-    const audience = this.#audiences.get(key) ?? {
-      id,
-      destination,
-      listeners: new Set(),
-      titles: new Set(),
-      latest,
+      spikeFor: (destination) => answers.get(destination)?.spike,
     };
-    this.#audiences.set(key, audience);
-    audience.latest = latest;
-    audience.listeners.add(listener);
-    if (audience.titles.size < titlesInACount) audience.titles.add(titleOf(record));
   }
 }

@@ -15,7 +15,7 @@ export type Breakdown = [name: string, events: number][];
 export interface GroupSummary extends Scope {
   readonly id: string;
   readonly title: string;
-  /** What its latest record said beside the error. Empty if the title says it all. */
+  /** The latest that one of its records said beside the error. Empty if the title says it all. */
   readonly message: string;
   /** The logger of its latest record. */
   readonly logger: string;
@@ -64,6 +64,8 @@ export interface Sample {
   readonly trail: readonly Step[];
   /** The tag that its visitor's other records share. A dot in the name leads into an object. */
   readonly visitor?: readonly [tag: string, value: string];
+  /** The same for its user, on any device. */
+  readonly user?: readonly [tag: string, value: string];
   /** The request that it was logged in. */
   readonly requestId?: string;
 }

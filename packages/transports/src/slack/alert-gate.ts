@@ -1,8 +1,8 @@
 import {
+  defaultThreshold,
   formatAlert,
   formatCount,
   MemoryGroups,
-  titleOf,
   Trails,
   verdictOn,
   visitorOf,
@@ -22,13 +22,15 @@ export interface AlertGateOptions {
   /** How many earlier records a message quotes. */
   readonly context: number;
   readonly textLimit: number;
+  /** Whether the handler's own groups have spikes. */
+  readonly spike: boolean;
   readonly redact?: boolean;
 }
 
 /** Decides which records become messages: the first of each group, and then its counts. */
 export class AlertGate {
   /** For the records on which no server has passed a verdict. */
-  readonly #groups = new MemoryGroups();
+  readonly #groups: MemoryGroups;
   readonly #trails: Trails;
   readonly #flood: FloodGate;
   #isCounting = false;
@@ -37,6 +39,7 @@ export class AlertGate {
     pass: (post: Post) => void,
     private readonly options: AlertGateOptions,
   ) {
+    this.#groups = new MemoryGroups(options.spike ? defaultThreshold : undefined);
     this.#trails = new Trails(options.context);
     this.#flood = new FloodGate(pass, options.textLimit);
   }
@@ -76,21 +79,21 @@ export class AlertGate {
     this.#isCounting = false;
   }
 
-  #alert(record: LogRecord, { fault, hasReturned, link }: Verdict): void {
+  #alert(record: LogRecord, verdict: Verdict): void {
+    const { fault, hasReturned, link } = verdict;
+    const spike = verdict.spikeFor?.(this.options.destination);
     const trail = this.#trails.before(record);
     const frames = fault[0]?.frames ?? [];
-    this.#flood.offer({
-      sender: visitorOf(record),
-      weight: frames.some(({ original }) => original) ? 2 : 1,
-      title: () => titleOf(toOutgoing(record, this.options)),
-      format: () =>
-        formatAlert(toOutgoing(record, this.options), {
-          ...this.#withoutSecrets({ frames, trail }),
-          hasReturned,
-          link,
-          limit: this.options.textLimit,
-        }),
-    });
+    const format = () =>
+      formatAlert(toOutgoing(record, this.options), {
+        ...this.#withoutSecrets({ frames, trail }),
+        hasReturned,
+        spike,
+        link,
+        limit: this.options.textLimit,
+      });
+    const weight = spike || frames.some(({ original }) => original) ? 2 : 1;
+    this.#flood.offer({ sender: visitorOf(record), weight, title: () => format().title, format });
   }
 
   readonly #onCount = (count: Count): void => {
@@ -99,7 +102,7 @@ export class AlertGate {
       const titles = count.titles.map((title) => this.#withoutSecrets(title));
       const { timestamp, ...names } = count.latest;
       const latest = { ...this.#withoutSecrets(names), timestamp };
-      return formatCount({ ...count, titles, latest });
+      return formatCount({ ...count, titles, latest, scope: this.#withoutSecrets(count.scope) });
     };
     const weight = count.visitors > 1 ? 2 : 0;
     this.#flood.offer({ sender: count.sender, weight, title: () => format().title, format });

@@ -12,6 +12,8 @@ import { toleratingUnreadableReplies } from "./unreadable-replies.js";
 export interface SlackHandlerOptions extends DeliveryOptions {
   /** How many of the records before an error its message quotes. 5 by default. */
   readonly context?: number;
+  /** `false` announces no spikes of this process's own errors. A server has `alerts.spike`. */
+  readonly spike?: boolean;
 }
 
 /** With this many waiting, messages share posts, or else one a second would never catch up. */
@@ -27,7 +29,8 @@ const postsForACrowd = 3;
 export function slackHandler(options: SlackHandlerOptions): DeliveryHandler {
   const name = "slackHandler";
   const url = resolveUrl(options?.url, name);
-  const { level = "error", context = 5, redact } = options;
+  const { level = "error", context = 5, spike = true, redact } = options;
+  if (typeof spike !== "boolean") throw new TypeError(`${name}'s spike must be true or false.`);
   const service = serviceAt(url) ?? slack;
   const { textLimit } = service;
 
@@ -40,7 +43,7 @@ export function slackHandler(options: SlackHandlerOptions): DeliveryHandler {
 
   const destination: Destination = {
     name,
-    ownOptions: ["context"],
+    ownOptions: ["context", "spike"],
     maxBatch: 2000,
     interval: slackInterval,
     encode: (record) => postToLine(formatAlert(toOutgoing(record, options), { limit: textLimit })),
@@ -61,6 +64,7 @@ export function slackHandler(options: SlackHandlerOptions): DeliveryHandler {
     destination: digestOf([url.href]),
     context: Math.max(context, 0),
     textLimit,
+    spike,
     redact,
   };
   return deliveryHandler(
