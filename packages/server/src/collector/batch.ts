@@ -53,6 +53,8 @@ export type SentRecord = z.output<typeof sentRecord>;
 
 export const batchSchema = z.object({
   version: z.literal(collectorProtocol.version),
+  /** By the sender's clock, in milliseconds. Without it, that clock cannot be checked. */
+  sentAt: z.number().optional().catch(undefined),
   // Counted first, so that a list of a million items is refused without a look at each.
   records: z.array(z.unknown()).max(collectorProtocol.maxBatch).pipe(z.array(sentRecord)),
 });

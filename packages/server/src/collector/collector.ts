@@ -112,7 +112,8 @@ export class Collector {
   };
 
   async #accept(body: unknown, { size = 0, sender, ...client }: Delivery): Promise<void> {
-    const sent = batchSchema.parse(body).records;
+    const { records: sent, sentAt } = batchSchema.parse(body);
+    const clockOffset = sentAt === undefined ? undefined : Date.now() - sentAt;
     // Looked up late, since loading a configuration may change which logger is the default.
     const top = this.#logger ?? getLogger();
     const parent = top.isRoot() ? "client" : `${top.name}.client`;
@@ -122,7 +123,8 @@ export class Collector {
     // Before the turn, so that a large map keeps only its own records waiting.
     const records = await this.#mapper.mapAll(received);
     const ids = sent.map(({ id }) => id);
-    const lacking = await this.#lockQueue.share({ top, parent, sender, ids, records }, size);
+    const batch = { top, parent, sender, clockOffset, ids, records };
+    const lacking = await this.#lockQueue.share(batch, size);
     this.#unwellUntil = lacking.size > 0 ? Date.now() + unwellTime : 0;
     if (ids.some((id) => lacking.has(id))) throw notTaken();
   }

@@ -21,6 +21,8 @@ export interface Batch {
   readonly parent: string;
   /** The handler that sent them, if they are this process's own. */
   readonly sender?: Handler;
+  /** By how many milliseconds the sender's clock is slow, if that is known. */
+  readonly clockOffset?: number;
   readonly ids: readonly string[];
   readonly records: readonly MappedRecord[];
 }
@@ -90,15 +92,15 @@ export class Intake {
     if (earlier) routes = (routes ?? []).filter(({ handler }) => earlier.lacks(handler));
     else this.onRecord();
     if (!routes) return;
-    this.#handOvers.give(id, earlier?.record ?? this.#keep(redacted, fault), routes);
+    this.#handOvers.give(id, earlier?.record ?? this.#keep(redacted, fault, batch), routes);
     for (const { handler } of routes) {
       this.#unsaved.add(handler);
       this.#origins.set(handler, [top, name]);
     }
   }
 
-  #keep(record: LogRecord, fault: MappedRecord["fault"]): LogRecord {
-    const judged = this.groups.add(record, fault, Date.now());
+  #keep(record: LogRecord, fault: MappedRecord["fault"], { clockOffset }: Batch): LogRecord {
+    const judged = this.groups.add(record, fault, Date.now(), clockOffset);
     markCollected(judged);
     if (this.writer) {
       this.writer.add(recordToLine(judged));
