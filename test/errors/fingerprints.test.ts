@@ -61,3 +61,24 @@ test.each([
 ])("with no frame of the app's, two %s make %i", async (_, count, ...records) => {
   expect(await countGroups(records)).toBe(count);
 });
+
+const abortedWith = (message, stack) => ({
+  error: { type: "AbortError", message, stack },
+  message,
+});
+
+test("each browser's wording of an aborted request is one fault, and a time-out another", async () => {
+  const aborted = [
+    abortedWith("signal is aborted without reason", "    at stop (https://a.example/a.js:1:2)"),
+    abortedWith("Failed to execute 'fetch' on 'Window': The user aborted a request."),
+    abortedWith("The operation was aborted. "),
+    abortedWith("Fetch is aborted", "fetch@[native code]"),
+    abortedWith("This operation was aborted", "    at abort (node:internal/abort:1:2)"),
+  ];
+  const timedOut = ["signal timed out", "The operation timed out."].map((message) => ({
+    message,
+    error: { type: "TimeoutError", message, code: message.length },
+  }));
+  expect(await countGroups(aborted)).toBe(1);
+  expect(await countGroups([...aborted, ...timedOut])).toBe(2);
+});

@@ -83,6 +83,14 @@ describe.each(Object.keys(ways))("with %s", (way) => {
     ["indexes", 1, slip("17"), slip("4")],
     ["given fingerprints", 2, given("order 1"), given("order 2")],
     ["errors with one given fingerprint", 1, given("pay"), { ...given("pay"), type: "URIError" }],
+    ["apps", 2, { tags: { app: "shop" } }, { tags: { app: "admin" } }],
+    ["environments", 2, { tags: { environment: "staging" } }, {}],
+    ["apps with one fingerprint", 2, given("pay"), { tags: { fingerprint: "pay", app: "shop" } }],
+    ["statuses", 2, { status: 401 }, { status: 500 }],
+    ["statuses of replies", 2, { response: { status: 401 } }, { response: { status: 500 } }],
+    ["codes", 2, { code: "P2002" }, { code: "P2025" }],
+    ["codes of causes", 2, cause("Exit code 1"), cause("Exit code 137")],
+    ["ids in a field named code", 1, { code: "8fk29dk3" }, { code: "77ab01zz" }],
     ["releases", 1, { tags: { release: "1" } }, { tags: { release: "2" } }],
   ])("two %s make %i", async (_, count, ...differences) => {
     const { pass, alerts, send } = start();
@@ -106,6 +114,45 @@ describe.each(Object.keys(ways))("with %s", (way) => {
     await send(...messages.map((message) => thrown(message)));
     await pass(10);
     expect(alerts()).toHaveLength(1);
+  });
+
+  test("50 users of one process are 50 visitors", async () => {
+    const { pass, posts, send } = start();
+    await send(...range(50).map((user) => thrown("No cart", { tags: { user } })));
+    await pass(10);
+    expect(posts.at(-1).text).toContain("50 in all, from 50 visitors");
+  });
+
+  test("alerts, counts and the lists of shared posts name the app and environment", async () => {
+    const { pass, posts, send } = start();
+    const tags = { app: "shop", environment: "staging" };
+    const faults = range(130).map((number) => thrown(`Fault ${lettersOf(number)}`, { tags }));
+    for (const records of [faults, [faults[0]]]) {
+      await send(...records);
+      await pass(30);
+    }
+    const lines = posts.flatMap(({ text }) => text.split("\n"));
+    const headings = lines.filter((line) => line.includes("*ERROR*"));
+    expect(headings.filter((line) => !line.endsWith("from `shop, staging`"))).toEqual([]);
+    expect(headings.filter((line) => line.startsWith("Repeated"))).toHaveLength(1);
+    expect(lines).toContainEqual(expect.stringMatching(/^\[shop, staging\] Error: Fault/));
+  });
+
+  test("an hourly error that jumps is announced at once, and once", async () => {
+    const { pass, alerts, send } = start();
+    for (const seconds of [3600, 600]) {
+      await send(thrown("No cart"));
+      await pass(seconds);
+    }
+    const jumpedAt = Date.now();
+    for (const _ of range(10)) {
+      await send(...range(25).map(() => thrown("No cart")));
+      await pass(60);
+    }
+    const [, spike, ...others] = alerts();
+    expect(spike.text).toMatch(/^Spike of 20 events in 5 minutes, where up to 1 is usual: /);
+    expect(spike.time - jumpedAt).toBeLessThan(2000);
+    expect(others).toEqual([]);
   });
 
   test("an error has its own visitor's trail, though 100 others came between", async () => {
@@ -185,5 +232,30 @@ describe("a handler that is flushed after each error", () => {
     await Promise.all([...flushes, pass(1.5)]);
     expect(posts.map(isCount)).toEqual([false, true]);
     await Promise.all([handler.close(), pass(2)]);
+  });
+});
+
+describe("a handler alone", () => {
+  test("announces no spike with spike: false", async () => {
+    const pass = stopTheClock();
+    const { posts, handler } = keptSlack({ spike: false });
+    const { log } = attach(handler);
+    for (const events of [1, 50]) {
+      for (const _ of range(events)) log.error("No cart");
+      await pass(600);
+    }
+    expect(posts.filter((post) => !isCount(post))).toHaveLength(1);
+  });
+
+  test("keeps one environment's groups through a flood in another", async () => {
+    const pass = stopTheClock();
+    const { posts, handler } = keptSlack();
+    const { log } = attach(handler);
+    log.error("No cart", { environment: "production" });
+    for (const number of range(700)) log.error(lettersOf(number), { environment: "staging" });
+    await pass(60);
+    log.error("No cart", { environment: "production" });
+    await pass(10);
+    expect(posts.at(-1).text).toMatch(/^Repeated 1 more time, 2 in all.*`production`/);
   });
 });

@@ -2,18 +2,23 @@
 import { isObject, type Json } from "@daybook/core";
 
 const httpStatus = String.raw`[1-5]\d\d`;
+/** Where the words say less, a number counts only if servers really fail with it. */
+const failure = String.raw`40\d|41[0-5]|42[2-9]|431|451|50[0-4]|52\d`;
 /** Such as `1006`, `P2002` and `42P01`. */
 const code = String.raw`-?\d{1,5}|[a-z]{1,4}[_-]?\d{1,5}|\d\d[a-z]\d\d`;
 const separator = String.raw`[\s:=#"'(\[]{1,4}`;
-const end = String.raw`(?![\w-]|[.,:/]\d| ?(?:ms|bytes|items|rows)\b)`;
+/** A number that goes on, or has a unit or a plural after it, is a date or an amount. */
+const end = String.raw`(?![\w-]|[.,:/]\d| (?!status|was|is|as)[a-z]+s\b)`;
 
 /** Only the words around a number show that it is a code. Each pattern's group is the code. */
 const codesInText = new RegExp(
   [
-    String.raw`(?:status(?:[ _]?code)?(?: of| was| is)?|\bhttp(?:/[\d.]+)?|\bresponse|\b(?:responded|replied|answered|returned|failed)(?: with)?(?: an?)?)${separator}(${httpStatus})`,
-    String.raw`\b(?:GET|HEAD|POST|PUT|PATCH|DELETE) \S+ (?:-> |→ |- |\()?(${httpStatus})`,
+    String.raw`(?:status(?:[ _]?code)?(?: of| was| is)?|\bhttp(?:/[\d.]+)?)${separator}(${httpStatus})`,
+    String.raw`\b(?:response|responded|replied|answered|returned|failed|received|got)(?: with)?(?: an?)?${separator}(${failure})`,
+    String.raw`\b(?:GET|HEAD|POST|PUT|PATCH|DELETE)\]? \S+ (?:-> |→ |- |\()?(${httpStatus})`,
     String.raw`\b(${httpStatus})(?= (?:status|response|error)\b)`,
-    String.raw`(?:(?:\b(?:error|exit|close|result|response|status|with)[ _]?|^|[^\w\s] ?)code|\berrno|\berror(?=\s)|\bsqlstate|\bexit status)${separator}(${code})`,
+    String.raw`(?:(?:\b(?:error|exit|close|result|response|status|with)[ _]?|^|[^\w\s] ?)code|\berrno|\berror(?= #?\d{1,4}\b)|\bsqlstate|\bexit status)${separator}(${code})`,
+    String.raw`^(${failure})`,
     String.raw`\b((?:ORA-|NG|TS)\d{4,5})`,
   ]
     .map((pattern) => pattern + end)

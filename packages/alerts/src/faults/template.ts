@@ -23,13 +23,11 @@ function joinMasks(template: string): string {
   return template.replace(/#(?:[ ,:]*#)+/g, "#");
 }
 
-const shortMonth = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sept?|Oct|Nov|Dec)";
-
-/** The words of dates and times. Those with other meanings count only beside a number. */
+/** The words of dates and times. Short ones count only with a capital, or after a number. */
 const dateWords = [
   /\b(?:(?:mon|tues|wednes|thurs|fri|satur|sun)day|january|february|march|april|june|july|august|(?:septem|octo|novem|decem)ber)\b/gi,
   /\b(?:Mon|Tues?|Wed|Thu|Thurs|Fri|Sat|Sun)\b/g,
-  new RegExp(`\\b${shortMonth}\\.?(?=[ /]#)|(?<=#(?: of)?[ /])${shortMonth}\\b`, "g"),
+  /\b(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sept?|Oct|Nov|Dec)\b(?:\.(?= #))?/g,
   /(?<=#)\s(?:[AP]M\b|[ap]m\b|[ap]\.m\.)/g,
   /(?<=#) (?:GMT|UTC|[CEW]ES?T|(?:[BCEIJMP]|A[CEKW]|NZ)[SD]T)\b/g,
 ];
@@ -37,9 +35,9 @@ const dateWords = [
 /** A hash with a digit is an id. These find the others by where they stand, and mask as much. */
 const hashes = [
   /(?<=\bassets\/)[\w.-]+-[\w-]{8}\.[a-z]+\b\.?/g,
-  /(?<![\w.-])[\w.-]+[.-](?![A-Z]?[a-z_-]+\.)[\w-]{8}(?:\.[a-z]+)+\b\.?/g,
+  /(?<![\w.-])[\w.-]+[.-](?![A-Z]?[a-z_-]+\.)[\w-]{8}(?:\.[a-z]+)?\.(?:[cm]?js|css|json|map|wasm|svg|png|jpe?g|webp|avif|woff)\b\.?/g,
   /(?<![\w.-])(?:[\w.-]+[.-])?[a-f]{7,}\b[\w.-]*/g,
-  /(?<=\b(?:[Bb]uild|[Cc]hunk|[Hh]ash|[Vv]ersion|[Dd]eployment)(?: [Ii][Dd])?[ :="']{1,3})(?=[\w-]+[A-Z])[\w-]{8,}\.?/g,
+  /(?<=\b(?:[Bb]uild|[Cc]hunk|[Hh]ash|[Vv]ersion|[Dd]eployment)(?: [Ii][Dd])?[ :="']{1,3})(?:[\w-]+-)?(?=[\w-]{1,7}[A-Z])[\w-]{8}(?![\w-])\.?/g,
 ];
 
 /** A message without its ids, and without the words of dates and the hashes of builds. */
