@@ -3,6 +3,7 @@ import { addCheckCommand } from "./commands/check/command.js";
 import { addCopyCommand } from "./commands/copy/command.js";
 import { addDictCommand } from "./commands/dict/command.js";
 import { addLogsCommand } from "./commands/logs/command.js";
+import { addMapsCommand } from "./commands/maps/command.js";
 import { addServeCommand } from "./commands/serve/command.js";
 import { printableLines } from "./terminal/printable.js";
 
@@ -28,6 +29,7 @@ export function createProgram(version: string): Command {
   addDictCommand(program);
   addCopyCommand(program);
   addCheckCommand(program);
+  addMapsCommand(program);
   addServeCommand(program);
   return program;
 }
