@@ -49,7 +49,11 @@ async function start(parameters, node = process.execPath) {
   });
   const ended = once(child, "close");
   onEnd(() => (child.kill(), ended));
-  const [line] = await Promise.race([once(createInterface(child.stdout), "line"), ended]);
+  const lines = createInterface(child.stdout);
+  const [line] = await Promise.race([once(lines, "line"), ended]);
+  // What it prints later, such as collected records, is read and thrown away.
+  lines.close();
+  child.stdout.resume();
   assert.equal(typeof line, "string", `${parameters[0]} ended before it was ready.`);
   return JSON.parse(line);
 }

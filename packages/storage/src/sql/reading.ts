@@ -32,18 +32,23 @@ export async function readPage(
   limit: number,
 ): Promise<LogPage> {
   const { logs, lines: table } = tables;
+  const mostLines = Math.min(limit, 2 ** 31 - 1);
   const rows = await tables.read<PageRow>(sql`
     WITH sizes AS (
-      SELECT finish, part, length(data) AS size FROM ${table}
+      SELECT finish, part, count, length(data) AS size FROM ${table}
       WHERE key = ${key} AND finish > ${from}
       ORDER BY finish, part LIMIT ${Math.min(limit, mostRows)}
     ), offsets AS (
-      SELECT finish, sum(size) OVER (ORDER BY finish, part) - size AS earlier FROM sizes
+      SELECT finish, sum(size) OVER (ORDER BY finish, part) - size AS earlier,
+        finish - count - min(finish) OVER () AS lines_before
+      FROM sizes
     )
     SELECT id, start, log.finish AS "end", piece.finish, part, count, data
     FROM ${logs} AS log LEFT JOIN ${table} AS piece ON piece.key = ${key}
       AND piece.finish > ${from}
-      AND piece.finish <= (SELECT max(finish) FROM offsets WHERE earlier < ${pageSize})
+      AND piece.finish <= (
+        SELECT max(finish) FROM offsets WHERE earlier < ${pageSize} AND lines_before < ${mostLines}
+      )
     WHERE log.key = ${key}`);
 
   const extent = extentOf(rows[0] ?? missingLog);
