@@ -38,10 +38,10 @@ function intake(name, makeRecords, count, atLeast, text) {
   const growth = (where) =>
     withProcesses(async ({ folder }) => {
       const { url } = await startServer(await places[where](folder));
-      const makeRecord = makeRecords();
-      await send(url, makeRecord, 0, count);
+      const source = makeRecords();
+      await send(url, source, 0, count);
       const early = await post(`${url}/heap`);
-      await send(url, makeRecord, count, count * 5);
+      await send(url, source, count, count * 5);
       const late = await post(`${url}/heap`);
       await checkKept(url, count * 5);
       return (late - early) / 1e6;
@@ -78,24 +78,24 @@ const user = "customer-1042";
 /** A million records over so many days, and the day in the middle with its user's messages. */
 function spreadOver(days) {
   const start = firstDay + Math.floor(days / 2) * day;
-  const make = requestRecords((number) => firstDay + (number / million) * days * day);
+  const plain = requestRecords((number) => firstDay + (number / million) * days * day);
   const expected = [];
   function makeRecord(number) {
-    const record = make(number);
+    const record = plain.makeRecord(number);
     const isThatDay = record.timestamp >= start && record.timestamp < start + day;
     if (isThatDay && record.tags.user === user) expected.push(record.message);
     return record;
   }
-  return { start, finish: start + day - 1, makeRecord, expected };
+  return { start, finish: start + day - 1, source: { ...plain, makeRecord }, expected };
 }
 
 /** The server that searches is new, so it has nothing in memory. */
 const amongAMillion = (days, search) => (where) =>
   withProcesses(async (round) => {
     const place = await places[where](round.folder);
-    const { makeRecord, ...wanted } = spreadOver(days);
+    const { source, ...wanted } = spreadOver(days);
     const first = await startServer(place);
-    await send(first.url, makeRecord, 0, million);
+    await send(first.url, source, 0, million);
     process.kill(first.pid);
     return search((await startServer(place)).url, wanted, round);
   });
@@ -105,7 +105,8 @@ async function firstPage(url, { start, finish, expected }, { time }) {
   const isFull = (replies) => sum(replies.map(({ records }) => records.length)) >= 100;
   await time(async () => {
     const body = { text: `user=${user}`, start, finish };
-    for (const { records } of await steps(`${url}/records/search`, body, isFull)) found.push(...records);
+    for (const { records } of await steps(`${url}/records/search`, body, isFull))
+      found.push(...records);
   });
   assert.ok(found.length >= Math.min(expected.length, 100) && expected.length > 0);
   assert.ok(found.every(({ record }) => expected.includes(record.message)));
@@ -115,8 +116,8 @@ async function firstPage(url, { start, finish, expected }, { time }) {
 const inALogFile = (days) =>
   withProcesses(async ({ folder, time }) => {
     const file = join(folder, "records");
-    const { start, finish, makeRecord, expected } = spreadOver(days);
-    await send((await startProgram("../records/bare-server", file)).url, makeRecord, 0, million);
+    const { start, finish, source, expected } = spreadOver(days);
+    await send((await startProgram("../records/bare-server", file)).url, source, 0, million);
     const { fileHandler } = await importDaybook("node");
     const query = { filter: { user }, start, finish, limit: 100 };
     let found;
@@ -130,11 +131,11 @@ async function intakeBesideSearches(url) {
     const replies = await steps(`${url}/records/search`, { text: "declined" });
     assert.ok(replies.every(({ records }) => records.length === 0));
   };
-  const makeRecord = requestRecords();
-  await send(url, makeRecord, 0, 2000);
+  const source = requestRecords();
+  await send(url, source, 0, 2000);
   let [slowest, isSearching] = [0, true];
   const searches = Promise.all([search(), search()]).finally(() => (isSearching = false));
-  while (isSearching) slowest = Math.max(slowest, 1e5 / (await send(url, makeRecord, 0, 100)));
+  while (isSearching) slowest = Math.max(slowest, 1e5 / (await send(url, source, 0, 100)));
   await searches;
   return slowest;
 }
@@ -143,7 +144,7 @@ const once = { rounds: 1, chart: false };
 
 export const cases = [
   ...intake("records", requestRecords, 100_000, 10_000),
-  ...intake("errors", errorRecords, 40_000, 5000, '-/assets/report-'),
+  ...intake("errors", errorRecords, 40_000, 5000, "-/assets/report-"),
   ...[14, 1].map((days) => ({
     ...once,
     name: `one user's first page of a day, among 1,000,000 records of ${days === 1 ? "that day" : `${days} days`}`,
@@ -153,7 +154,9 @@ export const cases = [
   {
     ...once,
     name: "a word that none of 1,000,000 records holds",
-    contenders: onBoth(amongAMillion(14, (url, _wanted, { time }) => time(() => checkKept(url, 0, "declined")))),
+    contenders: onBoth(
+      amongAMillion(14, (url, _wanted, { time }) => time(() => checkKept(url, 0, "declined"))),
+    ),
   },
   {
     ...once,

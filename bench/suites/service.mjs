@@ -9,13 +9,13 @@ import { ensureInstalled, root } from "../../scripts/project.mjs";
 
 const agent = new Agent({ keepAlive: true });
 
-function send(url, body) {
+function send(url) {
   return new Promise((resolve, reject) => {
-    const sent = request(url, { agent, method: body ? "POST" : "GET" }, (response) => {
+    const sent = request(url, { agent }, (response) => {
       assert.equal(response.statusCode, 200);
       response.resume().on("end", resolve);
     });
-    sent.on("error", reject).end(body);
+    sent.on("error", reject).end();
   });
 }
 
@@ -32,7 +32,7 @@ async function load(count, width, call) {
 
 /** The program tells its URL, and answers each later message. */
 async function withProgram(name, parameters, work) {
-  const options = { stdio: ["ignore", "pipe", "inherit", "ipc"], execArgv: ["--expose-gc"] };
+  const options = { stdio: ["ignore", "pipe", "inherit", "ipc"] };
   const child = fork(new URL(`service/${name}.mjs`, import.meta.url), parameters, options);
   const hear = async () => (await once(child, "message"))[0];
   try {
@@ -56,39 +56,6 @@ const throughFastify = (logger) => ({
     }),
 });
 
-const recorded = () =>
-  JSON.parse(readFileSync(join(root, "test/errors/fixtures/recorded.json"), "utf8"));
-
-/** Recorded stacks of three browsers and two builds, each from a visitor of its own. */
-const collecting = (isMemory) =>
-  function ({ folder }) {
-    const errors = recorded().visits.flatMap(({ errors, release, userAgent }) =>
-      Object.values(errors)
-        .filter(({ stack }) => stack?.includes("/assets/report-"))
-        .map((error) => ({ error, release, userAgent })),
-    );
-    const batchSize = 20;
-    function batchAt(batch) {
-      const records = Array.from({ length: batchSize }, (_, index) => {
-        const { error, ...tags } = errors[(batch * batchSize + index) % errors.length];
-        const id = `page${batch % 1000}-${(batch * batchSize + index).toString(36).padStart(8, "0")}`;
-        const fields = { timestamp: new Date().toJSON(), level: "error", name: "uncaught" };
-        return { id, ...fields, message: error.message, error, tags: { ...tags, visitor: id } };
-      });
-      return JSON.stringify({ version: 1, records });
-    }
-    return withProgram("collector", [folder], async ({ url, ask }) => {
-      const post = (first) => (index) => send(`${url}/logs`, batchAt(first + index));
-      const batches = 1500;
-      const seconds = await load(batches, 20, post(0));
-      const early = await ask();
-      assert.deepEqual([early.records, early.mapped], [batches * batchSize, batches * batchSize]);
-      if (!isMemory) return (batches * batchSize) / seconds;
-      await load(batches * 4, 20, post(batches));
-      return ((await ask()).heap - early.heap) / 1e6;
-    });
-  };
-
 const rate = { higherIsBetter: true, rounds: 3 };
 
 export const cases = [
@@ -98,19 +65,5 @@ export const cases = [
     unit: "a second",
     targets: [{ against: "pino", times: 1 }],
     contenders: { daybook: throughFastify("daybook"), pino: throughFastify("pino") },
-  },
-  {
-    ...rate,
-    name: "error records mapped and grouped by one server",
-    unit: "a second",
-    targets: [{ atLeast: 5000 }],
-    contenders: { daybook: collecting(false) },
-  },
-  {
-    name: "its heap's growth from 30,000 to 150,000 records",
-    unit: "MB",
-    rounds: 1,
-    targets: [{ atMost: 10 }],
-    contenders: { daybook: collecting(true) },
   },
 ];

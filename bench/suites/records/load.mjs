@@ -6,7 +6,6 @@ import { json } from "node:stream/consumers";
 import { seededRandom } from "../../../test/support/random.mjs";
 
 export const day = 86_400_000;
-export const batchSize = 100;
 const agent = new Agent({ keepAlive: true });
 
 export const recorded = () =>
@@ -25,7 +24,7 @@ export function post(url, body = {}) {
 /** Makes the lines of an API's requests, each by one of 5,000 users. */
 export function requestRecords(timeOf = () => Date.now()) {
   const { below, pick } = seededRandom(1);
-  return (number) => {
+  function makeRecord(number) {
     const path = `/orders/${below(1e6)}`;
     const tags = {
       ...{ app: "shop", environment: "production", release: "2.4.1" },
@@ -34,7 +33,8 @@ export function requestRecords(timeOf = () => Date.now()) {
     };
     const timestamp = new Date(timeOf(number));
     return { timestamp, level: "info", name: "api", message: `GET ${path}`, tags };
-  };
+  }
+  return { makeRecord, batchSize: 100 };
 }
 
 /** Makes errors with the recorded stacks of three browsers, each from a visitor of its own. */
@@ -44,20 +44,21 @@ export function errorRecords() {
       .filter(({ stack }) => stack?.includes("/assets/report-"))
       .map((error) => ({ error, release, userAgent })),
   );
-  return (number) => {
+  function makeRecord(number) {
     const { error, ...rest } = errors[number % errors.length];
     const tags = { app: "shop", environment: "production", visitor: `v${number}`, ...rest };
     const fields = { timestamp: new Date(), level: "error", name: "uncaught" };
     return { ...fields, message: error.message, error, tags };
-  };
+  }
+  return { makeRecord, batchSize: 20 };
 }
 
 /** Posts the records from `first` up to `end` from 20 clients, and resolves with how many a second. */
-export async function send(url, makeRecord, first, end) {
+export async function send(url, { makeRecord, batchSize }, first, end) {
   let next = first;
   async function client() {
     const session = crypto.randomUUID().slice(0, 21);
-    for (let count = 0; next < end; ) {
+    for (let count = 0; next < end;) {
       const records = Array.from({ length: batchSize }, () => ({
         id: `${session}-${(count++).toString(36).padStart(8, "0")}`,
         ...makeRecord(next++),

@@ -6,6 +6,7 @@ import { readRetention, type RecordSettings, type Retention } from "./retention.
 import { takeInventory } from "./search/inventory.js";
 import { Searcher } from "./search/searcher.js";
 import { Catalog, type Segment } from "./stored/catalog.js";
+import { catalogName } from "./stored/layout.js";
 import { RecordWriter } from "./stored/record-writer.js";
 
 /** What a server that keeps no records holds for its inspector. */
@@ -22,6 +23,7 @@ export class RecordStore {
   readonly #catalog: Catalog;
   readonly #expiry = new Alarm(() => void this.#expire());
   readonly #startedAt = Date.now();
+  readonly #firstSegment: number = 0;
   #isExpiring = false;
   #expiryDue = 0;
 
@@ -29,6 +31,11 @@ export class RecordStore {
     this.isStored = settings !== undefined;
     this.#retention = readRetention(this.isStored ? settings! : latestOnly);
     this.#storage = this.isStored ? storage : memoryStorage();
+    if (!this.isStored) {
+      // Numbering by the clock keeps a link from before a restart from opening another record.
+      this.#firstSegment = Math.floor(this.#startedAt / 100) % 2 ** 28;
+      void this.#storage.open(catalogName).create!({ id: "memory", position: this.#firstSegment });
+    }
     this.#catalog = new Catalog(this.#storage, this.#retention);
     this.writer = new RecordWriter(this.#storage, this.#catalog, this.#retention, reportError);
     this.searcher = new Searcher(this.#storage, () => this.#listSegments(), reportError);
@@ -45,7 +52,7 @@ export class RecordStore {
     const now = Date.now();
     const segments = await this.#listSegments();
     const { opened = now, records, scopes } = await takeInventory(this.#storage, segments);
-    const hasLostNone = segments[0]!.number === 0;
+    const hasLostNone = segments[0]!.number === this.#firstSegment;
     const since = hasLostNone ? Math.min(opened, this.#startedAt) : opened;
     const keep = Math.min(this.#retention.keep, Number.MAX_SAFE_INTEGER);
     return { keep: this.isStored ? keep : undefined, since, records, scopes, now };

@@ -263,7 +263,7 @@ test("without the records option, the inspector has the latest, and the released
   const after = async (cursor) => (await feed(cursor)).records.map(({ message }) => message);
   await rig.send(["0", "1"]);
   const { cursor } = await feed();
-  expect([await after(), await after(cursor), await after(1e15)]).toEqual([
+  expect([await after(), await after(cursor), await after(cursor + 1e6)]).toEqual([
     ["0", "1"],
     [],
     ["0", "1"],
@@ -277,4 +277,10 @@ test("without the records option, the inspector has the latest, and the released
   const info = await rig.ask("records/info");
   expect([info.keep, info.records, info.since >= startedAt]).toEqual([undefined, 1502, true]);
   expect((await storage.list()).filter((name) => name.includes("kept"))).toEqual([]);
+
+  vi.setSystemTime(Date.now() + 1000);
+  const restarted = startCollecting({ storage, records: undefined });
+  await restarted.send(["0", "1"]);
+  const sameKey = { after: cursor - 1, before: cursor + 1 };
+  expect((await restarted.ask("records/search", sameKey)).records).toEqual([]);
 });
