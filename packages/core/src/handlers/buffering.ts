@@ -26,7 +26,10 @@ export function bufferingHandler(
   const holdBelow = Math.min(resolveLevel(options.holdBelow ?? "info"), trigger);
   resolveLevel(target.level ?? 0);
   const held = new Ring<LogRecord>(options.maxRecords ?? 100);
+  // A collector asks a network handler to save to its outbox, where a flush would wait for delivery.
+  const { save } = target as { save?: () => Promise<void> };
   return {
+    ...(save && { save: save.bind(target) }),
     ...handlerBasics({ needsStack: target.needsStack, ...options }),
     handle(record) {
       if (record.levelnum < holdBelow) return held.add(record);

@@ -68,11 +68,11 @@ function writableHandler(
   let started = 0;
   let finished = 0;
   let dropped = 0;
-  let failing = false;
+  let failure: Error | undefined;
 
   function fail(error: Error): void {
-    if (!failing) reportError(error, handler);
-    failing = true;
+    if (!failure) reportError(error, handler);
+    failure ??= error;
   }
 
   function afterWrite(error?: Error | null): void {
@@ -80,7 +80,7 @@ function writableHandler(
     finished++;
     while (waiting[0] && waiting[0].until <= finished) waiting.shift()!.resolve();
     if (error || finished < started) return;
-    failing = false;
+    failure = undefined;
     if (dropped > 0) reportError(new LostLinesError(dropped, "a stream was stalled"), handler);
     dropped = 0;
   }
@@ -91,7 +91,7 @@ function writableHandler(
       else resolve();
     });
 
-  const handler: BuiltInHandler = {
+  const handler: BuiltInHandler & { save(): Promise<void> } = {
     ...handlerBasics(options, formatter),
     open() {
       stream.off?.("error", fail);
@@ -106,10 +106,15 @@ function writableHandler(
       if (callsBack) started++;
     },
     flush,
+    // For a collector, which must not acknowledge what a failed stream has thrown away.
+    async save() {
+      await flush();
+      if (failure) throw failure;
+    },
     async close() {
       await flush();
       // A stream that has failed may have yet to emit the error, which is fatal with no listener.
-      if (!failing) stream.off?.("error", fail);
+      if (!failure) stream.off?.("error", fail);
     },
   };
   return handler;

@@ -1,7 +1,7 @@
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createWriteStream, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { getNamespace, memoryHandler } from "@daybook/core";
-import { fileHandler } from "@daybook/core/node";
+import { bufferingHandler, getNamespace, memoryHandler } from "@daybook/core";
+import { fileHandler, streamHandler } from "@daybook/core/node";
 import { memoryStorage } from "@daybook/storage";
 import { slackHandler } from "@daybook/transports";
 import { afterEach, describe, expect, test, vi } from "vitest";
@@ -73,6 +73,12 @@ describe("a batch is acknowledged only once it is stored", () => {
     expect((await groupsOf(next))[0].events).toBe(1);
   });
 
+  test("a stream that has failed refuses it", async () => {
+    const stream = createWriteStream(join(scratchFolder(), "absent", "clients.log"));
+    const rig = startCollecting({ logging: ofClients(streamHandler(stream)) });
+    expect([await rig.deliver(asSent(["paid"])), await rig.health()]).toEqual([503, 503]);
+  });
+
   test("a server that ends with it unsaved has not marked it as seen", async () => {
     const storage = memoryStorage();
     const broken = { handle() {}, flush: () => Promise.reject(new Error("disk full")) };
@@ -111,9 +117,14 @@ describe("a batch is acknowledged only once it is stored", () => {
     expect(await rig.messages()).toEqual(["paid"]);
   });
 
-  test("a network handler's outbox is enough", async () => {
+  test.each([
+    ["alone", (handler) => handler],
+    ["behind a buffering handler", bufferingHandler],
+  ])("a network handler's outbox is enough, %s", async (_where, wrap) => {
     const [save, flush] = [vi.fn(), vi.fn()];
-    await startCollecting({ logging: ofClients({ handle() {}, save, flush }) }).send(["paid"]);
+    await startCollecting({ logging: ofClients(wrap({ handle() {}, save, flush })) }).send([
+      "paid",
+    ]);
     expect([save.mock.calls.length, flush.mock.calls.length]).toEqual([1, 0]);
   });
 
