@@ -60,3 +60,12 @@ export function shareInspector() {
     };
   };
 }
+
+/** The classes of the matching elements whose content is wider than they are. */
+export function overflowOf(page, selector) {
+  return page
+    .locator(selector)
+    .evaluateAll((all) =>
+      all.filter((one) => one.scrollWidth > one.clientWidth).map((one) => one.className),
+    );
+}

@@ -37,6 +37,22 @@ export class Connection {
     return (await response.json()) as Reply;
   }
 
+  /** The same, but tried again for as long as the server is busy, failing or out of reach. */
+  async persist<Reply>(address: string, signal: AbortSignal, body = {}): Promise<Reply> {
+    const answered = new AbortController();
+    let reply: Promise<Reply> | undefined;
+    await this.repeat(AbortSignal.any([signal, answered.signal]), async () => {
+      reply = this.request<Reply>(address, signal, body);
+      await reply.catch((error: unknown) => {
+        if (!(error instanceof Refusal) || error.status === 429 || error.status >= 500) throw error;
+      });
+      answered.abort();
+      return 0;
+    });
+    signal.throwIfAborted();
+    return reply!;
+  }
+
   /** `fetch` with this user's credentials. It rejects with a `Refusal` unless the reply is a success. */
   async send(address: string, init: RequestInit): Promise<Response> {
     const headers = new Headers(init.headers);
@@ -62,7 +78,7 @@ export class Connection {
         if (error instanceof Refusal) pause = error.retryAfter || pause;
         this.#note(self, error instanceof Refusal ? error.message : "Reconnecting…");
       }
-      if (pause > 0) await new Promise((resolve) => setTimeout(resolve, pause));
+      if (pause > 0) await sleep(pause, signal);
     }
     this.#note(self, undefined);
   }
@@ -72,6 +88,19 @@ export class Connection {
     else this.#troubles.set(source, reason);
     this.onTrouble([...this.#troubles.values()][0]);
   }
+}
+
+/** Ends early if `signal` aborts. */
+export function sleep(milliseconds: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const end = () => {
+      clearTimeout(timer);
+      signal.removeEventListener("abort", end);
+      resolve();
+    };
+    const timer = setTimeout(end, signal.aborted ? 0 : milliseconds);
+    signal.addEventListener("abort", end);
+  });
 }
 
 /** A browser opens few connections to a server, so a hidden tab leaves them to the others. */

@@ -1,12 +1,13 @@
 // The frame around the views: which of them is shown, and what this user may see.
 import type { Overview } from "../messages.js";
+import { onRouteChange, readRoute } from "./address.js";
 import { Connection, Refusal, untilVisible } from "./connection.js";
 import { createDictList } from "./dicts/dict-list.js";
 import { createDictView } from "./dicts/dict-view.js";
 import { button, element, fill, setText } from "./dom.js";
 import { ErrorsView } from "./errors/errors-view.js";
-import { createRecordsView } from "./records/records-view.js";
-import { linkTo, readRoute, type Route } from "./route.js";
+import { RecordsView } from "./records/records-view.js";
+import { linkTo, scopeIn, type Route } from "./route.js";
 import { oneLine } from "./text.js";
 
 type Tab = "Dicts" | "Records" | "Errors";
@@ -37,8 +38,13 @@ export class Shell {
   #tab: Tab = "Dicts";
   #dictName: string | undefined;
   #dict: Opened<ReturnType<typeof createDictView>> | undefined;
-  #records: Opened<ReturnType<typeof createRecordsView>> | undefined;
-  #errors: Opened<ErrorsView> | undefined;
+  readonly #views: { readonly Records: RecordsView; readonly Errors: ErrorsView };
+  /** How each of those was left, so that its link leads back there. */
+  readonly #left: Record<Exclude<Tab, "Dicts">, Route> = {
+    Records: { isRecords: true },
+    Errors: { errors: "" },
+  };
+  #scope = scopeIn({});
 
   constructor(
     token: string | undefined,
@@ -48,6 +54,11 @@ export class Shell {
     this.#connection = new Connection(token, (trouble) => this.#showTrouble(trouble));
     this.#dictList = createDictList(signal);
     this.#dicts.append(this.#dictList.element, this.#stage);
+    this.#views = {
+      Records: new RecordsView(this.#connection, signal),
+      Errors: new ErrorsView(this.#connection, signal),
+    };
+    this.#main.append(this.#views.Records.element, this.#views.Errors.element);
     const header = element(
       "header",
       "top",
@@ -57,7 +68,7 @@ export class Shell {
       token !== undefined && button("Sign out", () => signOut(false)),
     );
     this.element = element("div", "shell", header, this.#main);
-    addEventListener("hashchange", () => this.#onRoute(), { signal });
+    onRouteChange(() => this.#onRoute(), signal);
     addEventListener("keydown", (event) => this.#onKey(event), { signal });
     void this.#connection.repeat(signal, () => this.#refresh());
   }
@@ -101,8 +112,15 @@ export class Shell {
       link.hidden = name !== "Dicts" && !mayReadRecords;
       link.setAttribute("aria-current", name === tab ? "page" : "false");
     }
-    this.#showRecords(mayReadRecords);
-    this.#showErrors(tab === "Errors" ? route.errors : undefined);
+    if (tab !== "Dicts") {
+      this.#left[tab] = route;
+      this.#scope = scopeIn(route);
+    }
+    for (const name of ["Records", "Errors"] as const) {
+      this.#views[name].show(name === tab ? route : undefined);
+      const closed = name === "Errors" ? { errors: "", event: undefined } : { record: undefined };
+      this.#links[name].href = linkTo({ ...this.#left[name], ...closed, ...this.#scope });
+    }
     // The dict stays open behind the other views, so that coming back finds it as it was left.
     if (tab === "Dicts") this.#showDict(route.dict, names);
     this.#dicts.hidden = tab !== "Dicts";
@@ -111,33 +129,6 @@ export class Shell {
     this.#links.Dicts.href = linkTo(tab === "Dicts" ? {} : left);
     this.#dictList.show(names, this.#dictName);
     document.title = `${tab === "Dicts" ? oneLine(this.#dictName ?? tab, 60) : tab} · Daybook`;
-  }
-
-  /** Records are gathered while another view is shown, since the server keeps only the latest. */
-  #showRecords(mayRead: boolean): void {
-    if (!mayRead) {
-      this.#records?.close();
-      this.#records = undefined;
-      return;
-    }
-    if (!this.#records) {
-      this.#records = this.#open((until) => createRecordsView(this.#connection, until));
-      this.#main.append(this.#records.view.element);
-    }
-    this.#records.view.element.hidden = this.#tab !== "Records";
-  }
-
-  #showErrors(chosen: string | undefined): void {
-    if (chosen === undefined) {
-      this.#errors?.close();
-      this.#errors = undefined;
-      return;
-    }
-    if (!this.#errors) {
-      this.#errors = this.#open((until) => new ErrorsView(this.#connection, until));
-      this.#main.append(this.#errors.view.element);
-    }
-    this.#errors.view.choose(chosen);
   }
 
   #showDict(wanted: string | undefined, names: readonly string[]): void {
@@ -169,10 +160,13 @@ export class Shell {
   }
 
   #onKey(event: KeyboardEvent): void {
-    const isTyping = (event.target as Element).matches("input[type=search], select");
+    const isTyping = (event.target as Element).matches("input:not([type=range]), select");
     if (isTyping || event.ctrlKey || event.metaKey) return;
-    const shown = { Dicts: this.#dict, Records: this.#records, Errors: this.#errors }[this.#tab];
-    if (shown?.view.onKey(event.key)) event.preventDefault();
+    const isUsed =
+      this.#tab === "Dicts"
+        ? this.#dict?.view.onKey(event.key)
+        : !event.defaultPrevented && !event.altKey && this.#views[this.#tab].onKey(event);
+    if (isUsed) event.preventDefault();
   }
 }
 

@@ -30,12 +30,4 @@ export class Sieve<Item> {
     const place = this.countBefore(index);
     return this.matches[place] === index ? place : -1;
   }
-
-  /** The list has lost its first `count` items. Returns how many of them had matched. */
-  shift(count: number): number {
-    const lost = this.matches.splice(0, this.countBefore(count)).length;
-    this.matches.forEach((index, place) => (this.matches[place] = index - count));
-    this.#tested = Math.max(this.#tested - count, 0);
-    return lost;
-  }
 }

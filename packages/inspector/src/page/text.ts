@@ -49,6 +49,10 @@ export function spellClock(time: number): string {
   return [date.getHours(), date.getMinutes(), date.getSeconds()].map((part) => pad(part)).join(":");
 }
 
+export function spellTime(time: number): string {
+  return `${spellDay(time)} ${spellClock(time)}`.trim();
+}
+
 export function spellMoment(time: number): string {
   const day = spellDay(time);
   return day ? `${day} ${spellClock(time)}.${pad(new Date(time).getMilliseconds(), 3)}` : "no time";

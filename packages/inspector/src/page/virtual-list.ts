@@ -22,6 +22,8 @@ export class VirtualList {
   count = 0;
   /** The chosen row, or -1. */
   active = -1;
+  /** Where the chosen row was, if it has left the list. Keys go on from there. */
+  vacated: number | undefined;
   readonly #options: ListOptions;
   readonly #rows = element("div", { class: "rows", role: "presentation" });
   readonly #id = `list-${listsMade++}`;
@@ -59,12 +61,21 @@ export class VirtualList {
       : this.#wanted >= this.count - 1;
   }
 
+  /** The first row in view, and the one after the last. */
+  get inView(): [first: number, end: number] {
+    const rows = (pixels: number) => pixels / this.#rowHeight;
+    return [Math.floor(rows(this.#offset)), Math.ceil(rows(this.#offset + this.#height))];
+  }
+
   reveal(index: number): void {
     this.#wanted = index < 0 ? undefined : index;
   }
 
-  /** Keeps the same rows in view when others come or go above them. */
+  /** Keeps the same rows in view when others come or go above them. Set `count` first. */
   shift(rows: number): void {
+    if (this.#wanted !== undefined) this.#wanted = Math.max(this.#wanted + rows, 0);
+    if (this.#height > 0) this.#drawnAt = this.element.scrollTop;
+    this.#rows.style.height = `${Math.min(this.count * this.#rowHeight, tallest)}px`;
     const wanted = Math.max(this.#drawnAt + (rows * this.#rowHeight) / this.#scale, 0);
     this.element.scrollTop = this.#drawnAt = wanted;
   }
@@ -150,27 +161,36 @@ export class VirtualList {
     this.draw();
   }
 
-  #onKey(event: KeyboardEvent): void {
-    if (event.altKey || event.metaKey || this.count === 0) return;
-    const page = Math.max(Math.floor(this.#height / this.#rowHeight) - 1, 1);
-    const moves: Record<string, number> = {
-      ArrowDown: 1,
-      ArrowUp: -1,
-      PageDown: page,
-      PageUp: -page,
-      Home: -Infinity,
-      End: Infinity,
-    };
-    const move = moves[event.key];
-    if (move === undefined) return;
-    event.preventDefault();
+  /** Chooses a row so many below the chosen one, as a key does. */
+  move(rows: number): void {
+    if (this.count === 0) return;
     // With no row chosen, a key enters the rows in view from the edge that it points away from.
     const top = Math.ceil(this.#offset / this.#rowHeight);
-    const outside = move > 0 ? top - 1 : Math.min(top + page + 1, this.count);
-    const from = this.active < 0 ? outside : this.active;
-    const index = Math.min(Math.max(from + move, 0), this.count - 1);
+    const below = this.vacated ?? (rows > 0 ? top : Math.min(top + this.#page + 1, this.count));
+    const from = this.active >= 0 ? this.active : rows > 0 ? below - 1 : below;
+    const index = Math.min(Math.max(from + rows, 0), this.count - 1);
     this.active = index;
     this.reveal(index);
     this.#options.choose(index, "keyboard");
+  }
+
+  get #page(): number {
+    return Math.max(Math.floor(this.#height / this.#rowHeight) - 1, 1);
+  }
+
+  #onKey(event: KeyboardEvent): void {
+    if (event.altKey || event.metaKey || this.count === 0) return;
+    const moves: Record<string, number> = {
+      ArrowDown: 1,
+      ArrowUp: -1,
+      PageDown: this.#page,
+      PageUp: -this.#page,
+      Home: -Infinity,
+      End: Infinity,
+    };
+    const rows = moves[event.key];
+    if (rows === undefined) return;
+    event.preventDefault();
+    this.move(rows);
   }
 }

@@ -2,7 +2,7 @@
 import type { Connection } from "../connection.js";
 import { button, element, oncePerFrame, setText } from "../dom.js";
 import { ServerFiles } from "../files/server-files.js";
-import { replaceRouteSoon } from "../route.js";
+import { replaceRouteSoon } from "../address.js";
 import { Timeline } from "../state/timeline.js";
 import { counted, oneLine, spellMoment } from "../text.js";
 import { followDict } from "./follow.js";

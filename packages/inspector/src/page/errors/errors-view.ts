@@ -1,115 +1,170 @@
-import type { GroupDetails, GroupStatus } from "@daybook/alerts/server";
+import type { GroupDetails, StatusChange } from "@daybook/alerts/server";
 import type { ErrorList } from "../../messages.js";
+import { changeRoute, readRoute } from "../address.js";
 import { Refusal, untilVisible, type Connection } from "../connection.js";
 import { element } from "../dom.js";
-import { linkTo } from "../route.js";
-import { oneLine } from "../text.js";
-import { backLink, describeGroup } from "./group-details.js";
+import { linkTo, type Route } from "../route.js";
+import { keyHints, moveByKey } from "../search/keys.js";
+import { statusKeys, statusOf } from "./group-details.js";
 import { GroupList } from "./group-list.js";
-import { redrawing } from "./redraw.js";
-
-/** All that the pane beside the list is drawn from. */
-interface Shown {
-  readonly id: string;
-  readonly group?: GroupDetails;
-  readonly sampleIndex: number;
-  readonly mayManage: boolean;
-  readonly problem?: string;
-}
+import { GroupPane, type Shown } from "./group-pane.js";
 
 const interval = 3000;
 
 /** The groups of errors, and one of them in full. */
 export class ErrorsView {
-  readonly #list = new GroupList();
-  readonly #details = element("section", { class: "group-details", "aria-label": "The error" });
-  readonly #redraw = redrawing(this.#details, (shown: Shown) => this.#describe(shown));
-  readonly element = element("div", "errors-view", this.#list.element, this.#details);
-  #shown: Shown = { id: "", sampleIndex: 0, mayManage: false };
-  /** Numbers the requests for a group, so that a late reply cannot undo a newer one. */
-  #requests = 0;
+  readonly element: HTMLElement;
+  readonly #list: GroupList;
+  readonly #pane = new GroupPane((status) => this.#setStatus(status));
+  readonly #statusKeys = keyHints([
+    ["R", "resolve"],
+    ["N", "in the next release"],
+    ["M", "mute"],
+    ["O", "reopen"],
+  ]);
+  #shown: Shown = { route: {}, mayManage: false };
+  /** Ends when another view is shown. */
+  #visit: AbortController | undefined;
+  /** Number the requests, so that a late reply cannot undo a newer one. */
+  #groupRequests = 0;
+  #listRequests = 0;
+  /** The changes of status under way. Each waits for the one before it. */
+  #changes = Promise.resolve();
 
   constructor(
     private readonly connection: Connection,
     private readonly signal: AbortSignal,
   ) {
-    this.#update({});
-    void connection.repeat(signal, async () => {
-      await this.#loadList();
-      await this.#loadGroup();
-      await untilVisible();
-      return interval;
-    });
+    this.#list = new GroupList(connection, signal);
+    const keys = keyHints([
+      ["↑ ↓", "move"],
+      ["Enter", "read"],
+      ["Esc", "close"],
+      ["/", "find"],
+    ]);
+    const foot = element("div", "key-bar", keys, this.#statusKeys);
+    this.element = element(
+      "div",
+      { class: "errors-view", hidden: "" },
+      this.#list.element,
+      this.#pane.element,
+      foot,
+    );
   }
 
-  /** "" chooses none. */
-  choose(id: string): void {
-    if (id === this.#shown.id) return;
-    this.element.classList.toggle("has-choice", id !== "");
-    this.#list.choose(id);
-    this.#update({ id, group: undefined, sampleIndex: 0, problem: undefined });
-    this.#details.scrollTop = 0;
+  /** Without a route it is hidden, and asks the server nothing. */
+  show(route: Route | undefined): void {
+    this.element.hidden = !route;
+    if (!route) {
+      this.#visit?.abort();
+      this.#visit = undefined;
+      this.#list.rest();
+      return;
+    }
+    const { route: before } = this.#shown;
+    if (this.#visit && linkTo(route) === linkTo(before)) return;
+    const isOtherGroup = route.errors !== before.errors;
+    const isReading = this.#pane.element.contains(document.activeElement);
+    this.element.classList.toggle("has-choice", !!route.errors);
+    this.#list.showRoute(route);
+    this.#update(isOtherGroup ? { route, group: undefined, problem: undefined } : { route });
+
+    const { element: list } = this.#list.list;
+    if (isReading && !route.errors) list.focus();
+    // On a narrow screen the group takes the list's place.
+    else if (route.errors && !list.offsetParent && !isReading) this.#pane.element.focus();
+
+    if (!this.#visit) this.#poll();
     // The next turn of the loop tries again, and says what is wrong.
-    this.#loadGroup().catch(() => {});
+    else if (isOtherGroup) this.#loadGroup().catch(() => {});
   }
 
-  onKey(key: string): boolean {
-    if (key === "/") this.#list.search.focus();
-    else if (key === "j") this.#list.step(1);
-    else if (key === "k") this.#list.step(-1);
-    else if (key === "Escape") location.hash = linkTo({ errors: "" });
-    else return false;
+  onKey(event: KeyboardEvent): boolean {
+    const { key, target } = event;
+    const { list, query } = this.#list;
+    const status = statusKeys.get(key);
+    if (status) this.#setStatus(status);
+    else if (key === "/") query.element.select();
+    else if (key === "Enter" && target === list.element) this.#pane.element.focus();
+    else if (key === "Escape") {
+      changeRoute({ errors: "", event: undefined });
+      list.element.focus();
+    } else return moveByKey(list, event);
     return true;
+  }
+
+  #poll(): void {
+    this.#visit = new AbortController();
+    void this.connection.repeat(AbortSignal.any([this.signal, this.#visit.signal]), async () => {
+      const [groups] = await Promise.all([
+        this.#loadList(),
+        this.#changes.then(() => this.#loadGroup()),
+      ]);
+      await untilVisible();
+      // Thousands of groups are megabytes.
+      return Math.max(interval, 3 * groups);
+    });
   }
 
   #update(change: Partial<Shown>): void {
     this.#shown = { ...this.#shown, ...change };
-    this.#redraw(this.#shown);
+    this.#statusKeys.hidden = !this.#shown.mayManage;
+    const event = this.#pane.show(this.#shown);
+    if (event === undefined || readRoute().errors !== this.#shown.route.errors) return;
+    // The address names the event, so that Reload and a shared link show the same one.
+    changeRoute({ event }, "replace");
   }
 
-  async #loadList(): Promise<void> {
-    const { groups, mayManage, now } = await this.#request<ErrorList>("api/errors");
-    this.#list.show(groups, now);
-    this.#update({ mayManage });
+  async #loadList(): Promise<number> {
+    const number = ++this.#listRequests;
+    const { groups, mayManage, now } = await this.connection.request<ErrorList>(
+      "api/errors",
+      this.signal,
+    );
+    if (number === this.#listRequests) {
+      this.#list.showGroups(groups, now);
+      this.#update({ mayManage });
+    }
+    return groups.length;
   }
 
-  async #loadGroup(status?: GroupStatus): Promise<void> {
-    const { id } = this.#shown;
-    const number = ++this.#requests;
+  async #loadGroup(): Promise<void> {
+    const { errors: id } = this.#shown.route;
+    const number = ++this.#groupRequests;
     if (!id) return;
     try {
-      const query = new URLSearchParams({ id, ...(status && { status }) });
-      const group = await this.#request<GroupDetails>(`api/error?${query}`);
-      if (number !== this.#requests) return;
-      this.#update(this.#shown.group && !status ? { group } : { group, problem: undefined });
+      const group = await this.#request({ id });
+      if (number !== this.#groupRequests) return;
+      this.#update(this.#shown.group ? { group } : { group, problem: undefined });
     } catch (error) {
       if (!(error instanceof Refusal && error.status === 404)) throw error;
-      if (number === this.#requests) this.#update({ group: undefined, problem: error.message });
+      if (number === this.#groupRequests)
+        this.#update({ group: undefined, problem: error.message });
     }
   }
 
-  async #setStatus(status: GroupStatus): Promise<void> {
-    try {
-      await this.#loadGroup(status);
-    } catch (error) {
-      const reason = error instanceof Refusal ? error.message : "The server did not answer.";
-      this.#update({ problem: `The status was not changed. ${reason}` });
-    }
-    await this.#loadList().catch(() => {});
-  }
-
-  #request<Reply>(address: string): Promise<Reply> {
-    return this.connection.request<Reply>(address, this.signal);
-  }
-
-  #describe({ id, group, sampleIndex, mayManage, problem }: Shown): (HTMLElement | false)[] {
-    const alert = !!problem && element("p", { class: "problem", role: "alert" }, oneLine(problem));
-    if (!id) return [element("p", "centre quiet", "Choose an error.")];
-    if (!group) return [element("div", "bar", backLink()), alert];
-    const [bar = false, ...rest] = describeGroup(group, sampleIndex, {
-      setStatus: mayManage ? (status) => void this.#setStatus(status) : undefined,
-      chooseSample: (index) => this.#update({ sampleIndex: index }),
+  /** A second request for the same status does nothing. */
+  #setStatus(status: StatusChange): void {
+    const { group: chosen, mayManage } = this.#shown;
+    if (!chosen || !mayManage) return;
+    const isShown = () => this.#shown.group?.id === chosen.id;
+    this.#changes = this.#changes.then(async () => {
+      if (isShown() && statusOf(this.#shown.group!) === status) return;
+      try {
+        const group = await this.#request({ id: chosen.id, status });
+        this.#loadList().catch(() => {});
+        if (!isShown()) return;
+        this.#groupRequests++;
+        this.#update({ group, problem: undefined });
+      } catch (error) {
+        const reason = error instanceof Refusal ? error.message : "The server did not answer.";
+        const which = isShown() ? "The status" : `The status of “${chosen.title}”`;
+        this.#update({ problem: `${which} was not changed. ${reason}` });
+      }
     });
-    return [bar, alert, ...rest];
+  }
+
+  #request(query: Record<string, string>): Promise<GroupDetails> {
+    return this.connection.request(`api/error?${new URLSearchParams(query)}`, this.signal);
   }
 }

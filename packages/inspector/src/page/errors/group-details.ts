@@ -1,64 +1,80 @@
-import type { Breakdown, GroupDetails, GroupStatus } from "@daybook/alerts/server";
-import { button, copyButton, element } from "../dom.js";
-import { linkTo } from "../route.js";
-import { counted, oneLine, spellClock, spellDay } from "../text.js";
+import type { Breakdown, GroupDetails, GroupSummary, StatusChange } from "@daybook/alerts/server";
+import { button, element } from "../dom.js";
+import { link } from "../events/links.js";
+import { definitions, scopeBadge, titled } from "../events/parts.js";
+import { isInScope, scopeIn, type Route } from "../route.js";
+import { tagTerm, withTerm } from "../search/terms.js";
+import { counted, oneLine, spellTime } from "../text.js";
 import { bars } from "./bars.js";
-import { statusBadge } from "./group-list.js";
-import { definitions, describeSample, titled } from "./sample-details.js";
+import { statusBadges } from "./group-row.js";
 
-export interface GroupActions {
-  /** Absent for a user who may only look. */
-  readonly setStatus?: (status: GroupStatus) => void;
-  readonly chooseSample: (index: number) => void;
-}
+export type SetStatus = (status: StatusChange) => void;
 
-/** Each button's label, and the status that it sets. */
-const buttons: Record<GroupStatus, Record<string, GroupStatus>> = {
-  open: { Resolve: "resolved", Mute: "muted" },
-  resolved: { Reopen: "open", Mute: "muted" },
-  muted: { Resolve: "resolved", Unmute: "open" },
+export const statusKeys = new Map<string, StatusChange>([
+  ["r", "resolved"],
+  ["n", "resolved-in-next-release"],
+  ["m", "muted"],
+  ["o", "open"],
+]);
+
+const labels = {
+  resolved: "Resolve",
+  "resolved-in-next-release": "Resolve in the next release",
+  muted: "Mute",
+} as const;
+
+const meanings = {
+  resolved: "Resolved. A later event reopens it.",
+  "resolved-in-next-release": "Resolved. An event of a release that it has not seen reopens it.",
+  muted: "Muted. Its events are counted, and Slack hears nothing.",
 };
 
-export function backLink(): HTMLElement {
-  return element("a", { class: "back-to-list", href: linkTo({ errors: "" }) }, "‹ Errors");
+export function statusOf({ status, isResolvedInNextRelease }: GroupSummary): StatusChange {
+  return isResolvedInNextRelease ? "resolved-in-next-release" : status;
 }
 
-export function describeGroup(
-  group: GroupDetails,
-  sampleIndex: number,
-  { setStatus, chooseSample }: GroupActions,
-): (HTMLElement | false)[] {
-  const { title, events, visitors, samples } = group;
-  const sample = samples[sampleIndex] ?? samples[0];
-  const statusButtons = Object.entries(setStatus ? buttons[group.status] : {}).map(
-    ([label, status], index) =>
-      button(label, () => setStatus?.(status), { "data-key": `status ${index}` }),
-  );
-  const sampleButtons = samples.map((one, index) =>
-    button(`#${counted(one.number)}`, () => chooseSample(index), {
-      "data-key": `sample ${index}`,
-      "aria-label": `Event ${one.number}`,
-      "aria-pressed": `${one === sample}`,
+/** No button ever changes its meaning or its place, so a second click cannot undo the first. */
+export function statusButtons(present: StatusChange, setStatus: SetStatus): HTMLElement[] {
+  return (Object.keys(labels) as (keyof typeof labels)[]).map((status) =>
+    button(labels[status], () => setStatus(status), {
+      "data-key": status,
+      "aria-pressed": String(status === present),
     }),
   );
+}
+
+export function describeStatus(status: StatusChange, setStatus?: SetStatus): HTMLElement | false {
+  if (status === "open") return false;
+  const undo =
+    setStatus &&
+    button(status === "muted" ? "Unmute" : "Reopen", () => setStatus("open"), {
+      "data-key": "open",
+    });
+  return element(
+    "p",
+    `notice ${status}`,
+    element("span", { role: "status" }, meanings[status]),
+    undo,
+  );
+}
+
+/** All but its events. `route` is the list's, whose search may have found the group. */
+export function describeGroup(group: GroupDetails, route: Route): (HTMLElement | false)[] {
+  const { id, title, message, events, visitors, returnedAt } = group;
   const numbers = `${counted(events, "event")} from ${counted(visitors, "visitor")}`;
   const history = definitions([
     ["first seen", spellTime(group.firstSeen)],
+    ["returned", returnedAt === undefined ? "" : spellTime(returnedAt)],
     ["last seen", spellTime(group.lastSeen)],
     ["releases", spellBreakdown(group.releases)],
     ["browsers", spellBreakdown(group.browsers)],
   ]);
+  const term = tagTerm("client.group", id);
+  const records = { isRecords: true, ...(isInScope(group, route) && scopeIn(route)) };
   return [
-    element(
-      "div",
-      "bar",
-      backLink(),
-      element("span", "grow"),
-      ...statusButtons,
-      copyButton("Copy", () => JSON.stringify(group, null, 2)),
-    ),
     element("h2", {}, oneLine(title, 400)),
-    element("p", "quiet", statusBadge(group), numbers),
+    message !== "" && element("p", "said", oneLine(message, 400)),
+    element("p", "quiet", scopeBadge(group), ...statusBadges(group), numbers),
     element(
       "div",
       "overview",
@@ -66,13 +82,13 @@ export function describeGroup(
       titled("24 hours", bars(group.hourly, "hour")),
       titled("30 days", bars(group.daily, "day")),
     ),
-    element("div", "samples", element("h3", {}, "Latest events"), ...sampleButtons),
-    ...(sample ? describeSample(sample) : []),
+    element(
+      "p",
+      "links",
+      link("All kept events", { ...records, q: term }),
+      !!route.q && link("Those that match the search", { ...records, q: withTerm(term, route.q) }),
+    ),
   ];
-}
-
-function spellTime(time: number): string {
-  return `${spellDay(time)} ${spellClock(time)}`;
 }
 
 function spellBreakdown(names: Breakdown): string {

@@ -1,54 +1,129 @@
+import type { Scope } from "@daybook/alerts/server";
 import { levels } from "@daybook/core";
-import { button, element, searchBox, setText } from "../dom.js";
-import { spellClock, spellMoment } from "../text.js";
-import { compileRecordFilter } from "./filter.js";
+import { changeRoute, readRoute } from "../address.js";
+import { button, element } from "../dom.js";
+import type { Route } from "../route.js";
+import {
+  createChoice,
+  createQueryBox,
+  createScopeChoices,
+  type Option,
+} from "../search/controls.js";
+import { oneLine, spellTime } from "../text.js";
+import { durationIn } from "./selection.js";
+import { day, minute } from "./time-steps.js";
 
-export function createFilterBar(onChange: () => void) {
-  let span: { start: number; finish: number } | undefined;
-  const level = element(
-    "select",
-    { "aria-label": "Lowest level" },
-    ...Object.entries(levels).map(([name, number]) =>
-      element("option", { value: String(number) }, number ? `${name} and up` : "All levels"),
-    ),
+const levelOptions = Object.entries(levels).map(([name, number]): Option =>
+  number ? [name, `${name} and up`] : [undefined, "All levels"],
+);
+const orders: Option[] = [
+  [undefined, "Newest first"],
+  ["oldest", "Oldest first"],
+];
+const times: Option[] = [
+  [undefined, "Any time"],
+  ["15m", "Last 15 minutes"],
+  ["1h", "Last hour"],
+  ["24h", "Last 24 hours"],
+  ["7d", "Last 7 days"],
+  ["30d", "Last 30 days"],
+  ["custom", "Custom range"],
+];
+
+/** Another search closes the opened record, which may not be among its results. */
+const closed = { record: undefined };
+const search = (change: Route) => changeRoute({ ...change, ...closed });
+
+export function createFilterBar(list: HTMLElement) {
+  const query = createQueryBox(
+    "Filter records",
+    'words, "a phrase", key=value, -not',
+    list,
+    closed,
   );
-  level.addEventListener("change", onChange);
-  const search = searchBox("Filter records", onChange, "Filter: words, key=value, -unwanted");
-  const chip = button(
-    "",
+  const scope = createScopeChoices(closed);
+  const level = createChoice("Lowest level", (name) => search({ level: name }));
+  const order = createChoice("Order", (name) => search({ order: name }));
+  const time = createChoice("Time", chooseTime);
+  const [from, to] = [createTimeField("From", "from"), createTimeField("To", "to")];
+  const anyTime = button(
+    "×",
     () => {
-      setSpan(undefined);
-      search.focus();
+      chooseTime(undefined);
+      list.focus();
     },
-    { class: "chip", title: "Show every time", hidden: "" },
+    { "aria-label": "Show every time", title: "Show every time" },
   );
-
-  function setSpan(wanted: typeof span): void {
-    span = wanted;
-    chip.hidden = !span;
-    if (span) {
-      const { start, finish } = span;
-      const isLong = finish - start >= 86_400_000;
-      const spell = (time: number) =>
-        isLong ? spellMoment(time).slice(0, 10) : spellClock(time) + fraction(time);
-      setText(chip, `${spell(start)} – ${spell(finish)} ×`);
-    }
-    onChange();
-  }
+  const range = element("div", "range", from.element, to.element, anyTime);
+  const live = button(
+    "Live",
+    () => changeRoute({ live: readRoute().live === "off" ? undefined : "off" }, "replace"),
+    {
+      class: "toggle",
+      title: "Show records as they arrive (L)",
+    },
+  );
+  const menus = element(
+    "div",
+    "menus",
+    ...scope.elements,
+    level.element,
+    time.element,
+    order.element,
+  );
 
   return {
-    elements: [search, level, chip],
-    compile: () => compileRecordFilter({ level: Number(level.value), text: search.value, ...span }),
-    zoom: (start: number, finish: number) => setSpan({ start, finish }),
-    focus: () => search.select(),
-    addTerm: (term: string): void => {
-      if (` ${search.value} `.includes(` ${term} `)) return;
-      search.value = `${search.value} ${term}`.trim();
-      onChange();
+    element: element(
+      "div",
+      "bar filters",
+      element("div", "query", query.element, live),
+      menus,
+      range,
+    ),
+    focus: () => query.element.select(),
+    toggleLive: () => live.click(),
+    show(route: Route, scopes: readonly Scope[]): void {
+      const isCustom = (route.from ?? route.to) !== undefined;
+      const last = durationIn(route) ? route.last : undefined;
+      const isListed = times.some(([value]) => value === last);
+      query.show(route);
+      scope.show(scopes, route);
+      level.show(levelOptions, route.level);
+      order.show(orders, route.order);
+      time.show(
+        isListed ? times : [...times, [last, `Last ${oneLine(last!, 20)}`]],
+        isCustom ? "custom" : last,
+      );
+      range.hidden = !isCustom;
+      from.show(route.from);
+      to.show(route.to);
+      live.setAttribute("aria-pressed", String(route.live !== "off"));
     },
   };
 }
 
-function fraction(time: number): string {
-  return time % 1000 ? spellMoment(time).slice(-4) : "";
+/** A custom range starts as the span that was shown, or else as the last day. */
+function chooseTime(choice: string | undefined): void {
+  if (choice !== "custom") return search({ last: choice, from: undefined, to: undefined });
+  const to = Math.ceil(Date.now() / minute) * minute;
+  search({ last: undefined, from: to - (durationIn(readRoute()) ?? day), to });
+}
+
+/** It shows the viewer's local time. An empty one leaves that end open. */
+function createTimeField(label: string, key: "from" | "to") {
+  const input = element("input", { type: "datetime-local", step: "1", max: "9999-12-31T23:59:59" });
+  let shown: number | undefined;
+  input.addEventListener("change", () => {
+    // While a part is being typed over, the field has no value.
+    if (input.validity.badInput) return;
+    shown = input.value ? new Date(input.value).getTime() : undefined;
+    changeRoute({ [key]: shown, ...closed }, "replace");
+  });
+  return {
+    element: element("label", {}, element("span", "quiet", label), input),
+    show(time: number | undefined): void {
+      if (time !== shown) input.value = time === undefined ? "" : spellTime(time).replace(" ", "T");
+      shown = time;
+    },
+  };
 }

@@ -1,46 +1,83 @@
-import { levels, type LogRecord } from "@daybook/core";
+import { countWhile } from "@daybook/core";
+import { bands, sum, type Tally } from "./tally.js";
+import { day, edgesOf, hour, roundStep } from "./time-steps.js";
 
-/** Levels are drawn in four colours, the gravest at the bottom, where it is easiest to compare. */
-export const bands = ["error", "warn", "info", "debug"] as const;
-
-export function bandOf({ levelnum }: LogRecord): number {
-  const band = bands.findIndex((name) => levelnum >= levels[name]);
-  return band < 0 ? bands.length - 1 : band;
+/** In milliseconds. `to` is exclusive. */
+export interface Span {
+  readonly from: number;
+  readonly to: number;
 }
 
 export interface Histogram {
-  readonly start: number;
-  /** Milliseconds in each bar. */
+  /** One more than there are bars, unless there are none. */
+  readonly edges: readonly number[];
   readonly step: number;
   /** For each bar, the count in each band. */
   readonly bars: readonly (readonly number[])[];
+  /** The records that are dated before the first bar, and after the last. */
+  readonly strays: readonly (Span & {
+    readonly side: "before" | "after";
+    readonly records: number;
+  })[];
 }
 
-export const barCount = 60;
-const [second, minute, hour] = [1000, 60_000, 3_600_000];
-const roundSteps = [
-  ...[1, 10, 50, 100, 250, 500],
-  ...[second, minute].flatMap((unit) => [1, 2, 5, 10, 15, 30].map((count) => count * unit)),
-  ...[1, 2, 3, 6, 12, 24].map((count) => count * hour),
-];
+type Period = readonly [start: number, records: number];
 
-/** Bars of a round length that end with the latest of the chosen records and cover them all. */
-export function countByTime(records: readonly LogRecord[], chosen: readonly number[]): Histogram {
-  if (chosen.length === 0) return { start: 0, step: second, bars: [] };
-  let [earliest, latest] = [Infinity, -Infinity];
-  for (const index of chosen) {
-    const time = records[index]!.timestamp.getTime();
-    earliest = Math.min(earliest, time);
-    latest = Math.max(latest, time);
+const fewestBars = 15;
+/** Records on the far side of so long a silence come from a wrong clock, or are history. */
+const longestSilence = 92 * day;
+/** So small a share of the records, at either end, may not stretch the chart far. */
+const strayShare = 0.02;
+
+/** Bars of a round length over the wanted span. An open end goes as far as most records do. */
+export function toHistogram(tally: Tally, wanted: Partial<Span>, mostBars: number): Histogram {
+  const { period, counts } = tally;
+  if (counts.size === 0) return { edges: [], step: period, bars: [], strays: [] };
+  const periods = [...counts]
+    .map(([start, all]): Period => [start, sum(all)])
+    .sort(([a], [b]) => a - b);
+  const usual = withoutStrays(periods);
+  const to = wanted.to ?? usual.at(-1)![0] + period;
+  const from = Math.min(wanted.from ?? Math.min(usual[0]![0], to - fewestBars * period), to - 1);
+  const step = roundStep((to - from) / mostBars, period);
+  const edges = edgesOf(from, to, step);
+
+  const bars = edges.slice(1).map(() => bands.map(() => 0));
+  const outside: Record<"before" | "after", Period[]> = { before: [], after: [] };
+  for (const [start, records] of periods) {
+    const index = countWhile(edges.length, (place) => edges[place]! <= start) - 1;
+    const bar = bars[index];
+    if (bar) counts.get(start)!.forEach((count, band) => (bar[band]! += count));
+    else outside[index < 0 ? "before" : "after"].push([start, records]);
   }
-  const least = (latest - earliest) / (barCount - 1);
-  const day = 24 * hour;
-  const step = roundSteps.find((round) => round >= least) ?? Math.ceil(least / day) * day;
-  const start = (Math.floor(latest / step) - barCount + 1) * step;
-  const bars = Array.from({ length: barCount }, () => bands.map(() => 0));
-  for (const index of chosen) {
-    const record = records[index]!;
-    bars[Math.floor((record.timestamp.getTime() - start) / step)]![bandOf(record)]!++;
-  }
-  return { start, step, bars };
+  const strays = (["before", "after"] as const).flatMap((side) => {
+    const some = outside[side];
+    return some[0]
+      ? [{ side, from: some[0][0], to: some.at(-1)![0] + period, records: recordsIn(some) }]
+      : [];
+  });
+  return { edges, step, bars, strays };
+}
+
+function recordsIn(periods: readonly Period[]): number {
+  return sum(periods.map(([, records]) => records));
+}
+
+function withoutStrays(periods: readonly Period[]): Period[] {
+  const runs: Period[][] = [];
+  periods.forEach((one, index) => {
+    if (index === 0 || one[0] - periods[index - 1]![0] > longestSilence) runs.push([]);
+    runs.at(-1)!.push(one);
+  });
+  const age = (run: Period[]) => Math.abs(Date.now() - run[0]![0]);
+  const [main = []] = runs.sort((a, b) => recordsIn(b) - recordsIn(a) || age(a) - age(b));
+
+  const few = recordsIn(main) * strayShare;
+  const pastTheFew = (ordered: Period[]) => {
+    let passed = 0;
+    return ordered.find(([, records]) => (passed += records) > few)![0];
+  };
+  const [first, last] = [pastTheFew(main), pastTheFew([...main].reverse())];
+  const margin = Math.max(2 * (last - first), hour);
+  return main.filter(([start]) => start >= first - margin && start <= last + margin);
 }

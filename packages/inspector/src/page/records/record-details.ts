@@ -1,90 +1,131 @@
+// All of a record. Nothing here is cut short.
+import { scopeOf, type Sample } from "@daybook/alerts/server";
 import {
+  errorOf,
+  isLoggedError,
+  isObject,
   recordToJson,
   type Json,
   type JsonObject,
-  type LoggedError,
   type LogRecord,
 } from "@daybook/core";
-import { isObject } from "@daybook/replica/tree";
-import { button, copyButton, element } from "../dom.js";
-import { manyLines, oneLine, spellMoment } from "../text.js";
-import { termFor } from "./filter.js";
-import { bandOf, bands } from "./histogram.js";
+import { changeRoute, readRoute } from "../address.js";
+import { element } from "../dom.js";
+import { eventLinks, link, type Tag } from "../events/links.js";
+import { describeTrail, scopeBadge, titled } from "../events/parts.js";
+import { isInScope, scopeIn, type Route } from "../route.js";
+import { tagTerm, termFor, withTerm } from "../search/terms.js";
+import { manyLines, oneLine } from "../text.js";
+import { flatten, spellField } from "./fields.js";
 
-const mostFields = 200;
+/** A longer value is no use in a filter, or in an address. */
+const longestTerm = 600;
 
-/** Nested tags under dotted keys, as the filter names them. */
-export function flatten(data: Json, prefix = ""): [key: string, value: Json][] {
-  if (!isObject(data)) return [[prefix.slice(0, -1), data]];
-  return Object.entries(data)
-    .slice(0, mostFields)
-    .flatMap(([key, value]) => flatten(value, `${prefix}${key}.`));
-}
+const block = (text: string, className = "") =>
+  element("pre", className, manyLines(text, Infinity));
 
-export function spellField(value: Json): string {
-  return typeof value === "string" && value ? value : JSON.stringify(value);
-}
-
-export function levelBadge(record: LogRecord): HTMLElement {
-  return element("span", `level ${bands[bandOf(record)]}`, oneLine(record.level, 20));
-}
-
-function isError(data: Json): data is JsonObject & LoggedError {
-  return isObject(data) && typeof data.type === "string" && typeof data.message === "string";
-}
-
-/** Without its cause, which gets a block of its own. */
-function spellError(data: Json): string {
-  if (!isError(data)) return spellField(data);
-  const { type, message, stack, cause, ...rest } = data;
-  const trace = typeof stack === "string" ? stack : "";
-  // Only some browsers begin a stack with the message.
-  const lines = [trace && trace.includes(message) ? "" : `${type}: ${message}`, trace];
-  if (Object.keys(rest).length > 0) lines.push(JSON.stringify(rest, null, 2));
-  return lines.filter(Boolean).join("\n");
-}
-
-interface Actions {
-  readonly addTerm: (term: string) => void;
-  readonly close: () => void;
-}
-
-export function describeRecord(record: LogRecord, { addTerm, close }: Actions): HTMLElement[] {
-  const { timestamp, name, message, topic, hostname, pid, tags, value, error } = record;
-  const { page } = record as { page?: Json };
-  const given = Object.entries({ name, topic, page, hostname, pid }).filter(([, data]) => data);
-  const fields = [...(given as [string, Json][]), ...flatten(tags)].slice(0, mostFields);
-  const block = (title: string, text: string) =>
-    element("div", {}, element("h3", {}, title), element("pre", {}, manyLines(text)));
-
-  const parts: HTMLElement[] = [
-    element(
-      "div",
-      "bar",
-      levelBadge(record),
-      element("span", "grow", spellMoment(timestamp.getTime())),
-      copyButton("Copy", () => JSON.stringify(recordToJson(record), null, 2)),
-      button("×", close, { "aria-label": "Close the record", title: "Close (Escape)" }),
-    ),
-    element("pre", "message", manyLines(message)),
-    element(
-      "dl",
-      {},
-      ...fields.flatMap(([key, data]) => {
-        const narrow = () => addTerm(termFor(key, data));
-        const link = button(oneLine(spellField(data), 500), narrow, { title: "Filter by this" });
-        return [element("dt", {}, oneLine(key, 80)), element("dd", {}, link)];
-      }),
-    ),
+export function describeRecord(
+  key: number,
+  record: LogRecord,
+  route: Route,
+): (HTMLElement | false)[] {
+  const { timestamp, level, levelnum, message, tags, error, value, stacktrace, ...own } =
+    recordToJson(record);
+  const trail = readTrail(record.tags.breadcrumbs);
+  const fields = flatten(own).filter(([, data]) => data !== "" && data !== 0);
+  const otherTags = flatten(record.tags).filter(([name]) => !(trail && name === "breadcrumbs"));
+  const thrown = errorOf(record);
+  const scope = scopeBadge(scopeOf(record));
+  const calls = record.stacktrace?.map(
+    (frame) => `${frame.function} (${frame.file}:${frame.line})`,
+  );
+  return [
+    block(record.message, "message"),
+    scope && element("p", {}, scope),
+    element("p", "links", ...linksOf(key, record, route)),
+    ...(thrown ? describeError("Error", thrown as Json) : []),
+    !!calls && titled("Logged from", block(calls.join("\n"))),
+    value !== undefined && titled("Value", block(JSON.stringify(value, null, 2))),
+    describeTrail(trail ?? []),
+    otherTags.length > 0 && titled("Tags", fieldList(otherTags, tagTerm)),
+    titled("Record", fieldList(fields, termFor)),
   ];
-  for (
-    let next: Json | undefined = error as Json, title = "Error";
-    next !== undefined;
-    title = "Caused by"
-  ) {
-    parts.push(block(title, spellError(next)));
-    next = isError(next) ? next.cause : undefined;
+}
+
+function linksOf(key: number, record: LogRecord, route: Route): (HTMLElement | false)[] {
+  const tags = flatten(record.tags).filter(([, value]) => value !== null && value !== "");
+  const tag = (...names: string[]): Tag | undefined =>
+    names.map((name) => tags.find(([other]) => other === name)).find(Boolean);
+  const scope = isInScope(scopeOf(record), route) && scopeIn(route);
+  const group = tag("client.group")?.[1];
+  const user = tag("user", "user.id", "client.user");
+  return [
+    typeof group === "string" && link("Its group of errors", { errors: group, ...scope }),
+    ...eventLinks({
+      visitor: tag("visitor") ?? user ?? tag("client.session"),
+      user,
+      requestId: tag("requestId")?.[1],
+    }),
+    link("Records around it", { isRecords: true, ...scope, order: route.order, record: key }),
+  ];
+}
+
+/** An error, each of an AggregateError's errors, and its causes. */
+function describeError(title: string, error: Json): HTMLElement[] {
+  if (!isLoggedError(error)) return [titled(title, block(spellField(error)))];
+  const { type, message, stack, cause, ...rest } = error as JsonObject;
+  const { errors, ...besideErrors } = rest;
+  const fields = Array.isArray(errors) ? besideErrors : rest;
+  const trace = stack === undefined ? "" : spellField(stack);
+  const heading = `${error.type}: ${error.message}`;
+  // Only some browsers begin a stack with the message.
+  const frames = trace.startsWith(heading)
+    ? trace.slice(heading.length).replace(/^\r?\n/, "")
+    : trace;
+  const inner = Array.isArray(errors) ? (errors as Json[]) : [];
+  return [
+    titled(
+      title,
+      block(heading, "thrown"),
+      Object.keys(fields).length > 0 && block(JSON.stringify(fields), "quiet"),
+      frames !== "" && block(frames.replace(/^ +at /gm, "at "), "stack"),
+    ),
+    ...inner.flatMap((one, index) => describeError(`Error ${index + 1} of ${inner.length}`, one)),
+    ...(cause === undefined ? [] : describeError("Caused by", cause)),
+  ];
+}
+
+/** Nothing, if the tag is not a page's breadcrumbs. It is then shown as any other tag. */
+function readTrail(data: Json | undefined): Sample["trail"] | undefined {
+  if (!Array.isArray(data) || !data.every(isObject)) return undefined;
+  return data.map(({ time, category = "", message = "", requestId, ...rest }) => ({
+    time: new Date(time as number).getTime(),
+    kind: spellField(category),
+    message: spellField(message) + (Object.keys(rest).length > 0 ? ` ${JSON.stringify(rest)}` : ""),
+    requestId: requestId === undefined ? undefined : spellField(requestId),
+  }));
+}
+
+function fieldList(fields: readonly Tag[], termOf: typeof termFor): HTMLElement {
+  const list = element("dl");
+  for (const [key, value] of fields) {
+    const text = manyLines(spellField(value), Infinity);
+    const term = termOf(key, value);
+    const shown = term.length > longestTerm ? text : filterButton(text, term);
+    list.append(element("dt", {}, oneLine(key, Infinity)), element("dd", {}, shown));
   }
-  if (value !== undefined) parts.push(block("Value", JSON.stringify(value, null, 2)));
-  return parts;
+  return list;
+}
+
+function filterButton(text: string, term: string): HTMLElement {
+  const title = "Filter by this. With Alt, leave it out.";
+  const made = element("button", { type: "button", title, "data-key": term }, text);
+  made.addEventListener("click", ({ altKey }) => {
+    const { q, record } = readRoute();
+    changeRoute({
+      q: withTerm(q, altKey ? `-${term}` : term),
+      record: altKey ? undefined : record,
+    });
+  });
+  return made;
 }

@@ -1,152 +1,207 @@
-import type { LogRecord } from "@daybook/core";
-import type { FeedPage } from "../../messages.js";
-import type { Connection } from "../connection.js";
-import { button, element, fill, oncePerFrame, setText } from "../dom.js";
-import { Sieve } from "../sieve.js";
-import { counted, oneLine, spellBriefly } from "../text.js";
-import { VirtualList } from "../virtual-list.js";
-import { createChart } from "./chart.js";
+import type { RecordsInfo } from "../../record-messages.js";
+import { changeRoute } from "../address.js";
+import { untilVisible, type Connection } from "../connection.js";
+import { button, element, setText } from "../dom.js";
+import { linkTo, type Route } from "../route.js";
+import { typingPause } from "../search/controls.js";
+import { keyHints, moveByKey } from "../search/keys.js";
+import { oneLine } from "../text.js";
+import { Chart } from "./chart.js";
 import { createFilterBar } from "./filter-bar.js";
-import { countByTime } from "./histogram.js";
-import { describeRecord, flatten, levelBadge, spellField } from "./record-details.js";
-import { RecordLog } from "./record-log.js";
+import { RecordList } from "./record-list.js";
+import { RecordPane } from "./record-pane.js";
+import { RecordSearch, type Reader } from "./record-search.js";
+import { spellAbsence, spellHoldings, spellProgress } from "./search-status.js";
 
-export function createRecordsView(connection: Connection, signal: AbortSignal) {
-  const log = new RecordLog();
-  const { records } = log;
-  let sieve = new Sieve(records, () => true);
-  /** The chosen record's index in `records`, or a negative number. */
-  let chosen = -1;
-  let isFollowing = true;
-  let isChartStale = true;
+const infoInterval = 5000;
 
-  const redraw = oncePerFrame(draw);
-  const filter = createFilterBar(() => {
-    sieve = new Sieve(records, filter.compile());
-    list.count = 0;
-    isChartStale = true;
-    redraw();
-  });
-  const chart = createChart(filter.zoom);
-  const list = new VirtualList(
-    {
-      label: "Records",
-      role: "listbox",
-      className: "records",
-      draw: (row, index) => drawRecordRow(row, records[sieve.matches[index]!]!),
-      choose: (index) => choose(sieve.matches[index]!),
-      onUserScroll: () => follow(list.isAtEnd && chosen < 0),
-    },
-    signal,
-  );
-  const live = button("Live", () => follow(!isFollowing), {
-    class: "toggle",
-    title: "Follow the latest record (L)",
-  });
-  const total = element("span", "quiet");
-  const empty = element("p", "empty quiet");
-  const details = element("aside", { class: "record-details", "aria-label": "Record", hidden: "" });
+/** The search of the server's records, and one of them in full. */
+export class RecordsView {
+  readonly element: HTMLElement;
+  readonly #records: RecordList;
+  readonly #filters: ReturnType<typeof createFilterBar>;
+  readonly #chart: Chart;
+  readonly #pane: RecordPane;
+  readonly #empty = element("p", { class: "empty quiet", hidden: "" });
+  readonly #progress = element("span", "total");
+  readonly #holdings = element("span", "holdings quiet");
+  readonly #stop = button("Cancel", () => this.#toggleSearch());
+  readonly #toTop = button("Back to the top", () => this.#backToTop(), { hidden: "" });
+  #route: Route = {};
+  /** What the server last said of its records, and by how much its clock is ahead. */
+  #info: RecordsInfo | undefined;
+  #clockOffset = 0;
+  #search: RecordSearch | undefined;
+  #starting: ReturnType<typeof setTimeout> | undefined;
+  /** Ends when another view is shown. */
+  #visit: AbortController | undefined;
 
-  function follow(shouldFollow: boolean): void {
-    isFollowing = shouldFollow;
-    redraw();
-  }
+  readonly #reader: Reader = {
+    isNear: (side) => this.#records.isNear(side),
+    isFollowing: () => this.#route.record === undefined && this.#records.distanceTo("newer") === 0,
+    isLive: () => this.#route.live !== "off",
+    onChange: (follows) => this.#draw(follows),
+  };
 
-  function choose(index: number): void {
-    const record = records[index];
-    chosen = index;
-    details.hidden = !record;
-    if (record) fill(details, ...describeRecord(record, { addTerm: filter.addTerm, close }));
-    follow(isFollowing && !record);
-  }
-
-  function close(): void {
-    choose(-1);
-    list.element.focus();
-  }
-
-  function draw(deadline: number): void {
-    const isSifted = sieve.advance(deadline);
-    list.count = sieve.matches.length;
-    list.active = sieve.placeOf(chosen);
-    if (isFollowing) list.reveal(list.count - 1);
-    list.draw();
-    if (isSifted && isChartStale) chart.show(countByTime(records, sieve.matches));
-    isChartStale &&= !isSifted;
-
-    const part = list.count < records.length ? `${counted(list.count)} of ` : "";
-    const gaps = log.hasGaps
-      ? ". Some may be missing: the server restarted, or they came too fast."
-      : "";
-    setText(total, part + counted(records.length, "record") + gaps);
-    const none = "No records yet. Those that collectorHandler sends to this server appear here.";
-    setText(empty, records.length > 0 ? "No record matches." : none);
-    empty.hidden = list.count > 0 || !isSifted;
-    live.setAttribute("aria-pressed", String(isFollowing));
-    view.setAttribute("aria-busy", String(!isSifted));
-    if (!isSifted) redraw();
-  }
-
-  void connection.repeat(signal, async () => {
-    const page = await connection.request<FeedPage>(`api/records?after=${log.cursor ?? 0}`, signal);
-    const dropped = log.take(page);
-    if (dropped > 0) {
-      const lost = sieve.shift(dropped);
-      if (!isFollowing) list.shift(-lost);
-      list.count = sieve.matches.length;
-      chosen -= dropped;
-    }
-    isChartStale ||= page.records.length > 0;
-    if (isChartStale) redraw();
-    // The busier the server, the sooner its latest records are gone.
-    return page.records.length > 250 ? 0 : page.records.length > 0 ? 100 : 500;
-  });
-
-  const view = element(
-    "section",
-    { class: "records-view", "aria-label": "Collected records" },
-    element(
+  constructor(
+    private readonly connection: Connection,
+    private readonly signal: AbortSignal,
+  ) {
+    this.#records = new RecordList(
+      {
+        choose: ({ key }) =>
+          changeRoute({ record: key }, this.#route.record === undefined ? "push" : "replace"),
+        onScroll: () => this.#drawStatus(),
+      },
+      signal,
+    );
+    const { element: list } = this.#records.list;
+    this.#filters = createFilterBar(list);
+    this.#chart = new Chart(signal);
+    this.#pane = new RecordPane(connection, signal, () => this.#close());
+    const keys = keyHints([
+      ["↑ ↓", "move"],
+      ["Enter", "read"],
+      ["Esc", "close"],
+      ["/", "search"],
+      ["L", "live"],
+    ]);
+    const foot = element(
       "div",
-      "pane",
-      element("div", "bar filters", ...filter.elements, live),
-      chart.element,
-      empty,
-      list.element,
-      element("div", "foot", total),
-    ),
-    details,
-  );
-  const shortcuts: Record<string, () => void> = {
-    l: () => live.click(),
-    "/": filter.focus,
-    Escape: close,
-  };
-  return {
-    element: view,
-    onKey(key: string): boolean {
-      shortcuts[key]?.();
-      return key in shortcuts;
-    },
-  };
+      "foot totals",
+      this.#progress,
+      this.#stop,
+      this.#toTop,
+      this.#holdings,
+    );
+    this.element = element(
+      "section",
+      { class: "records-view", "aria-label": "Collected records", hidden: "" },
+      element("div", "pane", this.#filters.element, this.#chart.element, this.#empty, list, foot),
+      this.#pane.element,
+      element("div", "key-bar", keys),
+    );
+    signal.addEventListener("abort", () => this.show(undefined));
+  }
+
+  /** Without a route it is hidden, and asks the server nothing. */
+  show(route: Route | undefined): void {
+    this.element.hidden = !route;
+    if (!route) {
+      this.#visit?.abort();
+      this.#visit = this.#info = undefined;
+      return this.#endSearch();
+    }
+    const before = this.#route;
+    if (this.#visit && linkTo(route) === linkTo(before)) return;
+    const hadFocus = this.#pane.element.contains(document.activeElement);
+    const listed = this.#search?.window.rows.find(({ key }) => key === route.record);
+    this.#route = route;
+    this.element.classList.toggle("has-choice", route.record !== undefined);
+    this.#pane.show(route, listed?.record);
+    if (hadFocus && route.record === undefined) this.#records.list.element.focus();
+
+    const isElsewhere = route.record !== undefined && route.record !== before.record && !listed;
+    if (!this.#visit) this.#pollInfo();
+    else if (searchOf(route) !== searchOf(before) || isElsewhere)
+      this.#restart(route.q === before.q ? 0 : typingPause);
+    this.#draw();
+  }
+
+  onKey(event: KeyboardEvent): boolean {
+    const { key, target } = event;
+    const { list } = this.#records;
+    if (key === "/") this.#filters.focus();
+    else if (key === "l") this.#filters.toggleLive();
+    else if (key === "Escape") this.#close();
+    else if (key === "Enter" && target === list.element) {
+      list.move(list.active < 0 ? 1 : 0);
+      this.#pane.element.focus();
+    } else return moveByKey(list, event);
+    return true;
+  }
+
+  #close(): void {
+    changeRoute({ record: undefined });
+    this.#records.list.element.focus();
+  }
+
+  #pollInfo(): void {
+    const { signal } = (this.#visit = new AbortController());
+    this.#endSearch();
+    void this.connection.repeat(signal, async () => {
+      const before = this.#info;
+      this.#info = await this.connection.request<RecordsInfo>("../records/info", signal);
+      this.#clockOffset = this.#info.now - Date.now();
+      // A server that keeps no records has lost them all if it has restarted.
+      if (!before || (this.#info.keep === undefined && this.#info.since > before.now))
+        this.#restart(0);
+      this.#draw();
+      await untilVisible();
+      return infoInterval;
+    });
+  }
+
+  #endSearch(): void {
+    clearTimeout(this.#starting);
+    this.#search?.stop();
+    this.#search = undefined;
+    this.#records.reset(this.#route.order === "oldest" ? "older" : "newer", this.#route.record);
+  }
+
+  /** The search under way is aborted at once, and the next starts after a pause. */
+  #restart(pause: number): void {
+    this.#endSearch();
+    this.#starting = setTimeout(() => {
+      if (!this.#info) return;
+      const info = () => ({ ...this.#info!, now: Date.now() + this.#clockOffset });
+      this.#search = new RecordSearch(this.connection, this.#route, info, this.#reader);
+      this.#search.start();
+      this.#draw();
+    }, pause);
+  }
+
+  #toggleSearch(): void {
+    if (this.#search?.isStopped) this.#search.start();
+    else this.#search?.stop();
+    this.#draw();
+  }
+
+  #backToTop(): void {
+    this.#close();
+    this.#restart(0);
+  }
+
+  #draw(follows = false): void {
+    const search = this.#search;
+    this.#filters.show(this.#route, this.#info?.scopes ?? []);
+    if (search) {
+      this.#records.show(search.window.rows, this.#route.record, follows);
+      this.#chart.show(search.tally, search.span);
+    }
+    this.#drawStatus();
+  }
+
+  #drawStatus(): void {
+    const [search, info] = [this.#search, this.#info];
+    search?.fetchMore();
+    const isBusy = search?.isRunning ?? true;
+    const top = this.#route.order === "oldest" ? "older" : "newer";
+    const isEmpty = !isBusy && !search!.isStopped && search!.window.rows.length === 0;
+    const absence = search?.problem ?? (isEmpty && info ? spellAbsence(this.#route, info) : "");
+    setText(this.#empty, oneLine(absence));
+    setText(this.#progress, spellProgress(search));
+    setText(this.#holdings, info ? spellHoldings(info) : "");
+    setText(this.#stop, search?.isStopped ? "Continue" : "Cancel");
+    this.#empty.hidden = absence === "";
+    this.#stop.hidden = !search || !(isBusy || search.isStopped);
+    this.#toTop.hidden =
+      !search || !(search.window.hasMore[top] || this.#records.distanceTo(top) > 0);
+    this.element.setAttribute("aria-busy", String(isBusy));
+  }
 }
 
-function drawRecordRow(row: HTMLElement, record: LogRecord): void {
-  const { timestamp, name, message, error, tags } = record;
-  const fields = flatten(tags)
-    .filter(([key]) => key !== "client.session" && key !== "client.origin")
-    .slice(0, 12)
-    .map(([key, value]) => ` ${key}=${spellField(value)}`);
-  const reason = error && error.message !== message ? ` ${error.type}: ${error.message}` : "";
-  fill(
-    row,
-    element("span", "time quiet", spellBriefly(timestamp.getTime())),
-    levelBadge(record),
-    element("span", "name", oneLine(name, 80)),
-    element(
-      "span",
-      "grow",
-      oneLine(message),
-      element("span", "quiet", oneLine(reason + fields.join(""))),
-    ),
-  );
+/** All of a route that decides what is found, and in which order. */
+function searchOf(route: Route): string {
+  return linkTo({ ...route, record: undefined, live: undefined });
 }
