@@ -102,6 +102,63 @@ describeWith("chromium", "breadcrumbs", () => {
     expect(JSON.stringify(records)).not.toContain("s3cret");
   });
 
+  test("hold the reply's request id, if the page may read it, and change no request", async () => {
+    const asked = [];
+    const reply = (headers) => (request) => {
+      asked.push([request.method, request.headers.get("x-request-id")]);
+      const all = { "x-request-id": "r-7", "access-control-allow-origin": "*", ...headers };
+      return new Response("", { headers: all });
+    };
+    const exposed = reply({ "access-control-expose-headers": "x-request-id" });
+    const other = await startSite({ files: { "/exposed": exposed, "/hidden": reply() } });
+    const { page, trail, records } = await openPage({ files: { "/own": reply() } });
+    const printed = [];
+    page.on("console", (message) => printed.push(message.text()));
+    await page.evaluate(async (origin) => {
+      for (const address of ["/own", `${origin}/exposed`, `${origin}/hidden`]) {
+        await fetch(address);
+        const xhr = new XMLHttpRequest();
+        xhr.open("GET", address);
+        xhr.send();
+        await new Promise((resolve) => (xhr.onload = resolve));
+      }
+    }, other.url);
+    await trail();
+    const ids = records[0].tags.breadcrumbs.map(({ requestId }) => requestId);
+    expect(ids).toEqual(["r-7", "r-7", "r-7", "r-7", undefined, undefined]);
+    expect(asked).toEqual(Array(6).fill(["GET", null]));
+    expect(printed).toEqual([]);
+  });
+
+  test("have an XHR by the time that a handler which was set before `open` acts", async () => {
+    const { page, records } = await openPage();
+    const content = `
+      daybook.captureErrors(log);
+      const steps = [
+        () => JSON.parse("{"),
+        () => console.log("printed"),
+        () => xhr.abort(),
+        () => send(),
+        () => log.error("gave up"),
+      ];
+      const xhr = new XMLHttpRequest();
+      let count = 0;
+      const send = () => (xhr.open("POST", "/" + count++), xhr.send());
+      xhr.onreadystatechange = () => {
+        if (xhr.readyState !== 4) return;
+        if (count < 4) setTimeout(send);
+        steps[count - 1]();
+      };
+      send();`;
+    await page.addScriptTag({ content });
+    await expect.poll(() => records.length).toBe(2);
+    const posts = [0, 1, 2, 3, 4].map((path) => `POST /${path} 404`);
+    expect(records.map(({ tags }) => tags.breadcrumbs.map(({ message }) => message))).toEqual([
+      [posts[0]],
+      posts.toSpliced(2, 0, "printed"),
+    ]);
+  });
+
   test("never show Daybook's own requests or output", async () => {
     const { page, trail, requested } = await openPage();
     await page.evaluate(async () => {

@@ -31,6 +31,16 @@ describeWith("chromium", "a page's uncaught errors", () => {
     ]);
   });
 
+  test("have the reason of a promise library's own event", async () => {
+    const script = `
+      const own = Object.assign(new Error("itself"), { reason: "its field" });
+      for (const detail of [{ promise: {}, reason: new Error("within") }, own, "text"]) {
+        dispatchEvent(new CustomEvent("unhandledrejection", { detail }));
+      }`;
+    const { lines } = await capture(script, 3);
+    expect(lines).toEqual(["error: within", "error: itself", "error: text"]);
+  });
+
   test("store no id for an app that names its own visitor", async () => {
     const { page, records } = await capture('daybook.setTags({ visitor: "mine" }); throw 1;', 1);
     expect(records[0].tags.visitor).toBe("mine");

@@ -23,6 +23,7 @@ const sizeOfAStep = 100;
 /** Longer than what is shown, so that a secret is still whole when it comes to be hidden. */
 const keptLength = 500;
 const maxBreadcrumbs = 20;
+const maxIdLength = 128;
 
 /** The latest records of each client and request, so that a busy one cannot crowd out another's. */
 export class Trails {
@@ -41,7 +42,7 @@ export class Trails {
       this.#young = new Map();
       this.#youngSize = 0;
     }
-    const key = keyOf(record, record.tags.requestId);
+    const [key] = keysOf(record);
     let steps = this.#young.get(key);
     if (!steps) {
       steps = [...(this.#old.get(key) ?? [])];
@@ -59,16 +60,13 @@ export class Trails {
     if (steps.length > this.length) this.#youngSize -= sizeOf(steps.shift()!);
   }
 
-  /** The record's breadcrumbs among its client's records, less those of other requests. */
+  /** The record's breadcrumbs among the records of its page, its request or its user. */
   before(record: LogRecord): Step[] {
     if (this.length === 0) return [];
     const stepsOf = (key: string) => this.#young.get(key) ?? this.#old.get(key) ?? [];
-    const [ofClient, ofRequest] = [keyOf(record, undefined), keyOf(record, record.tags.requestId)];
-    const kept =
-      ofRequest === ofClient
-        ? stepsOf(ofClient)
-        : [...stepsOf(ofClient), ...stepsOf(ofRequest)].sort((a, b) => a.order - b.order);
-    const records = kept
+    const records = keysOf(record)
+      .flatMap(stepsOf)
+      .sort((a, b) => a.order - b.order)
       .slice(-this.length)
       .map(({ time, kind, message }) => ({ time, kind, message }));
     // A call of the console may be both a record and a breadcrumb.
@@ -80,8 +78,25 @@ export class Trails {
   }
 }
 
-function keyOf(record: LogRecord, requestId: Json | undefined): string {
-  return `${sessionOf(record)} ${spell(requestId, 200)}`;
+/**
+ * The trail that a record joins, and then any other that it may quote. A page serves one person. A
+ * process serves many, and what it logs without a request's id may be about any of them.
+ */
+function keysOf(record: LogRecord & { readonly page?: string }): [own: string, ...others: string[]] {
+  const session = sessionOf(record);
+  if (record.page) return [session];
+  const request = spell(requestOf(record), 200);
+  if (request) return [`${session} request ${request}`];
+  const user = spell(record.tags.user, 200);
+  return user ? [`${session} user ${user}`, session] : [session];
+}
+
+/** Daybook's name for a request's id, then Fastify's, pino-http's and other usual ones. */
+function requestOf({ tags, traceId }: LogRecord): Json | undefined {
+  const { requestId, reqId, req, request_id, req_id, correlationId } = tags;
+  const named = requestId ?? reqId ?? (isObject(req) ? req.id : undefined);
+  // A collector moves a record's `traceId` among its tags.
+  return named ?? request_id ?? req_id ?? correlationId ?? traceId ?? tags.traceId;
 }
 
 function sizeOf({ kind, message }: Step): number {
@@ -97,9 +112,10 @@ function readBreadcrumbs(data: Json | undefined): Step[] {
   return data
     .slice(-maxBreadcrumbs)
     .filter(isObject)
-    .map(({ time, category, message }) => ({
+    .map(({ time, category, message, requestId }) => ({
       time: new Date(typeof time === "number" ? time : spell(time, 40)).getTime() || 0,
       kind: spell(category, 30),
       message: spell(message, keptLength),
+      ...(typeof requestId === "string" && { requestId: truncate(requestId, maxIdLength) }),
     }));
 }

@@ -1,3 +1,5 @@
+import { isError, isObject } from "@daybook/core";
+
 /** What is known of an uncaught error, beside the error itself. */
 interface Circumstances {
   readonly uncaught: "error" | "rejection";
@@ -27,14 +29,20 @@ export function capturePageErrors(listener: UncaughtListener): () => void {
 }
 
 function readEvent(event: Event): [thrown: unknown, circumstances: Circumstances] {
-  if (event.type === "unhandledrejection") {
-    return [(event as PromiseRejectionEvent).reason, { uncaught: "rejection" }];
-  }
+  if (event.type === "unhandledrejection") return [reasonOf(event), { uncaught: "rejection" }];
   const { message, filename, lineno, colno } = event as Partial<ErrorEvent>;
   // A thrown string has no stack, and another origin's script gives a message alone.
   const thrown: unknown = (event as ErrorEvent).error ?? message ?? event;
   const source = filename && `${filename}:${lineno}:${colno}`;
   return [thrown, { uncaught: "error", ...(source && { source }) }];
+}
+
+/** A promise library makes an event of its own, whose `detail` holds the reason or is the reason. */
+function reasonOf(event: Event): unknown {
+  if ("reason" in event) return event.reason;
+  const { detail } = event as CustomEvent<unknown>;
+  // An error may have a `reason` of its own.
+  return isObject(detail) && !isError(detail) && "reason" in detail ? detail.reason : detail;
 }
 
 /** What the manual's few inline lines have kept. They stop keeping once their list is gone. */

@@ -3,7 +3,7 @@ import { isOwnRequest } from "../../http/own-requests.js";
 import { textAt } from "../log-thrown.js";
 import { patch, quietly } from "../patch.js";
 import { resolveAddress, showAddress } from "./addresses.js";
-import { leaveBreadcrumb } from "./trail.js";
+import { leaveBreadcrumb, setCatchUp } from "./trail.js";
 
 export function watchFetch(): () => void {
   return patch(globalThis, "fetch", (proceed, [input, init]) => {
@@ -13,7 +13,10 @@ export function watchFetch(): () => void {
     // The caller gets the new promise, so that a rejection which it ignores is still unhandled.
     return reply.then(
       (response: Response) => {
-        quietly(() => leaveBreadcrumb("fetch", `${request} ${response.status || response.type}`));
+        quietly(() => {
+          const message = `${request} ${response.status || response.type}`;
+          leaveBreadcrumb("fetch", message, response.headers?.get("x-request-id"));
+        });
         return response;
       },
       (error: unknown) => {
@@ -37,26 +40,53 @@ function describeFetch(input: RequestInfo | URL, init?: RequestInit): string | u
   }
 }
 
+/**
+ * An XHR calls its listeners in the order of their adding, so the app's may run first, and throw,
+ * log or open it again. So whatever needs the trail first looks for requests that have ended.
+ */
 export function watchXhr(): () => void {
-  const requests = new WeakMap<XMLHttpRequest, string>();
+  const opened = new WeakMap<XMLHttpRequest, string>();
+  const sent = new Set<XMLHttpRequest>();
 
-  function onStateChange(this: XMLHttpRequest): void {
-    const request = requests.get(this);
-    if (this.readyState !== this.DONE || !request) return;
-    leaveBreadcrumb("xhr", `${request} ${this.status || "failed"}`);
+  function noteEnded(): void {
+    for (const xhr of sent) {
+      if (xhr.readyState !== xhr.DONE) continue;
+      sent.delete(xhr);
+      quietly(() => {
+        // Asked for by name, a header that another origin does not expose is an error on the console.
+        const id = /^x-request-id: (.*)/im.exec(xhr.getAllResponseHeaders())?.[1];
+        leaveBreadcrumb("xhr", `${opened.get(xhr)} ${xhr.status || "failed"}`, id);
+      });
+    }
   }
 
-  return patch(globalThis.XMLHttpRequest?.prototype, "open", (proceed, [method, address], self) => {
-    quietly(() => {
-      const xhr = self as XMLHttpRequest;
+  const before = (method: string, watch?: (xhr: XMLHttpRequest, parameters: unknown[]) => void) =>
+    patch(globalThis.XMLHttpRequest?.prototype, method, (proceed, parameters, self) => {
+      noteEnded();
+      quietly(() => watch?.(self as XMLHttpRequest, parameters));
+      return proceed();
+    });
+
+  const restorers = [
+    before("open", (xhr, [method, address]) => {
       const url = resolveAddress(address as string).href;
       // An object may be opened again, and a stand-in for `fetch` may send Daybook's requests so.
-      requests.set(xhr, isOwnRequest({ url }) ? "" : describeRequest(method as string, url));
-      // This event comes before `load` and `error`, whose listeners may throw.
-      xhr.addEventListener("readystatechange", onStateChange, true);
-    });
-    return proceed();
-  });
+      sent.delete(xhr);
+      opened.set(xhr, isOwnRequest({ url }) ? "" : describeRequest(method as string, url));
+    }),
+    before("send", (xhr) => {
+      if (xhr.readyState !== xhr.OPENED || !opened.get(xhr)) return;
+      sent.add(xhr);
+      xhr.addEventListener("readystatechange", noteEnded);
+    }),
+    // It wipes the status of a request that has ended.
+    before("abort"),
+  ];
+  setCatchUp(noteEnded);
+  return () => {
+    setCatchUp(undefined);
+    for (const restore of restorers) restore();
+  };
 }
 
 function describeRequest(method: string, url: string): string {

@@ -6,13 +6,22 @@ export type Breadcrumb = {
   readonly time: number;
   readonly category: "click" | "navigation" | "fetch" | "xhr" | "console";
   readonly message: string;
+  /** The `x-request-id` of a request's reply, if the page may read one. */
+  readonly requestId?: string;
 };
+
+interface TrailState {
+  trail?: Breadcrumb[];
+  /** Leaves the breadcrumbs of what has happened, but whose event has yet to reach its watcher. */
+  catchUp?: () => void;
+}
 
 const maxBreadcrumbs = 20;
 const maxMessageLength = 200;
+const maxIdLength = 128;
 
 /** There is a trail only while it is being kept, so a request that ends later leaves no mark. */
-const shared = () => sharedState<{ trail?: Breadcrumb[] }>("daybook.breadcrumbs.1", () => ({}));
+const shared = () => sharedState<TrailState>("daybook.breadcrumbs.1", () => ({}));
 
 export function openTrail(): void {
   shared().trail = [];
@@ -22,14 +31,33 @@ export function closeTrail(): void {
   shared().trail = undefined;
 }
 
-export function leaveBreadcrumb(category: Breadcrumb["category"], message: string): void {
-  const { trail } = shared();
-  if (!trail) return;
-  trail.push({ time: Date.now(), category, message: truncate(message, maxMessageLength) });
+/** `catchUp` is called before the trail is read or added to. */
+export function setCatchUp(catchUp: TrailState["catchUp"]): void {
+  shared().catchUp = catchUp;
+}
+
+export function leaveBreadcrumb(
+  category: Breadcrumb["category"],
+  message: string,
+  requestId?: string | null,
+): void {
+  const trail = upToDateTrail();
+  trail.push({
+    time: Date.now(),
+    category,
+    message: truncate(message, maxMessageLength),
+    ...(requestId && { requestId: truncate(requestId, maxIdLength) }),
+  });
   if (trail.length > maxBreadcrumbs) trail.shift();
 }
 
 /** A copy, oldest first. */
 export function currentTrail(): Breadcrumb[] {
-  return [...(shared().trail ?? [])];
+  return [...upToDateTrail()];
+}
+
+function upToDateTrail(): Breadcrumb[] {
+  const { trail = [], catchUp } = shared();
+  catchUp?.();
+  return trail;
 }
