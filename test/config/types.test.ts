@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import * as daybook from "daybook";
 import { configure, flush, getHandler, getLogger, memoryStorage } from "daybook";
-import { applyConfig, registerHandler } from "daybook/config";
+import { applyConfig, registerHandler, registerTransform } from "daybook/config";
 import * as node from "daybook/node";
 import { afterEach, describe, expect, onTestFinished, test } from "vitest";
 import { z } from "zod";
@@ -222,5 +222,41 @@ describe("registerHandler", () => {
   test("a factory that returns no handler is refused", () => {
     registerHandler("late", async () => () => {});
     expect(() => applyConfig("stores: {late: }")).toThrow("must return a handler");
+  });
+});
+
+describe("scrub and transform", () => {
+  test("are read from names, patterns as text, and registered types", async () => {
+    registerTransform("suffix", ({ text }) => (record) => ({
+      ...record,
+      message: record.message + text,
+    }));
+    const endpoint = await startEndpoint();
+    await logThrough(String.raw`
+    type: webhook
+    url: ${endpoint.url}
+    scrub: [Emails, /TOK_\w+/i, 'key-\d{2,}']
+    transform: { type: suffix, text: " ada@example.com tok_a key-12" }`);
+    expect(endpoint.messages()).toEqual(["boom [redacted] [redacted] [redacted]"]);
+  });
+
+  test.each(["collector", "slack", "webhook", "otlp", "datastore", "syslog"])(
+    "are refused by place when wrong, in a %s store",
+    (type) => {
+      const apply = (setting) => () => applyConfig(`stores:\n  it: {type: ${type}, ${setting}}`);
+      expect(apply("scrub: [email]")).toThrow(/line 2, .*: stores.it.scrub\[0\]: .*mean "emails"/);
+      expect(apply("scrub: /(/")).toThrow("stores.it.scrub: Invalid regular expression");
+      expect(apply("transform: absent")).toThrow("stores.it.transform: ");
+    },
+  );
+
+  test("may be a RegExp and a function in an object", async () => {
+    const { url, messages } = await startEndpoint();
+    const transform = (record) => ({ ...record, message: "a b" });
+    const it = { type: "webhook", url, scrub: [/b/], transform };
+    applyConfig({ stores: { it }, loggers: { root: { stores: ["it"] } } });
+    getLogger("app").error("boom");
+    await flush();
+    expect(messages()).toEqual(["a [redacted]"]);
   });
 });

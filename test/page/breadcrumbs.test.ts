@@ -193,6 +193,21 @@ describeWith("chromium", "breadcrumbs", () => {
     expect(JSON.stringify(records)).not.toContain("s3cret");
   });
 
+  test("are scrubbed before they are cut, as the page's address is", async () => {
+    const { page, records } = await openPage();
+    await page.evaluate(async () => {
+      const handler = daybook.collectorHandler({ url: "/logs", scrub: ["emails"] });
+      daybook.configure({ handlers: [handler] });
+      history.pushState({}, "", "/users/s3cret@example.com");
+      console.log("x".repeat(188), "s3cret@example.com");
+      log.error("failed");
+      await daybook.flush();
+    });
+    expect(records[0].page).toMatch(/\/users\/\[redacted\]$/);
+    expect(records[0].tags.breadcrumbs).toHaveLength(2);
+    expect(JSON.stringify(records)).not.toContain("s3cret");
+  });
+
   test("can be turned off by kind, and a second call replaces the first", async () => {
     const { page, trail } = await openPage({ body: "<button>Pay</button>" });
     await page.evaluate(async () => {

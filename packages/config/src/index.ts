@@ -3,4 +3,9 @@ export { ConfigError, describeProblem, type ConfigProblem } from "./config-error
 export { explainConfig, type Explanation } from "./explain.js";
 export { describeUnknown } from "./nearest-name.js";
 export type { ConfigOptions } from "./options.js";
-export { registerAuthenticator, registerHandler, type FactoryContext } from "./registry.js";
+export {
+  registerAuthenticator,
+  registerHandler,
+  registerTransform,
+  type FactoryContext,
+} from "./registry.js";

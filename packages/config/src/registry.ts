@@ -1,5 +1,5 @@
 import { sharedState, type Handler } from "@daybook/core";
-import type { Authenticator } from "@daybook/transports";
+import type { Authenticator, Transform } from "@daybook/transports";
 
 /** What a factory is told besides its settings. */
 export interface FactoryContext {
@@ -29,7 +29,7 @@ export interface CustomType extends RegisterOptions<unknown> {
   readonly factory: Factory<never, unknown>;
 }
 
-type Kind = "store" | "authenticator";
+type Kind = "store" | "authenticator" | "transform";
 
 /** Kept on the global object, like the loggers, so that two copies of the package share them. */
 export function customTypes(kind: Kind): Map<string, CustomType> {
@@ -55,6 +55,15 @@ export function registerAuthenticator<Settings = Record<string, unknown>>(
   options?: RegisterOptions<Settings>,
 ): void {
   register("authenticator", type, { ...options, factory });
+}
+
+/** Adds a type of transform, which a network store's `transform` may name, or replaces one. */
+export function registerTransform<Settings = Record<string, unknown>>(
+  type: string,
+  factory: Factory<Settings, Transform>,
+  options?: RegisterOptions<Settings>,
+): void {
+  register("transform", type, { ...options, factory });
 }
 
 function register(kind: Kind, name: string, type: CustomType): void {

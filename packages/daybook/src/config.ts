@@ -1,2 +1,8 @@
-export { applyConfig, ConfigError, registerAuthenticator, registerHandler } from "@daybook/config";
+export {
+  applyConfig,
+  ConfigError,
+  registerAuthenticator,
+  registerHandler,
+  registerTransform,
+} from "@daybook/config";
 export type { ConfigOptions, ConfigProblem, FactoryContext } from "@daybook/config";

@@ -82,7 +82,9 @@ export class Trails {
  * The trail that a record joins, and then any other that it may quote. A page serves one person. A
  * process serves many, and what it logs without a request's id may be about any of them.
  */
-function keysOf(record: LogRecord & { readonly page?: string }): [own: string, ...others: string[]] {
+function keysOf(
+  record: LogRecord & { readonly page?: string },
+): [own: string, ...others: string[]] {
   const session = sessionOf(record);
   if (record.page) return [session];
   const request = spell(requestOf(record), 200);

@@ -11,6 +11,7 @@ import { shaped, type Site } from "../site.js";
 import type { Types } from "../typed.js";
 import { credentials } from "../types/authenticators.js";
 import { deliveryShape, headers, url } from "../types/http-stores.js";
+import { scrubShape } from "../types/scrubbing.js";
 import { colors, formatShape, storeShape, withFormatter, type Store } from "../types/store.js";
 import { checkWritable, resolvePath, writablePath } from "./paths.js";
 
@@ -82,6 +83,7 @@ function age(site: Site): string | number | undefined {
 function syslogStore() {
   const shape = {
     ...textShape(),
+    ...scrubShape(),
     facility: choice("facility", Object.keys(syslogFacilities) as SyslogFacility[]),
     tag: text(),
     pid: flagOr(count(0)),

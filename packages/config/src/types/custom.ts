@@ -1,6 +1,6 @@
 import { resolvePath } from "#platform";
 import type { Handler } from "@daybook/core";
-import type { Authenticator } from "@daybook/transports";
+import type { Authenticator, Transform } from "@daybook/transports";
 import { level } from "../fields.js";
 import { customTypes, type CustomType } from "../registry.js";
 import type { Site } from "../site.js";
@@ -34,11 +34,19 @@ export function customStoreTypes(): Types<Store> {
 }
 
 export function customAuthenticatorTypes(): Types<Authenticator> {
-  return readersFor("authenticator", (type, site) => {
+  return readersFor("authenticator", functionReader<Authenticator>("request"));
+}
+
+export function customTransformTypes(): Types<Transform> {
+  return readersFor("transform", functionReader<Transform>("record"));
+}
+
+function functionReader<Made>(parameter: string) {
+  return (type: CustomType, site: Site): Made | undefined => {
     const result = run(type, site, () => {});
-    if (!result || typeof result.made === "function") return result?.made as Authenticator;
-    return site.complain("Its factory must return a function of the request, at once.");
-  });
+    if (!result || typeof result.made === "function") return result?.made as Made;
+    return site.complain(`Its factory must return a function of the ${parameter}, at once.`);
+  };
 }
 
 function readersFor<Made>(

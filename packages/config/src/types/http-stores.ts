@@ -16,6 +16,7 @@ import {
 import { shaped, type Site } from "../site.js";
 import type { Types } from "../typed.js";
 import { authenticator } from "./authenticators.js";
+import { scrubShape } from "./scrubbing.js";
 import { storage } from "./storages.js";
 import { storeShape, type Store } from "./store.js";
 
@@ -31,7 +32,7 @@ export function deliveryShape() {
     flushTimeout: duration(),
     maxBackoff: duration(),
     maxAttempts: ignored("a record is retried until it is accepted or refused"),
-    redact: flag(),
+    ...scrubShape(),
   };
 }
 

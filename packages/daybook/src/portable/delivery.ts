@@ -22,8 +22,11 @@ export type {
   HmacAuthOptions,
   OAuth2AuthOptions,
   OtlpHandlerOptions,
+  OutgoingRecord,
   OutgoingRequest,
+  ScrubRule,
   SlackHandlerOptions,
   TokenSource,
+  Transform,
   WebhookHandlerOptions,
 } from "@daybook/transports";

@@ -1,5 +1,6 @@
 // What a page adds to the records that it sends: who met them, and what led to an error.
 import { levels, sharedState, type LogRecord } from "@daybook/core";
+import type { Scrubber } from "../scrub/scrubber.js";
 import { currentTrail } from "./breadcrumbs/trail.js";
 
 const visitorKey = "daybook-visitor";
@@ -8,10 +9,10 @@ const visitorKey = "daybook-visitor";
  * In a page or a worker, adds the tags `visitor` and `userAgent`, and to an error `breadcrumbs`.
  * The record's own tags win, so a relayed record keeps what its page said.
  */
-export function withPageTags(record: LogRecord): LogRecord {
+export function withPageTags(record: LogRecord, scrubber?: Scrubber): LogRecord {
   if (!globalThis.location) return record;
   const userAgent = globalThis.navigator?.userAgent;
-  const breadcrumbs = record.levelnum >= levels.error ? currentTrail() : [];
+  const breadcrumbs = record.levelnum >= levels.error ? currentTrail(scrubber?.text) : [];
   const tags = {
     ...(record.tags.visitor === undefined && { visitor: visitorId() }),
     ...(userAgent && { userAgent }),

@@ -3,7 +3,7 @@ import { withPageTags } from "../capture/page-tags.js";
 import { resolveUrl } from "../http/endpoint.js";
 import { HttpError } from "../http/http-error.js";
 import { inBatches } from "../queue/batches.js";
-import { deliveryHandler, type DeliveryHandler } from "../queue/delivery-handler.js";
+import { createHandler, type DeliveryHandler } from "../queue/delivery-handler.js";
 import type { DeliveryOptions } from "../queue/options.js";
 import { fitJson } from "../records/fit.js";
 import { toOutgoing } from "../records/outgoing.js";
@@ -22,18 +22,21 @@ export function collectorHandler(options: DeliveryOptions): DeliveryHandler {
   url.pathname = url.pathname.replace(/(\/logs)?\/*$/, "/logs");
   const nextRecordId = createRecordIds();
 
-  return deliveryHandler(
+  return createHandler(
     { ...options, url },
     {
       name,
+      addTags: withPageTags,
       encode(record) {
-        const outgoing = toOutgoing(withPageTags(record), options);
+        const outgoing = toOutgoing(record, options);
         return fitJson({ ...recordToJson(outgoing), id: nextRecordId() }, maxBytes);
       },
       ...inBatches({
         maxBatch: collectorProtocol.maxBatch,
         maxBytes,
-        toBody: (lines) => `{"version":${collectorProtocol.version},"records":[${lines.join()}]}`,
+        toBody,
+        // A server takes a batch of no records, so what refuses that too would refuse any.
+        blamesRequest: async (_reply, { post }) => (await post(toBody([]))).status >= 300,
         inspect({ status, text }) {
           // A captive portal, or a dev server's fallback page, has taken nothing.
           if (status < 300 && /^\s*</.test(text)) {
@@ -43,4 +46,9 @@ export function collectorHandler(options: DeliveryOptions): DeliveryHandler {
       }),
     },
   );
+}
+
+/** By `sentAt`, which is new at each attempt, a server tells a late record from a slow clock. */
+function toBody(lines: readonly string[]): string {
+  return `{"version":${collectorProtocol.version},"sentAt":${Date.now()},"records":[${lines.join()}]}`;
 }

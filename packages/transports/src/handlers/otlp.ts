@@ -2,6 +2,7 @@ import { cutText, recordFromLine, recordToJson, type JsonObject } from "@daybook
 import { resolveUrl } from "../http/endpoint.js";
 import { parseReply } from "../http/parse-reply.js";
 import { inBatches } from "../queue/batches.js";
+import { postCompressed } from "../queue/compressed-post.js";
 import { deliveryHandler, type DeliveryHandler } from "../queue/delivery-handler.js";
 import type { DeliveryOptions } from "../queue/options.js";
 import { fitJson, wellFormed } from "../records/fit.js";
@@ -60,7 +61,7 @@ export function otlpHandler(options: OtlpHandlerOptions): DeliveryHandler {
       ...inBatches({
         maxBatch: 512,
         maxBytes,
-        gzip: options.gzip,
+        post: options.gzip ? postCompressed : undefined,
         toBody,
         // The protocol forbids sending refused data again.
         maySplit: () => false,

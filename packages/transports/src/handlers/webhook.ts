@@ -1,6 +1,7 @@
 import { needsStack, readField, recordToJson, type LogRecord } from "@daybook/core";
 import { resolveUrl } from "../http/endpoint.js";
 import { inBatches } from "../queue/batches.js";
+import { postCompressed } from "../queue/compressed-post.js";
 import { deliveryHandler, type DeliveryHandler } from "../queue/delivery-handler.js";
 import type { DeliveryOptions } from "../queue/options.js";
 import { fitJson } from "../records/fit.js";
@@ -96,8 +97,8 @@ export function webhookHandler(options: WebhookHandlerOptions): DeliveryHandler 
       ...inBatches({
         maxBatch,
         maxBytes,
-        gzip: !slack && options.gzip,
-        headers: slack?.headers,
+        post:
+          !slack && options.gzip ? postCompressed : (body, { post }) => post(body, slack?.headers),
         toBody: (lines) => (batch ? `[${lines.map(complete).join()}]` : complete(lines[0]!)),
       }),
     },

@@ -1,5 +1,5 @@
 import type { Authenticator } from "../authenticator.js";
-import { assignBlame, endpointError } from "./blame.js";
+import { assignBlame, endpointError, type BlameRules } from "./blame.js";
 import { replyError, type HttpError } from "./http-error.js";
 import { readReason, secretsOfHeaders, secretsOfUrl } from "./reason.js";
 import { sendRequest, type HttpReply, type HttpRequest } from "./send-request.js";
@@ -7,9 +7,7 @@ import { sendRequest, type HttpReply, type HttpRequest } from "./send-request.js
 export { byteLength } from "./byte-length.js";
 
 /** What sets one kind of endpoint apart, as far as single requests go. */
-export interface EndpointTraits {
-  /** A status of 500 or more that will not change if the request is repeated. */
-  readonly isFinal?: (status: number) => boolean;
+export interface EndpointTraits extends BlameRules {
   /** Its URL is no credential, so a report may repeat parts of it. */
   readonly hasPublicUrl?: boolean;
   /** What else in a request a report must not repeat. */
@@ -76,7 +74,7 @@ export class Endpoint {
     const reply = await this.exchange(request, bodyHeaders);
     if (reply.reason === undefined) return reply;
     const body = typeof request.body === "string" ? request.body : "";
-    const blame = assignBlame(reply.status, reply.reason, body, this.#traits.isFinal);
+    const blame = assignBlame(reply.status, reply.reason, body, this.#traits);
     if (blame === "records") return reply;
     throw (blame === "endpoint" ? endpointError : replyError)(reply, describeReply(reply));
   }
@@ -86,7 +84,7 @@ export class Endpoint {
     request: Partial<HttpRequest>,
     bodyHeaders?: Record<string, string>,
   ): Promise<EndpointReply> {
-    const headers = this.#headersWith(bodyHeaders);
+    const headers = headersOf(this.#options, bodyHeaders);
     const sent: { url: URL; headers: Headers }[] = [];
     const authenticator = observed(this.#options.authenticator, (made) => sent.push(made));
     const timeout = this.#options.timeout ?? this.#defaultTimeout;
@@ -107,21 +105,18 @@ export class Endpoint {
       reason: readReason(reply.text, [...secrets, ...(this.#traits.secrets ?? [])]),
     };
   }
+}
 
-  /** There is none if the app's own `fetch` or authenticator must see each request. */
-  plainPost(body: string): PlainPost | undefined {
-    const { url, fetch, authenticator } = this.#options;
-    if (fetch || authenticator) return undefined;
-    return { url: String(url), headers: this.#headersWith(), body };
+/** A request's headers. The handler's own win. */
+export function headersOf(
+  options: Pick<EndpointOptions, "headers">,
+  bodyHeaders?: Record<string, string>,
+): Record<string, string> {
+  const headers: Record<string, string> = { "content-type": "application/json", ...bodyHeaders };
+  for (const [name, value] of Object.entries(options.headers ?? {})) {
+    headers[name.toLowerCase()] = value;
   }
-
-  #headersWith(bodyHeaders?: Record<string, string>): Record<string, string> {
-    const headers: Record<string, string> = { "content-type": "application/json", ...bodyHeaders };
-    for (const [name, value] of Object.entries(this.#options.headers ?? {})) {
-      headers[name.toLowerCase()] = value;
-    }
-    return headers;
-  }
+  return headers;
 }
 
 /** The same authenticator, whose work `look` sees. */

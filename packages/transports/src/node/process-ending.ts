@@ -1,7 +1,9 @@
 import { reportError } from "@daybook/core";
 import { isExiting, onExit } from "@daybook/core/node";
 import { refusesEndpoint } from "../http/blame.js";
+import { headersOf, type PlainPost } from "../http/endpoint.js";
 import { watchPage, type EndingQueue, type EndWatch } from "../queue/ending.js";
+import type { Sender } from "../queue/sender.js";
 import { postSync } from "./post-sync.js";
 
 /** How long a process with nothing else to do waits for a delivery that makes no progress. */
@@ -45,7 +47,7 @@ export function watchProcess(queue: EndingQueue): EndWatch {
     // These lines have had their last chance, or would only delay the exit.
     if (waitedFor === backlog.end || queue.failure()) return;
     const held = backlog.peek();
-    const post = held.lines.length > 0 && sender.lastPost(held.lines);
+    const post = held.lines.length > 0 && lastPost(sender, held.lines);
     if (post && postSync(post, patience)) void held.settle(held.lines.length);
   }
 
@@ -81,5 +83,21 @@ export function watchProcess(queue: EndingQueue): EndWatch {
       queues.delete(watched);
       if (!queues.size) process.off("beforeExit", giveLastChances).off("exit", reportLosses);
     },
+  };
+}
+
+/**
+ * The one request in which these lines can go while the process exits. There is none if the app's
+ * own `fetch` or authenticator must see each request.
+ */
+function lastPost(
+  { options, destination }: Sender,
+  lines: readonly string[],
+): PlainPost | undefined {
+  if (!destination.lastBody || options.fetch || options.authenticator) return undefined;
+  return {
+    url: String(options.url),
+    headers: headersOf(options),
+    body: destination.lastBody(lines),
   };
 }

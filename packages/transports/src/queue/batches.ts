@@ -8,18 +8,15 @@ import type { Attempt, Destination } from "./destination.js";
 export interface BatchFormat {
   readonly maxBatch: number;
   readonly maxBytes: number;
-  readonly gzip?: boolean;
-  readonly headers?: Record<string, string>;
+  /** Posts a body in its own way, such as compressed or with headers. */
+  readonly post?: (body: string, attempt: Attempt) => Promise<EndpointReply>;
   readonly toBody: (lines: readonly string[]) => string;
   /** Looks into a reply before its status is judged. It may report refusals, or throw to retry. */
   readonly inspect?: (reply: EndpointReply, attempt: Attempt) => void;
   /** Whether a refusal may be the fault of one record, which is then sought. Yes by default. */
   readonly maySplit?: (status: number) => boolean;
-  /**
-   * Whether to send a batch of no records before one is dropped for this reply. If that is refused
-   * too, the fault is the request's. It suits an endpoint that is known to take empty batches.
-   */
-  readonly doubts?: (reply: EndpointReply) => boolean;
+  /** Asked before a record is dropped for a reply: whether the fault is the request's after all. */
+  readonly blamesRequest?: (reply: EndpointReply, attempt: Attempt) => Promise<boolean>;
   /** Makes a line smaller. By default its JSON is cut. */
   readonly shrink?: (line: string, maxBytes: number) => string;
 }
@@ -68,7 +65,7 @@ class Batcher {
     const format = this.#format;
     const fitted = lines.length === 1 ? [this.#fitLine(lines[0]!)] : lines;
     const body = format.toBody(fitted);
-    const reply = await this.#post(body, attempt);
+    const reply = await (format.post?.(body, attempt) ?? attempt.post(body));
     format.inspect?.(reply, attempt);
     if (reply.status < 300) {
       this.#countLimit = Math.min(this.#countLimit * 2, format.maxBatch);
@@ -91,7 +88,7 @@ class Batcher {
     if (isTooLarge) this.#byteLimit = format.maxBytes;
     const blamesRequest = isTooLarge
       ? byteLength(fitted[0]!) <= minBytes
-      : await this.#refusesEmptyBatch(reply, attempt);
+      : await format.blamesRequest?.(reply, attempt);
     if (blamesRequest) throw endpointError(reply, describeReply(reply));
     attempt.refused(describeReply(reply), lines.length);
     return true;
@@ -115,32 +112,5 @@ class Batcher {
     return (
       this.#format.shrink?.(line, this.#byteLimit) ?? fitJson(JSON.parse(line), this.#byteLimit)
     );
-  }
-
-  async #post(body: string, attempt: Attempt): Promise<EndpointReply> {
-    const { headers } = this.#format;
-    // Compressing never finishes in a page that is going.
-    const compressed = this.#format.gzip && !attempt.isLast && (await gzip(body));
-    return compressed
-      ? attempt.post(compressed, { ...headers, "content-encoding": "gzip" })
-      : attempt.post(body, headers);
-  }
-
-  async #refusesEmptyBatch(refusal: EndpointReply, attempt: Attempt): Promise<boolean> {
-    if (!this.#format.doubts?.(refusal)) return false;
-    const { status } = await this.#post(this.#format.toBody([]), attempt);
-    return status >= 300;
-  }
-}
-
-/** Gives nothing on a runtime that cannot compress, such as Next's edge. */
-async function gzip(text: string): Promise<Uint8Array | undefined> {
-  try {
-    // Through `globalThis`, since Next's build warns of the bare name even where it is never run.
-    const compression = new globalThis.CompressionStream("gzip");
-    const compressed = new Blob([text]).stream().pipeThrough(compression);
-    return new Uint8Array(await new Response(compressed).arrayBuffer());
-  } catch {
-    return undefined;
   }
 }

@@ -1,5 +1,9 @@
 import { handlerBasics, type BuiltInHandler, type LogRecord } from "@daybook/core";
 import { resolveUrl } from "../http/endpoint.js";
+import { wordsBlameEndpoint } from "../http/service-words.js";
+import { toOutgoing } from "../records/outgoing.js";
+import { createPreparation } from "../records/prepare.js";
+import type { Scrubber } from "../scrub/scrubber.js";
 import { reportUnknownOptions } from "../unknown-options.js";
 import type { Destination } from "./destination.js";
 import { deliveryOptionNames, type DeliveryOptions } from "./options.js";
@@ -17,13 +21,20 @@ export interface DeliveryHandler extends BuiltInHandler {
   flush(): Promise<void>;
   /** Flushes, counts and all, then stops sending. What is left in the outbox waits there. */
   close(): Promise<void>;
-  /** @internal Resolves once what is held is in the outbox, if any, and waits for no delivery. */
+  /**
+   * @internal Resolves once what is held is in the outbox, if any, and waits for no delivery.
+   * Rejects while some of it is in memory alone. Each call tries the outbox again.
+   */
   save(): Promise<void>;
 }
 
 /** Stands between a handler and its queue, and may hold records back. */
-export type Gate = (add: (line: string) => void) => {
-  readonly handle: (record: LogRecord) => void;
+export type Gate = (
+  add: (line: string) => void,
+  scrubber: Scrubber,
+) => {
+  /** `record` is transformed and scrubbed. Nothing of `logged`, which is not, may be sent. */
+  readonly handle: (record: LogRecord, logged: LogRecord) => void;
   readonly observe?: (record: LogRecord) => void;
   /** Adds what a flush must not leave behind. */
   readonly releaseForFlush?: () => void;
@@ -31,7 +42,11 @@ export type Gate = (add: (line: string) => void) => {
   readonly release?: () => void;
 };
 
-export function deliveryHandler(
+/** A handler for another's service, whose refusals are judged by their words too. */
+export const deliveryHandler: typeof createHandler = (given, destination, createGate) =>
+  createHandler(given, { blamesEndpoint: wordsBlameEndpoint, ...destination }, createGate);
+
+export function createHandler(
   given: DeliveryOptions,
   destination: Destination,
   createGate: Gate = (add) => ({ handle: (record) => add(destination.encode(record)) }),
@@ -43,7 +58,14 @@ export function deliveryHandler(
   checkOptions(options);
   let queue: Queue | undefined;
   let isEcho = false;
-  const gate = createGate((line) => getQueue().add(line));
+  const { scrubber, prepare } = createPreparation(options, (record) => toOutgoing(record, options));
+  const gate = createGate((line) => getQueue().add(line), scrubber);
+
+  function pass(logged: LogRecord, take: (record: LogRecord, logged: LogRecord) => void): void {
+    const page = globalThis.location?.href;
+    const record = prepare(page ? ({ page, ...logged } as LogRecord) : logged);
+    if (record) take(record, logged);
+  }
 
   /** Made at the first use, and again at a use after `close`. */
   function getQueue(): Queue {
@@ -53,7 +75,7 @@ export function deliveryHandler(
 
   const handler: DeliveryHandler = {
     ...handlerBasics(options),
-    observe: gate.observe,
+    observe: gate.observe && ((record) => pass(record, gate.observe!)),
     open: () => void getQueue().save(),
     handle(record) {
       if (isReporting()) return;
@@ -61,9 +83,9 @@ export function deliveryHandler(
       // One record that names the endpoint may be news; a second in a row is that echo.
       const wasEcho = isEcho;
       isEcho = namesUrl(record, url);
-      if (!wasEcho || !isEcho) gate.handle(record);
+      if (!wasEcho || !isEcho) pass(destination.addTags?.(record, scrubber) ?? record, gate.handle);
     },
-    save: () => getQueue().save(),
+    save: () => getQueue().secure(),
     async flush() {
       gate.releaseForFlush?.();
       await getQueue().flush();

@@ -1,5 +1,6 @@
 import type { LogRecord } from "@daybook/core";
 import type { EndpointReply, EndpointTraits } from "../http/endpoint.js";
+import type { Scrubber } from "../scrub/scrubber.js";
 
 /** What a destination may do while it sends one batch. */
 export interface Attempt {
@@ -24,6 +25,8 @@ export interface Destination extends EndpointTraits {
   readonly maxBatch: number;
   /** The least time between requests, in milliseconds. */
   readonly interval?: number;
+  /** Adds to a record that is to be sent, before the transform sees it. */
+  readonly addTags?: (record: LogRecord, scrubber: Scrubber) => LogRecord;
   /** A record as one line of JSON, already cut to what the endpoint takes. */
   encode(record: LogRecord): string;
   /** How many of the lines, at least one, go in the next request, whose body may have a limit. */

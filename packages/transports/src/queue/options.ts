@@ -1,9 +1,10 @@
 import type { HandlerOptions, LogStorage } from "@daybook/core";
 import type { Authenticator } from "../authenticator.js";
 import type { Fetch } from "../http/send-request.js";
+import type { ScrubOptions } from "../records/prepare.js";
 
 /** What every handler that sends records over HTTP accepts. Times are in milliseconds. */
-export interface DeliveryOptions extends HandlerOptions {
+export interface DeliveryOptions extends HandlerOptions, ScrubOptions {
   /** In a page, it may be relative. */
   readonly url: string | URL;
   readonly headers?: Readonly<Record<string, string>>;
@@ -20,8 +21,6 @@ export interface DeliveryOptions extends HandlerOptions {
   readonly flushTimeout?: number;
   /** The longest wait between attempts, unless the endpoint asks for more. 30 seconds. */
   readonly maxBackoff?: number;
-  /** `false` sends common secrets and page URLs as they were logged. */
-  readonly redact?: boolean;
   /** Used in place of the global `fetch`. */
   readonly fetch?: Fetch;
 }
@@ -37,6 +36,8 @@ export const deliveryOptionNames: readonly (keyof DeliveryOptions)[] = [
   "flushTimeout",
   "maxBackoff",
   "redact",
+  "scrub",
+  "transform",
   "fetch",
   "level",
   "filters",

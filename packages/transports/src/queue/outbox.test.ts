@@ -133,3 +133,30 @@ test("an outbox of format 1 is found and delivered", async () => {
   attach(webhookHandler({ url: endpoint.url, outbox, outboxName: "alerts" }));
   await expect.poll(endpoint.messages).toEqual(["waiting"]);
 });
+
+test("save rejects while records are in memory alone, and resolves once the outbox has them", async () => {
+  const folder = scratchFolder();
+  const storage = fileStorage(folder);
+  let isFull = true;
+  const open = (name) => {
+    const log = storage.open(name);
+    const append = log.append.bind(log);
+    log.append = (...lines) => (isFull ? Promise.reject(new Error("ENOSPC")) : append(...lines));
+    return log;
+  };
+  const endpoint = await startEndpoint(() => 503);
+  const handler = webhookHandler({ url: endpoint.url, outbox: { persistent: true, open } });
+  const { log } = attach(handler);
+  for (const message of ["1", "2"]) {
+    log.info(message);
+    await expect(handler.save()).rejects.toThrow("webhookHandler: the outbox failed");
+  }
+  await expect(handler.save()).rejects.toThrow("the outbox failed");
+  isFull = false;
+  await handler.save();
+  await handler.close();
+
+  endpoint.answer = () => 200;
+  attach(webhookHandler({ url: endpoint.url, outbox: fileStorage(folder) }));
+  await expect.poll(endpoint.messages).toEqual(["1", "2"]);
+});

@@ -8,6 +8,7 @@ import {
   type LogPage,
   type StoredLog,
 } from "@daybook/core";
+import { hashOf } from "../hash.js";
 import { pause } from "../http/retry-loop.js";
 import type { Waiting } from "./backlog.js";
 
@@ -18,13 +19,9 @@ const dropPause = 60_000;
 /** Nothing announces that the sender has died, so the others ask for its lock this often. */
 const lockInterval = 500;
 
-/** The name carries the format's version, and a hash (FNV-1a), since a URL may be a secret. */
+/** The name carries the format's version, and a hash, since a URL may be a secret. */
 export function nameOutbox(endpoint: string): string {
-  let hash = 0xcbf29ce484222325n;
-  for (const character of endpoint) {
-    hash = BigInt.asUintN(64, (hash ^ BigInt(character.charCodeAt(0))) * 0x100000001b3n);
-  }
-  return `daybook:outbox:1:${hash.toString(36)}`;
+  return `daybook:outbox:1:${hashOf(endpoint)}`;
 }
 
 /** Stored lines that need no sending, from the position `from` up to `to`. */

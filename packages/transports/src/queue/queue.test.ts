@@ -166,3 +166,24 @@ test.each([
 ])("a bad %s is refused at once", (name, options) => {
   expect(() => webhookHandler({ url: "http://127.0.0.1/", ...options })).toThrow(name);
 });
+
+test("a collector's 503s blame no record, whatever they say and however long they last", async () => {
+  const refusal = [503, { "retry-after": "0.001" }, '{"error":"invalid record: not stored"}'];
+  const endpoint = await startEndpoint((_, number) => (number <= 60 ? refusal : 200));
+  const handler = collectorHandler({ url: endpoint.url, maxBackoff: 1 });
+  const { log, reports } = attach(handler);
+  for (const message of ["a", "b", "c"]) log.info(message);
+  await expect.poll(endpoint.messages).toEqual(["a", "b", "c"]);
+  expect(endpoint.requests.map(({ json }) => json.records.length)).toEqual(Array(61).fill(3));
+  expect(reports).toEqual([expect.stringContaining("Records are kept")]);
+});
+
+test("a collector's record is dropped for a 400 only if a batch of none is taken", async () => {
+  const endpoint = await startEndpoint(() => [400, {}, "a gateway's own words"]);
+  const { log, reports } = attach(collectorHandler({ url: endpoint.url, maxBackoff: 10 }));
+  for (const message of ["a", "bad", "b"]) log.info(message);
+  await expect.poll(() => reports).toEqual([expect.stringContaining("Records are kept")]);
+  endpoint.answer = ({ text }) => (text.includes('"bad"') ? 400 : 200);
+  await expect.poll(endpoint.messages).toEqual(["a", "b"]);
+  expect(reports.slice(1)).toEqual([expect.stringContaining("1 record refused, and dropped")]);
+});

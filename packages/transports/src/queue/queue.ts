@@ -67,6 +67,14 @@ export class Queue {
     return this.#room.save();
   }
 
+  /** Like `save`, but rejects if earlier lines are neither in the outbox nor delivered. */
+  async secure(): Promise<void> {
+    const { backlog } = this.#room;
+    const { end } = backlog;
+    await this.#room.save();
+    if (this.#options.outbox && backlog.start < end) throw this.#sender.error("the outbox failed");
+  }
+
   /** Resolves once earlier lines are delivered, or safe in a persistent outbox. */
   async flush(): Promise<void> {
     const { flushTimeout = 10_000, outbox } = this.#options;

@@ -1,6 +1,6 @@
 import { reportError, sharedState, type Handler } from "@daybook/core";
 import { byteLength } from "../http/byte-length.js";
-import { Endpoint, type PlainPost } from "../http/endpoint.js";
+import { Endpoint } from "../http/endpoint.js";
 import { pause } from "../http/retry-loop.js";
 import type { Waiting } from "./backlog.js";
 import { Departure, keepaliveQuota, type RequestUnderWay } from "./departure.js";
@@ -21,7 +21,8 @@ export const isReporting = () => reporting().isUnderWay;
 export class Sender {
   readonly name: string;
   readonly maxBatch: number;
-  readonly #destination: Destination;
+  readonly options: DeliveryOptions;
+  readonly destination: Destination;
   readonly #handler: Handler;
   readonly #endpoint: Endpoint;
   /** Resolves when the destination's pace allows the next request. */
@@ -36,7 +37,8 @@ export class Sender {
   constructor(options: DeliveryOptions, destination: Destination, handler: Handler) {
     this.name = destination.name;
     this.maxBatch = destination.maxBatch;
-    this.#destination = destination;
+    this.options = options;
+    this.destination = destination;
     this.#handler = handler;
     this.#endpoint = new Endpoint(options, destination);
   }
@@ -61,7 +63,7 @@ export class Sender {
     const message = `Dropped ${dropped} older records, because the queue was full.`;
     const source = { name: "daybook", hostname: "", pid: 0, level: "warn", levelnum: 40 };
     const record = { ...source, timestamp: new Date(), message, tags: { dropped } };
-    return [this.#destination.encode(record)];
+    return [this.destination.encode(record)];
   }
 
   /** Resolves when the next batch may be sent. */
@@ -74,7 +76,7 @@ export class Sender {
   async send({ lines, first, lost }: Waiting, signal: AbortSignal): Promise<number | undefined> {
     const notices = this.notice(lost);
     const all = [...notices, ...lines].slice(0, this.maxBatch);
-    const batch = all.slice(0, this.#destination.take(all));
+    const batch = all.slice(0, this.destination.take(all));
     const count = batch.length - notices.length;
     const mayUseKeepalive = this.#mayUseKeepalive && !!globalThis.document;
     // A spent keepalive quota looks like a network failure, so every other retry does without.
@@ -96,20 +98,14 @@ export class Sender {
       this.report(`${records} record${records > 1 ? "s" : ""} refused, and dropped: ${reason}`);
 
     try {
-      const isDone = await this.#destination.send(batch, { post, refused });
+      const isDone = await this.destination.send(batch, { post, refused });
       this.#mayUseKeepalive = true;
       return isDone ? count : undefined;
     } finally {
       this.#underWay = undefined;
       const isHammering = this.#refusalsInARow > maxQuickRefusals;
-      this.#pace = pause(isHammering ? 1000 : (this.#destination.interval ?? 0));
+      this.#pace = pause(isHammering ? 1000 : (this.destination.interval ?? 0));
     }
-  }
-
-  /** The one request in which these lines can go while the process exits, if there is one. */
-  lastPost(lines: readonly string[]): PlainPost | undefined {
-    const body = this.#destination.lastBody?.(lines);
-    return body === undefined ? undefined : this.#endpoint.plainPost(body);
   }
 
   /** The page may be gone soon: the next attempt must be able to outlive it. */
@@ -128,9 +124,9 @@ export class Sender {
     if (!this.#departure) {
       const post: Attempt["post"] = (body, headers) =>
         this.#endpoint.post({ body, keepalive: true }, headers);
-      const mostSideBySide = this.#destination.interval ? 10 : 200;
+      const mostSideBySide = this.destination.interval ? 10 : 200;
       const maxRequests = isStored ? 1 : mostSideBySide;
-      this.#departure = new Departure(this.#destination, post, maxRequests, this.#underWay);
+      this.#departure = new Departure(this.destination, post, maxRequests, this.#underWay);
       this.#return = pause(departureLength).then(() => {
         this.#departure = undefined;
       });

@@ -6,8 +6,10 @@ export interface OutgoingRecord extends LogRecord {
   readonly page?: string;
 }
 
-/** A record as it leaves the machine: with its page, and by default without secrets. */
+/**
+ * A prepared record as it leaves the machine: by default without secrets. This is the costly step,
+ * so it is left until a record is known to go.
+ */
 export function toOutgoing(record: LogRecord, { redact }: { redact?: boolean }): OutgoingRecord {
-  const outgoing = { page: globalThis.location?.href, ...record };
-  return redact === false ? outgoing : hideSecrets(outgoing);
+  return redact === false ? record : hideSecrets(record);
 }

@@ -1,18 +1,18 @@
 // JSON in a message may be cut short or stand among other words, so it cannot be parsed. It may also
 // lie in a string of other JSON, where each level doubles the backslashes and adds one to a quote.
 import { redactedMarker } from "@daybook/core";
-import { secretName } from "./secret-names.js";
 
 /** In a list of headers a value follows its name, but in an object a key follows a value. */
 const beforeListedValue = String.raw`,\s*(?=\\*"[^"]*"(?!\s*:))`;
-/** Its group is the backslashes that a quote has at the name's level. */
-const beforeSecret = new RegExp(
-  String.raw`${secretName}(\\*)"\s*(?::\s*|${beforeListedValue})`,
-  "gi",
-);
 
-/** Text without the values, of any type, that its JSON has under secret names. */
-export function hideSecretsInJson(text: string): string {
+/** Makes a function that takes out of a text the values, of any type, that its JSON has under a name. */
+export function jsonHiderFor(name: string): (text: string) => string {
+  // Its group is the backslashes that a quote has at the name's level.
+  const beforeSecret = new RegExp(String.raw`${name}(\\*)"\s*(?::\s*|${beforeListedValue})`, "gi");
+  return (text) => hideValues(text, beforeSecret);
+}
+
+function hideValues(text: string, beforeSecret: RegExp): string {
   let hidden = "";
   let position = 0;
   for (const match of text.matchAll(beforeSecret)) {

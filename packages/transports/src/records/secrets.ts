@@ -1,23 +1,46 @@
 import { redactedMarker, type LogRecord } from "@daybook/core";
 import { secretName } from "./secret-names.js";
-import { hideSecretsInJson } from "./secrets-in-json.js";
+import { jsonHiderFor } from "./secrets-in-json.js";
 
 const secretKey = new RegExp(`${secretName}$`, "i");
 
-/** Within a line, a bare `token` or `password` is prose, as in "Unexpected token: }". */
-const headerName = String.raw`(?:authorization|cookie|api.?key|(?:^[ \t]*\w*|[-_])${secretName})`;
 /** A stack frame's line and column are no value, as in `/reset-password:10:5`. */
 const afterHeaderName = String.raw`:(?!\d+:\d)(?:[ \t]+"?)?`;
 
-/** Each kind of secret in text. A pattern's one group is what stays, and the rest is the secret. */
-const secretsInText = Object.values({
-  headerLine: new RegExp(String.raw`(${headerName}${afterHeaderName})[^\r\n"]+`, "gim"),
-  queryParameter: new RegExp(String.raw`(${secretName}=)(?:basic |bearer )?[^\s&"]+`, "gi"),
-  bearerToken: /(bearer (?=\S{12}))[^\s&"]+/gi,
-  slackWebhookPath: /(hooks\.slack(?:-gov)?\.com\/)[^\s&"]+/gi,
-  discordWebhookPath: /(discord(?:app)?\.com\/api\/(?:v\d+\/)?webhooks\/)[^\s&"]+/gi,
-  passwordInUrl: /(:\/\/[^\s/:]*:)[^\s/@]+(?:@[^\s/"]*)?(?=@)/g,
-});
+/**
+ * Makes a function that hides what a text has under a name: in JSON, as a header, or as a query
+ * parameter. Within a line, a bare `token:` is prose, as in "Unexpected token: }", unless it is
+ * one of `neverProse`.
+ */
+export function textHiderFor(name: string, neverProse: string): (text: string) => string {
+  const headerName = String.raw`(?:${neverProse}|(?:^[ \t]*\w*|[-_])${name})`;
+  const headerLine = new RegExp(String.raw`(${headerName}${afterHeaderName})[^\r\n"]+`, "gim");
+  const queryParameter = new RegExp(String.raw`(${name}=)(?:basic |bearer )?[^\s&"]+`, "gi");
+  const hideInJson = jsonHiderFor(name);
+  return (text) => [headerLine, queryParameter].reduce(hideMatches, hideInJson(text));
+}
+
+/** The pattern's one group is what stays, and the rest is the secret. */
+function hideMatches(text: string, secret: RegExp): string {
+  return text.replace(secret, `$1${redactedMarker}`);
+}
+
+const hideNamedSecrets = /* @__PURE__ */ textHiderFor(
+  secretName,
+  "authorization|cookie|(?:api|private).?key",
+);
+
+/** The secrets that are known without a name. */
+const secretForms = [
+  // A bearer token
+  /(bearer (?=\S{12}))[^\s&"]+/gi,
+  // A Slack webhook's path
+  /(hooks\.slack(?:-gov)?\.com\/)[^\s&"]+/gi,
+  // A Discord webhook's path
+  /(discord(?:app)?\.com\/api\/(?:v\d+\/)?webhooks\/)[^\s&"]+/gi,
+  // A password in a URL
+  /(:\/\/[^\s/:]*:)[^\s/@]+(?:@[^\s/"]*)?(?=@)/g,
+];
 
 const urlInText = /https?:\/\/[^\s"]+/g;
 /** In a stack frame, the line and column follow the whole URL, query and all. */
@@ -27,10 +50,7 @@ const hashRoute = /^#!?(\/[^/?&#;=]*(?![^/?&#;]))+/;
 
 /** Text without the secrets that can be told by their form. */
 export function hideSecretsInText(text: string): string {
-  return secretsInText.reduce(
-    (rest, secret) => rest.replace(secret, `$1${redactedMarker}`),
-    hideSecretsInJson(text),
-  );
+  return secretForms.reduce(hideMatches, hideNamedSecrets(text));
 }
 
 /** A URL, or a path, without its user, its query, or a fragment that is not a route. */

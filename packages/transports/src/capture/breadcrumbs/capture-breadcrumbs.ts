@@ -6,7 +6,7 @@ import { withoutQueries } from "./addresses.js";
 import { watchClicks } from "./clicks.js";
 import { watchNavigation } from "./navigation.js";
 import { watchFetch, watchXhr } from "./requests.js";
-import { closeTrail, leaveBreadcrumb, openTrail } from "./trail.js";
+import { closeTrail, keptLength, leaveBreadcrumb, openTrail } from "./trail.js";
 
 /** Each is on unless it is `false`. */
 export interface CaptureBreadcrumbsOptions {
@@ -20,8 +20,6 @@ export interface CaptureBreadcrumbsOptions {
 }
 
 const optionNames = ["clicks", "labels", "navigation", "requests", "console"];
-/** More of a console's text than a breadcrumb has room for. */
-const maxTextRead = 1000;
 
 /**
  * Keeps the page's latest clicks, navigations, requests and console calls, which `collectorHandler`
@@ -48,7 +46,7 @@ export function captureBreadcrumbs(options: CaptureBreadcrumbsOptions = {}): () 
 
 /** The call's text alone: its objects may be anything, a form's content or a reply's body too. */
 function noteCall(method: ConsoleMethod, parameters: readonly unknown[]): void {
-  const text = textStart(readCall(parameters).text, maxTextRead);
+  const text = textStart(readCall(parameters).text, keptLength);
   if (text) leaveBreadcrumb("console", withoutQueries(text));
   else leaveBreadcrumb("console", `console.${method}`);
 }

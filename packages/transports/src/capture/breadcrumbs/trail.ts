@@ -18,6 +18,8 @@ interface TrailState {
 
 const maxBreadcrumbs = 20;
 const maxMessageLength = 200;
+/** Longer than what is sent, so that a match is still whole when a handler scrubs it. */
+export const keptLength = 1000;
 const maxIdLength = 128;
 
 /** There is a trail only while it is being kept, so a request that ends later leaves no mark. */
@@ -45,15 +47,18 @@ export function leaveBreadcrumb(
   trail.push({
     time: Date.now(),
     category,
-    message: truncate(message, maxMessageLength),
+    message: truncate(message, keptLength),
     ...(requestId && { requestId: truncate(requestId, maxIdLength) }),
   });
   if (trail.length > maxBreadcrumbs) trail.shift();
 }
 
-/** A copy, oldest first. */
-export function currentTrail(): Breadcrumb[] {
-  return [...upToDateTrail()];
+/** A copy, oldest first, whose messages are scrubbed and then cut. */
+export function currentTrail(scrub = (text: string) => text): Breadcrumb[] {
+  return upToDateTrail().map((crumb) => ({
+    ...crumb,
+    message: truncate(scrub(crumb.message), maxMessageLength),
+  }));
 }
 
 function upToDateTrail(): Breadcrumb[] {

@@ -63,15 +63,17 @@ export function datastoreHandler({
         maxBytes: 2_000_000,
         toBody,
         shrink: (line, maxBytes) => toLine(...fromLine(line), maxBytes),
-        headers: connection.headers,
+        post: (body, { post }) => post(body, connection.headers),
         inspect(reply) {
           // A 413 comes from Google's front end, and is met by smaller batches.
           if (reply.status < 300 || reply.status === 413 || mayBlameRecord(reply)) return;
           const isLasting = errorIn(reply).status === "INVALID_ARGUMENT";
           throw (isLasting ? endpointError : replyError)(reply, describeReply(reply));
         },
-        // Its words may blame the request in a way that is not known here.
-        doubts: (reply) => !!errorIn(reply).message,
+        // Its words may blame the request in a way that is not known here. If so, a batch of no
+        // records is refused too.
+        blamesRequest: async (reply, { post }) =>
+          !!errorIn(reply).message && (await post(toBody([]), connection.headers)).status >= 300,
       }),
     },
   );

@@ -13,6 +13,7 @@ import {
   type HandlerOptions,
 } from "@daybook/core";
 import { isExiting, onExit } from "@daybook/core/node";
+import { createPreparation, type ScrubOptions } from "../../records/prepare.js";
 import { reportUnknownOptions } from "../../unknown-options.js";
 import type { SyslogChannel, SyslogSender } from "./channel.js";
 import { loggerChannel } from "./logger-channel.js";
@@ -22,7 +23,7 @@ import { tcpChannel } from "./tcp-channel.js";
 import { udpChannel } from "./udp-channel.js";
 import { fitBytes, headerField } from "./wire-format.js";
 
-export interface SyslogHandlerOptions extends HandlerOptions, FormatOptions {
+export interface SyslogHandlerOptions extends HandlerOptions, FormatOptions, ScrubOptions {
   /** `local0` by default. */
   readonly facility?: SyslogFacility;
   /** The program's name in the log. By default it is the script's. */
@@ -53,6 +54,9 @@ const optionNames: readonly (keyof SyslogHandlerOptions)[] = [
   "socket",
   "maxSize",
   "maxRecords",
+  "redact",
+  "scrub",
+  "transform",
   "level",
   "filters",
   "needsStack",
@@ -64,6 +68,7 @@ const optionNames: readonly (keyof SyslogHandlerOptions)[] = [
 export function syslogHandler(options: SyslogHandlerOptions = {}): BuiltInHandler {
   reportUnknownOptions("syslogHandler", options, optionNames);
   const formatter = chooseFormatter(options) ?? defaultFormatter();
+  const { prepare } = createPreparation(options);
   const { channel, address, maxSize } = chooseChannel(options);
   const queue = new MessageQueue({
     channel,
@@ -84,7 +89,9 @@ export function syslogHandler(options: SyslogHandlerOptions = {}): BuiltInHandle
 
   const handler: BuiltInHandler = {
     ...handlerBasics(options, formatter),
-    handle(record) {
+    handle(logged) {
+      const record = prepare(logged);
+      if (!record) return;
       const { levelnum, timestamp, hostname } = record;
       const text = fitBytes(formatter(record), maxSize);
       queue.add({ severity: severityOf(levelnum), timestamp, hostname, text });
