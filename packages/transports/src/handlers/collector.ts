@@ -1,9 +1,11 @@
 import { recordToJson } from "@daybook/core";
 import { withPageTags } from "../capture/page-tags.js";
-import { resolveUrl } from "../http/endpoint.js";
+import { endpointError } from "../http/blame.js";
+import { describeReply, resolveUrl, type EndpointReply } from "../http/endpoint.js";
 import { HttpError } from "../http/http-error.js";
 import { inBatches } from "../queue/batches.js";
 import { createHandler, type DeliveryHandler } from "../queue/delivery-handler.js";
+import type { Attempt } from "../queue/destination.js";
 import type { DeliveryOptions } from "../queue/options.js";
 import { fitJson } from "../records/fit.js";
 import { toOutgoing } from "../records/outgoing.js";
@@ -35,8 +37,7 @@ export function collectorHandler(options: DeliveryOptions): DeliveryHandler {
         maxBatch: collectorProtocol.maxBatch,
         maxBytes,
         toBody,
-        // A server takes a batch of no records, so what refuses that too would refuse any.
-        blamesRequest: async (_reply, { post }) => (await post(toBody([]))).status >= 300,
+        post: postAndConfirm,
         inspect({ status, text }) {
           // A captive portal, or a dev server's fallback page, has taken nothing.
           if (status < 300 && /^\s*</.test(text)) {
@@ -51,4 +52,16 @@ export function collectorHandler(options: DeliveryOptions): DeliveryHandler {
 /** By `sentAt`, which is new at each attempt, a server tells a late record from a slow clock. */
 function toBody(lines: readonly string[]): string {
   return `{"version":${collectorProtocol.version},"sentAt":${Date.now()},"records":[${lines.join()}]}`;
+}
+
+/**
+ * A server takes a batch of no records, so whatever refuses that would refuse any. Records are
+ * blamed only if they are refused both before and after such a batch is taken.
+ */
+async function postAndConfirm(body: string, { post }: Attempt): Promise<EndpointReply> {
+  const reply = await post(body);
+  if (reply.status < 300 || reply.status === 413) return reply;
+  const control = await post(toBody([]));
+  if (control.status >= 300) throw endpointError(control, describeReply(control));
+  return post(body);
 }

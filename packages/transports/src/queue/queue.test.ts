@@ -153,7 +153,8 @@ test("the collector's handler resends the same ids after a portal's HTML", async
   await handler.flush();
   const [first, second] = endpoint.requests;
   expect(first.json).toMatchObject({ version: 1, records: [{ id: expect.any(String) }] });
-  expect([second.url, second.text]).toEqual(["/api/logs", first.text]);
+  expect([second.url, second.json.records]).toEqual(["/api/logs", first.json.records]);
+  expect(second.json.sentAt).toBeGreaterThan(first.json.sentAt);
 });
 
 test.each([

@@ -27,8 +27,9 @@ export function scrubRecord(record: LogRecord, scrubber: Scrubber): LogRecord {
 /** Errors are counted by who met them, so a scrubbed name leaves a hash of itself. */
 export function keepPeopleApart(scrubbed: Fields, original: Fields): void {
   for (const key of ["user", "visitor"]) {
-    if (key in scrubbed && scrubbed[key] !== original[key] && typeof original[key] !== "object") {
-      scrubbed[key] = `[redacted ${hashOf(String(original[key]))}]`;
+    const name = original[key] as string | number | object;
+    if (scrubbed[key] !== name && typeof name !== "object") {
+      scrubbed[key] = `[redacted ${hashOf(`${name}`)}]`;
     }
   }
 }
