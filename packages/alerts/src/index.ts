@@ -1,6 +1,6 @@
 // What a page needs to group its errors and word them for Slack. The rest is in `./server`.
-export { scopeOf, visitorOf } from "./faults/facts.js";
-export { readFault, titleOf } from "./faults/fault.js";
+export { visitorOf } from "./faults/facts.js";
+export { readFault } from "./faults/fault.js";
 export { Trails } from "./faults/trail.js";
 export { MemoryGroups } from "./groups/memory-groups.js";
 export { defaultThreshold } from "./groups/spikes.js";

@@ -55,7 +55,7 @@ export function httpStoreTypes(): Types<Store> {
   const otlpShape = { serviceName: text(), resource: data(), gzip: flag() };
   return {
     webhook: shaped({ ...shape, ...webhookShape }, rules, posting(webhookHandler)),
-    slack: shaped({ ...shape, context: count(0) }, rules, posting(slackHandler)),
+    slack: shaped({ ...shape, context: count(0), spike: flag() }, rules, posting(slackHandler)),
     collector: shaped(shape, rules, posting(collectorHandler)),
     otlp: shaped({ ...shape, ...otlpShape }, rules, posting(otlpHandler)),
   };

@@ -1,4 +1,7 @@
+import { slackHandler } from "@daybook/transports";
 import { expect, test } from "vitest";
+import { startCollecting } from "../../../../test/support/collecting.mjs";
+import { startEndpoint } from "../../../../test/support/endpoint.mjs";
 import { sampleRecord } from "../../../../test/support/logging.mjs";
 import { serverScrubber } from "./scrub.js";
 
@@ -36,4 +39,41 @@ test("the server's own tag keeps its session, and its users apart", () => {
 test("data of any depth is taken", () => {
   const value = JSON.parse(`${"[".repeat(50_000)}4242424242424242${"]".repeat(50_000)}`);
   expect(JSON.stringify(serverScrubber()(collected({ value })).value)).toMatch(/^\[+"\[cut\]"\]+$/);
+});
+
+/** What Slack hears of one fault that happens three times, from a handler with these options. */
+async function announce(options) {
+  const slack = await startEndpoint();
+  const handler = slackHandler({ url: slack.url, ...options });
+  const { server, send, messages } = startCollecting({
+    logging: { handlers: [handler] },
+    publicUrl: "https://logs.test",
+  });
+  const message = `declined 4242424242424242 <s3cret${" ".repeat(400)}>`;
+  const stack = `Error: ${message}\n    at pay (https://shop.test/<s3cret>/pay.js:1:2)`;
+  const failure = { level: "error", message, error: { type: "Error", message, stack } };
+  const tags = { app: "<s3cret>" };
+  await send([{ message, tags }, ...Array(3).fill({ ...failure, tags })]);
+  const kept = await messages();
+  await server.close();
+  await handler.close();
+  expect(kept[1]).toMatch(/^declined \[redacted\] <s3cret/);
+  const [alert, count, ...more] = slack.requests.map(({ text }) => text);
+  expect(alert).toMatch(/Before it[^]*https:\/\/logs\.test\/inspector/);
+  expect(count).toContain("Repeated 2 more times");
+  expect(more).toEqual([]);
+  return alert + count;
+}
+
+test("a Slack handler's own patterns reach all that the server's verdict gives it", async () => {
+  const sent = await announce({ scrub: [/<[^>]+>/] });
+  expect(sent).toContain("[redacted]/pay.js");
+  expect(sent).not.toMatch(/s3cret|424242/);
+});
+
+test("a verdict outlives a transform, and brings back nothing that the transform took out", async () => {
+  const transform = ({ timestamp, level, levelnum, name, hostname, pid }) => {
+    return { timestamp, level, levelnum, name, hostname, pid, message: "hidden", tags: {} };
+  };
+  expect(await announce({ transform })).not.toMatch(/s3cret|pay\.js|declined/);
 });

@@ -9,10 +9,10 @@ const visitorKey = "daybook-visitor";
  * In a page or a worker, adds the tags `visitor` and `userAgent`, and to an error `breadcrumbs`.
  * The record's own tags win, so a relayed record keeps what its page said.
  */
-export function withPageTags(record: LogRecord, scrubber?: Scrubber): LogRecord {
+export function withPageTags(record: LogRecord, scrubber: Scrubber): LogRecord {
   if (!globalThis.location) return record;
   const userAgent = globalThis.navigator?.userAgent;
-  const breadcrumbs = record.levelnum >= levels.error ? currentTrail(scrubber?.text) : [];
+  const breadcrumbs = record.levelnum >= levels.error ? currentTrail(scrubber.text) : [];
   const tags = {
     ...(record.tags.visitor === undefined && { visitor: visitorId() }),
     ...(userAgent && { userAgent }),

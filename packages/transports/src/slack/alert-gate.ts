@@ -4,17 +4,16 @@ import {
   formatCount,
   MemoryGroups,
   Trails,
-  verdictOn,
   visitorOf,
   type Count,
   type Post,
   type Verdict,
 } from "@daybook/alerts";
 import type { Json, LogRecord } from "@daybook/core";
-import { withPageTags } from "../capture/page-tags.js";
 import { pause } from "../http/retry-loop.js";
 import { toOutgoing } from "../records/outgoing.js";
 import { FloodGate } from "./flood-gate.js";
+import type { VerdictReader } from "./prepared-verdict.js";
 
 export interface AlertGateOptions {
   /** Stands for the channel in a server's groups. */
@@ -25,6 +24,7 @@ export interface AlertGateOptions {
   /** Whether the handler's own groups have spikes. */
   readonly spike: boolean;
   readonly redact?: boolean;
+  readonly verdictOn: VerdictReader;
 }
 
 /** Decides which records become messages: the first of each group, and then its counts. */
@@ -46,9 +46,8 @@ export class AlertGate {
 
   readonly observe = (record: LogRecord): void => this.#trails.add(record);
 
-  readonly handle = (logged: LogRecord): void => {
-    const record = withPageTags(logged);
-    const verdict = verdictOn(logged) ?? this.#judge(record);
+  readonly handle = (record: LogRecord, logged: LogRecord): void => {
+    const verdict = this.options.verdictOn(record, logged) ?? this.#judge(record);
     if (!verdict.take(this.#onCount, this.options.destination)) return;
     this.#alert(record, verdict);
     this.observe(record);

@@ -1,10 +1,12 @@
 import { digestOf, formatAlert, sharePost } from "@daybook/alerts";
+import { withPageTags } from "../capture/page-tags.js";
 import { describeReply, resolveUrl } from "../http/endpoint.js";
 import { deliveryHandler, type DeliveryHandler } from "../queue/delivery-handler.js";
 import type { Destination } from "../queue/destination.js";
 import type { DeliveryOptions } from "../queue/options.js";
 import { toOutgoing } from "../records/outgoing.js";
 import { AlertGate } from "./alert-gate.js";
+import { verdictReader } from "./prepared-verdict.js";
 import { postFromLine, postToLine } from "./queued-post.js";
 import { headersFor, isSlackHost, serviceAt, slack, slackInterval } from "./rules.js";
 import { toleratingUnreadableReplies } from "./unreadable-replies.js";
@@ -46,6 +48,7 @@ export function slackHandler(options: SlackHandlerOptions): DeliveryHandler {
     ownOptions: ["context", "spike"],
     maxBatch: 2000,
     interval: slackInterval,
+    addTags: withPageTags,
     encode: (record) => postToLine(formatAlert(toOutgoing(record, options), { limit: textLimit })),
     take: countForOnePost,
     lastBody: toBody,
@@ -70,7 +73,11 @@ export function slackHandler(options: SlackHandlerOptions): DeliveryHandler {
   return deliveryHandler(
     { ...options, level, fetch },
     destination,
-    (add) => new AlertGate((post) => add(postToLine(post)), gateOptions),
+    (add, scrubber) =>
+      new AlertGate((post) => add(postToLine(post)), {
+        ...gateOptions,
+        verdictOn: verdictReader(options, scrubber),
+      }),
   );
 }
 

@@ -54,7 +54,7 @@ export function leaveBreadcrumb(
 }
 
 /** A copy, oldest first, whose messages are scrubbed and then cut. */
-export function currentTrail(scrub = (text: string) => text): Breadcrumb[] {
+export function currentTrail(scrub: (text: string) => string): Breadcrumb[] {
   return upToDateTrail().map((crumb) => ({
     ...crumb,
     message: truncate(scrub(crumb.message), maxMessageLength),

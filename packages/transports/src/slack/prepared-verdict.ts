@@ -1,8 +1,8 @@
 // A server passes its verdict on a record as it came, before any handler's transform and scrubbing.
-import { readFault, titleOf, verdictOn, type Verdict } from "@daybook/alerts";
+import { readFault, verdictOn, type Verdict } from "@daybook/alerts";
 import { errorOf, type LogRecord } from "@daybook/core";
 import type { Scrubber } from "../scrub/scrubber.js";
-import type { ScrubOptions } from "./prepare.js";
+import type { ScrubOptions } from "../records/prepare.js";
 
 /** The server's verdict on `logged`, if any, with nothing in it that was taken out of `record`. */
 export type VerdictReader = (record: LogRecord, logged: LogRecord) => Verdict | undefined;
@@ -11,13 +11,12 @@ export function verdictReader(
   { scrub, transform }: ScrubOptions,
   scrubber: Scrubber,
 ): VerdictReader {
+  // A count's own texts were cut before this handler could scrub them.
+  let withoutText: Parameters<Verdict["take"]>[0] | undefined;
   return (record, logged) => {
     const verdict = verdictOn(logged);
     // The server has scrubbed card numbers itself.
     if (!verdict || !(scrub || transform)) return verdict;
-    // A count's own titles were cut before this handler could scrub them.
-    const titles = [titleOf(record)];
-    const { name } = record;
     return {
       ...verdict,
       // Few events become alerts, and only those need it.
@@ -31,10 +30,10 @@ export function verdictReader(
           );
         return isIntact ? fault : readFault(record);
       },
-      take: (listener, ...rest) =>
+      take: (listener, destination) =>
         verdict.take(
-          (count) => listener({ ...count, titles, latest: { ...count.latest, name } }),
-          ...rest,
+          (withoutText ??= (count) => listener({ ...count, titles: [], scope: undefined })),
+          destination,
         ),
     };
   };
