@@ -10,6 +10,7 @@ Examples:
   daybook logs app.log --level warn --since 1h
   daybook logs logs/app --follow             the rolled files app.0001, app.0002…
   daybook logs app.log --where user.id=7 --json | jq .message
+  daybook logs --url https://logs.example.com --where user=customer-1042 --since 1d
   docker compose logs | daybook logs --level error
   journalctl -u shop -o json --all | daybook logs --level warn
   node server.js | daybook logs --name app.db`;
@@ -17,12 +18,13 @@ Examples:
 export function addLogsCommand(program: Command): void {
   program
     .command("logs")
-    .summary("print log files or standard input readably")
+    .summary("print log files, standard input or a server's records readably")
     .description(
       "Print and filter logs: Daybook's, pino's, winston's and other JSON, also from " +
         "Docker, Compose, Kubernetes, journald or OTLP. Other lines are passed through.",
     )
     .argument("[file...]", "files, or rolled files' prefixes; with none or -, standard input")
+    .option("--url <url>", "search this server's kept records, with DAYBOOK_TOKEN")
     .option("-l, --level <level>", "only this level and above", parseLevel)
     .addOption(
       new Option("--level-scale <scale>", "what numbered levels mean").choices(Object.keys(scales)),

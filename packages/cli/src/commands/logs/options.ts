@@ -3,6 +3,7 @@ import { InvalidArgumentError } from "commander";
 import { levelFromName, type Scale } from "./dialects/levels.js";
 
 export interface LogsOptions {
+  readonly url?: string;
   readonly level?: number;
   readonly levelScale?: Scale;
   readonly name?: readonly string[];

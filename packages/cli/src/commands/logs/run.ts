@@ -7,18 +7,26 @@ import { chooseFollowed, followLogs } from "./follow/follow.js";
 import { LinePrinter } from "./line-printer.js";
 import { Notices } from "./notices.js";
 import type { LogsOptions } from "./options.js";
+import { readServer } from "./server-records.js";
 import { findSource, readSource, standardInput, type Source } from "./sources.js";
 
 export async function runLogs(names: readonly string[], options: LogsOptions): Promise<void> {
   checkUsage(names, options);
   const listing = new Listing(options);
+  const { url } = options;
+  if (url === undefined) await printFiles(listing, names, options);
+  else
+    await listing.printWithProgress("Searching", (progress) => readServer(url, options, progress));
+  listing.end();
+}
+
+async function printFiles(listing: Listing, names: readonly string[], options: LogsOptions) {
   const sources = (names.length === 0 ? [standardInput] : names).map((name) => find(name, options));
   const followed = options.follow ? chooseFollowed(sources) : [];
   for (const source of sources) {
     if (!followed.includes(source)) await listing.printSource(source);
   }
   if (followed.length > 0) await listing.printAll(followLogs(followed));
-  listing.end();
 }
 
 /** The output of one run: records on standard output, progress and notices on standard error. */
@@ -32,12 +40,19 @@ class Listing {
     this.#notices = new Notices(options, this.#printer.tally, () => this.#progress?.clear());
   }
 
-  async printSource(source: Source): Promise<void> {
+  printSource(source: Source): Promise<void> {
+    const label = source.path === standardInput ? undefined : `Reading ${source.path}`;
+    return this.printWithProgress(label, (progress) => readSource(source, progress));
+  }
+
+  async printWithProgress(
+    label: string | undefined,
+    read: (progress: Progress | undefined) => AsyncIterable<string[]>,
+  ): Promise<void> {
     // Whatever reads a pipe may be drawing on the same terminal.
-    const showsProgress = source.path !== standardInput && !isPipe(process.stdout.fd);
-    this.#progress = showsProgress ? startProgress(`Reading ${source.path}`) : undefined;
+    this.#progress = label && !isPipe(process.stdout.fd) ? startProgress(label) : undefined;
     try {
-      await this.printAll(readSource(source, this.#progress));
+      await this.printAll(read(this.#progress));
     } finally {
       this.#progress?.clear();
     }
@@ -64,8 +79,13 @@ class Listing {
 }
 
 function checkUsage(names: readonly string[], options: LogsOptions): void {
-  if (names.length === 0 && process.stdin.isTTY) {
-    throw new CommandError("Name a log file, or pipe a log in. See --help.", exitCodes.usage);
+  const refuse = (message: string) => new CommandError(message, exitCodes.usage);
+  if (options.url !== undefined) {
+    if (names.length > 0) throw refuse("Give files or --url, but not both.");
+    const flag = options.format === undefined ? options.levelScale && "--level-scale" : "--format";
+    if (flag) throw refuse(`${flag} says how a file was written, so it does not apply to --url.`);
+  } else if (names.length === 0 && process.stdin.isTTY) {
+    throw refuse("Name a log file, or pipe a log in. See --help.");
   }
   checkTimeRange(options);
 }
