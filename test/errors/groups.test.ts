@@ -145,7 +145,7 @@ describe.each(Object.keys(ways))("with %s", (way) => {
       await pass(seconds);
     }
     const jumpedAt = Date.now();
-    for (const _ of range(10)) {
+    for (let minute = 0; minute < 10; minute++) {
       await send(...range(25).map(() => thrown("No cart")));
       await pass(60);
     }
@@ -241,7 +241,7 @@ describe("a handler alone", () => {
     const { posts, handler } = keptSlack({ spike: false });
     const { log } = attach(handler);
     for (const events of [1, 50]) {
-      for (const _ of range(events)) log.error("No cart");
+      for (let logged = 0; logged < events; logged++) log.error("No cart");
       await pass(600);
     }
     expect(posts.filter((post) => !isCount(post))).toHaveLength(1);

@@ -21,10 +21,10 @@ test("a spike over several servers is announced once, across a restart, and a la
   const spike =
     "Spike of 20 events in 5 minutes, where up to 1 is usual: " +
     "*ERROR* in `client.app` from `shop, production`";
-  for (const _ of range(2)) {
+  for (let round = 0; round < 2; round++) {
     for (const one of [server, start(), start()]) await one.send(...events(8));
     expect(await news(2)).toEqual([spike]);
-    for (const _ of range(5)) {
+    for (let restart = 0; restart < 5; restart++) {
       const restarted = start();
       await restarted.send(...events(30));
       expect(await restarted.groups()).toMatchObject([{ isSpiking: true }]);

@@ -66,16 +66,15 @@ export function keyOf(shape: Pick<Shape, "key" | "messages">, scope: Scope): str
 
 export function shapeOf(record: LogRecord, fault: Fault, wording = currentWording): Shape {
   const { tags } = record;
-  const siteless = { setting: "", site: "", code: "" };
   const given = spell(tags.fingerprint, 1000);
-  if (given) return { ...siteless, key: digestOf(["given", given]), messages: [] };
+  if (given) return withoutSite(digestOf(["given", given]), [], "");
 
   const error = errorOf(record);
   const readings = fault.map((thrown) => read(thrown, wording));
   const [first, ...causes] = readings;
   if (!error || !first) {
     const key = digestOf([record.name, wording.template(record.message), spell(tags.digest, 100)]);
-    return { ...siteless, key, messages: [record.message] };
+    return withoutSite(key, [record.message], "");
   }
 
   const [top, caller] = first.frames;
@@ -89,7 +88,7 @@ export function shapeOf(record: LogRecord, fault: Fault, wording = currentWordin
   // What an engine adds to its own errors differs between engines.
   const messages = readings.filter(({ kind }) => !kind).map(({ thrown }) => thrown.message);
   const code = codesInFields(chainOf(record).filter((_, depth) => !readings[depth]?.kind));
-  if (!top || !first.place) return { ...siteless, key, messages, code };
+  if (!top || !first.place) return withoutSite(key, messages, code);
 
   const script = fileName(top.original?.script ?? top.file);
   const frames = caller && !caller.isAsync ? [top, caller] : [top];
@@ -105,6 +104,10 @@ export function shapeOf(record: LogRecord, fault: Fault, wording = currentWordin
     ]),
     property: readings.find(({ property }) => property)?.property,
   };
+}
+
+function withoutSite(key: string, messages: readonly string[], code: string): Shape {
+  return { key, messages, code, setting: "", site: "" };
 }
 
 /** What a message says besides quoting its error, whose words and stack differ between engines. */

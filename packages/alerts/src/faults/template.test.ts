@@ -27,6 +27,8 @@ test.each([
   ["No https://cdn.example/Basket.?.chunk.js", "BkWpLmnz", "3f2b8c1e", "fadebead"],
   ["No chunk-?.js.", "QWERTZUI", "QWERTZU2"],
   ["Build ? is gone", "BkWpLmnz", "Dq3xT9aB", "deadbee"],
+  ["No account for ?.", "ann@example.com", "[redacted]"],
+  ["Card ? was declined", "4242 4242 4242 4242", "[redacted]"],
   ["At 10:00:00 GMT+0100 (?)", "Central European Standard Time", "Mitteleuropäische Normalzeit"],
 ])("%j is one template", (message, ...parts) => {
   const templates = parts.map((part) => messageTemplate(message.replace("?", part)));

@@ -40,13 +40,17 @@ const hashes = [
   /(?<=\b(?:[Bb]uild|[Cc]hunk|[Hh]ash|[Vv]ersion|[Dd]eployment)(?: [Ii][Dd])?[ :="']{1,3})(?:[\w-]+-)?(?=[\w-]{1,7}[A-Z])[\w-]{8}(?![\w-])\.?/g,
 ];
 
+/** What scrubbing replaced was an id, such as an e-mail address, so it counts as one still. */
+const scrubbed = /\[redacted[^\]]{0,20}\]\.?/g;
+
+const masked = [scrubbed, ...dateWords, ...hashes];
+
 /** A message without its ids, and without the words of dates and the hashes of builds. */
 export function messageTemplate(message: string): string {
   // A date names its time zone in the visitor's language.
   let template = withoutIds(
     message.slice(0, 2 * maxLength).replace(/(GMT[+-]\d{4}) \(.*?\)/g, "$1"),
   );
-  for (const pattern of dateWords) template = template.replace(pattern, "#");
-  for (const pattern of hashes) template = template.replace(pattern, "#");
+  for (const pattern of masked) template = template.replace(pattern, "#");
   return joinMasks(template);
 }
