@@ -163,6 +163,16 @@ test("what the server redacts is not kept in a group", async () => {
   expect(text).not.toContain("4242");
 });
 
+test("a count names its fault and scope as the handler's own scrubbing leaves them", async () => {
+  const pass = stopTheClock();
+  const { posts, handler } = keptSlack({ scrub: [/tok_\w+/] });
+  const event = thrown("No cart for tok_abc", { tags: { app: "shop", environment: "tok_def" } });
+  await startCollector({ handlers: [handler] }).send(event, event);
+  await pass(10);
+  expect(posts[1].text).toMatch(/^Repeated.*`shop, \[redacted]`\n.*\n.*No cart for \[redacted]/);
+  expect(JSON.stringify(posts)).not.toContain("tok_");
+});
+
 test("a damaged line is reported, and costs no other group", async () => {
   const { start, storage } = startTeam();
   await start().send(thrown("No cart"));

@@ -33,8 +33,9 @@ export interface Verdict {
    * alert, and has the listener told of the group's later counts. So a group is alerted only once a
    * handler has really taken it, and its counts follow the same levels and filters as its events.
    * Each destination has alerts and counts of its own. Its name is stored, so must be no secret.
+   * A count takes its texts from `shown`, the event after the handler's own scrubbing.
    */
-  take(listener: CountListener, destination: string): boolean;
+  take(listener: CountListener, destination: string, shown?: LogRecord): boolean;
   /** If `take` has asked a destination for an alert because of a spike, the size of that. */
   spikeFor?(destination: string): string | undefined;
 }

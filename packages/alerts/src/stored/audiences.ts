@@ -1,5 +1,5 @@
 import type { LogRecord } from "@daybook/core";
-import { visitorOf } from "../faults/facts.js";
+import { scopeOf, visitorOf } from "../faults/facts.js";
 import { titleOf } from "../faults/fault.js";
 import { afterCount, countDueAt } from "../groups/tally.js";
 import type { Count, CountListener } from "../groups/verdict.js";
@@ -11,7 +11,7 @@ interface Audience {
   readonly destination: string;
   readonly listeners: Set<CountListener>;
   readonly titles: Set<string>;
-  latest: Pick<Count, "latest" | "sender">;
+  latest: Pick<Count, "latest" | "sender" | "scope">;
 }
 
 const titlesInACount = 3;
@@ -27,7 +27,11 @@ export class Audiences {
 
   listen(id: string, destination: string, record: LogRecord, listener: CountListener): void {
     const { level, name, timestamp } = record;
-    const latest = { latest: { level, name, timestamp }, sender: visitorOf(record) };
+    const latest = {
+      latest: { level, name, timestamp },
+      sender: visitorOf(record),
+      scope: scopeOf(record),
+    };
     const key = `${id} ${destination}`;
     const audience = this.#audiences.get(key) ?? {
       id,
@@ -61,7 +65,6 @@ export class Audiences {
       const told = group.destinations[destination]!;
       const count = {
         ...latest,
-        scope: { app: group.app, environment: group.environment },
         titles: [...titles],
         more: told.untold,
         events: group.events,

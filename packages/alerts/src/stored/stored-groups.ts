@@ -164,7 +164,7 @@ export class StoredGroups {
       fault,
       hasReturned: group.returnedAt !== undefined && Object.keys(group.destinations).length === 0,
       link: this.#linkTo?.(group.id),
-      take: (listener, destination) => {
+      take: (listener, destination, shown = record) => {
         if (group.status !== "open") return false;
         let heard = answers.get(destination);
         if (!heard) {
@@ -174,7 +174,7 @@ export class StoredGroups {
           if (this.#log.table.get(group.id) === group) this.#log.touch(group);
           group.destinations[destination] = heard.told;
         }
-        if (!heard.isAlert) this.#audiences.listen(group.id, destination, record, listener);
+        if (!heard.isAlert) this.#audiences.listen(group.id, destination, shown, listener);
         return heard.isAlert;
       },
       spikeFor: (destination) => answers.get(destination)?.spike,

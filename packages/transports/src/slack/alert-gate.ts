@@ -48,7 +48,7 @@ export class AlertGate {
 
   readonly handle = (record: LogRecord, logged: LogRecord): void => {
     const verdict = this.options.verdictOn(record, logged) ?? this.#judge(record);
-    if (!verdict.take(this.#onCount, this.options.destination)) return;
+    if (!verdict.take(this.#onCount, this.options.destination, record)) return;
     this.#alert(record, verdict);
     this.observe(record);
   };

@@ -11,8 +11,6 @@ export function verdictReader(
   { scrub, transform }: ScrubOptions,
   scrubber: Scrubber,
 ): VerdictReader {
-  // A count's own texts were cut before this handler could scrub them.
-  let withoutText: Parameters<Verdict["take"]>[0] | undefined;
   return (record, logged) => {
     const verdict = verdictOn(logged);
     // The server has scrubbed card numbers itself.
@@ -30,11 +28,6 @@ export function verdictReader(
           );
         return isIntact ? fault : readFault(record);
       },
-      take: (listener, destination) =>
-        verdict.take(
-          (withoutText ??= (count) => listener({ ...count, titles: [], scope: undefined })),
-          destination,
-        ),
     };
   };
 }
