@@ -19,9 +19,12 @@ export class ServerError extends CommandError {
 export interface Post {
   readonly query?: Readonly<Record<string, string>>;
   /** Data for JSON, or JSON that has been gzipped. */
-  readonly body: object | Uint8Array<ArrayBuffer>;
+  readonly body: object | Uint8Array;
+  /** Told what share of a gzipped body has left, from 0 to 1. */
+  readonly onSent?: (share: number) => void;
 }
 
+const chunkSize = 2 ** 16;
 const attempts = 3;
 const longestPause = 10_000;
 /** Enough for the largest source map on a slow line. */
@@ -66,7 +69,7 @@ export class ServerClient {
     }
   }
 
-  async #send(route: string, { query, body }: Post) {
+  async #send(route: string, { query, body, onSent }: Post) {
     const isGzipped = body instanceof Uint8Array;
     const search = query ? `?${new URLSearchParams(query)}` : "";
     try {
@@ -74,10 +77,12 @@ export class ServerClient {
         method: "POST",
         headers: {
           "content-type": "application/json",
-          ...(isGzipped && { "content-encoding": "gzip" }),
+          ...(isGzipped && { "content-encoding": "gzip", "content-length": String(body.length) }),
           ...(this.#token && { authorization: `Bearer ${this.#token}` }),
         },
-        body: isGzipped ? (body as Uint8Array<ArrayBuffer>) : JSON.stringify(body),
+        ...(isGzipped
+          ? { body: streamOf(body, onSent), duplex: "half" }
+          : { body: JSON.stringify(body) }),
         // A redirect would turn the POST into a GET, or take the body to another host.
         redirect: "manual",
         signal: AbortSignal.timeout(timeout),
@@ -104,6 +109,17 @@ export class ServerClient {
     else if (status < 429) text += ", but not as a Daybook server does. Check --url.";
     return new ServerError(text, code, [429, 502, 503, 504].includes(status));
   }
+}
+
+function streamOf(bytes: Uint8Array, onSent: Post["onSent"]): ReadableStream<Uint8Array> {
+  let offset = 0;
+  return new ReadableStream({
+    pull(controller) {
+      onSent?.(offset / bytes.length);
+      controller.enqueue(bytes.subarray(offset, (offset += chunkSize)));
+      if (offset >= bytes.length) controller.close();
+    },
+  });
 }
 
 function parseObject(text: string): JsonObject {

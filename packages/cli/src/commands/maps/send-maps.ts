@@ -48,19 +48,24 @@ async function sendEach(client: ServerClient, build: Build, maps: (SoundMap & { 
 
   async function work(): Promise<void> {
     for (let map = waiting.shift(); map; map = waiting.shift()) {
-      const { file, path } = map;
-      const body = new Uint8Array(await promisify(gzip)(await map.read()));
+      const { file, path, size } = map;
+      const body = await promisify(gzip)(await map.read());
+      let counted = 0;
+      const onSent = (share: number) => {
+        done += share * size - counted;
+        counted = share * size;
+      };
       const stored = await client
-        .post<MapReference>("/source-maps/map", "id", { query: { ...build, path }, body })
+        .post<MapReference>("/source-maps/map", "id", { query: { ...build, path }, body, onSent })
         .catch((error: Error) => {
           throw new CommandError(`Cannot upload ${file}: ${error.message}`);
         });
       if (stored.id !== map.id) throw new CommandError(`${file} changed during the upload.`);
-      done += map.size;
+      onSent(1);
     }
   }
 
-  // By a timer, so that it shows while one large map is on its way.
+  // By a timer, so that no request draws after another has failed.
   const drawing = setInterval(() => progress.update(done, total), 100);
   try {
     await Promise.all(Array.from({ length: parallelUploads }, work));
