@@ -1,17 +1,18 @@
 import { once } from "node:events";
 import { request as httpRequest } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expressLogger, honoLogger } from "@daybook/integrations";
+import { asPino, expressLogger, fastifyLogger, honoLogger } from "@daybook/integrations";
 import express from "express";
 import { Hono } from "hono";
 import { requestId } from "hono/request-id";
 import { streamText } from "hono/streaming";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { listen, listenWithFetch } from "../support/http.mjs";
 import { listenForReports, remember } from "../support/logging.mjs";
 import { importFramework } from "./frameworks.mjs";
 
 const { default: express4 } = await importFramework("express4");
+const { default: Fastify } = await importFramework("fastify");
 const failure = new RangeError("out of stock");
 
 /** Logs from the events of a request's body, and resolves at its end. */
@@ -62,14 +63,40 @@ function honoApp(log, options) {
   return listenWithFetch(app.fetch);
 }
 
+function fastifyApp(settingsFor) {
+  return async (log, options) => {
+    const app = Fastify({ forceCloseConnections: true, ...settingsFor(log) });
+    onTestFinished(() => app.close());
+    await app.register(fastifyLogger, { logger: log, ...options });
+    const shop = async (inner) => {
+      await inner.register(fastifyLogger, { logger: log, ...options });
+      inner.get("/orders/:id", async (request, reply) => {
+        await sleep(Number(request.params.id));
+        request.log.info(`order ${request.params.id}`);
+        return reply.code(201).send({});
+      });
+    };
+    app.register(shop, { prefix: "/shop" });
+    app.addContentTypeParser("*", (_request, body, done) => logBody(log, body).then(() => done()));
+    app.post("/upload", async () => "ok");
+    app.get("/never", () => void log.info("waiting"));
+    app.get("/broken", () => Promise.reject(failure));
+    return { url: await app.listen({ host: "127.0.0.1", port: 0 }) };
+  };
+}
+
 describe.each([
   ["Express 5", expressApp(express)],
   ["Express 4", expressApp(express4)],
   ["Hono", honoApp],
+  ["Fastify", fastifyApp(() => ({}))],
+  ["Fastify with asPino", fastifyApp((log) => ({ loggerInstance: asPino(log) }))],
 ])("under %s", (_, start) => {
   async function serve(options) {
     const logging = remember();
     const { url } = await start(logging.log, options);
+    // Fastify says where it listens.
+    logging.memory.clear();
     async function records(count) {
       await expect.poll(() => logging.memory.records.length).toBe(count);
       return logging.memory.records;

@@ -41,9 +41,17 @@ export function asPino(logger: Logger): PinoLogger {
   return new PinoView(logger, new ChildRules(logger));
 }
 
+type CallTest = (parameters: readonly unknown[]) => boolean;
+
+/** Has a logger of `asPino`, and its later children, ignore some calls. Any other is left alone. */
+export function leaveOutCalls(logger: PinoLogger, isLeftOut: CallTest): void {
+  if (logger instanceof PinoView) logger.isLeftOut = isLeftOut;
+}
+
 const Base = /* @__PURE__ */ withPrivateSymbols();
 
 class PinoView extends Base implements PinoLogger {
+  declare isLeftOut?: CallTest;
   readonly #parent: PinoView | undefined;
   readonly #rules: ChildRules;
   /** The Daybook logger, with the bindings as its tags. */
@@ -56,6 +64,7 @@ class PinoView extends Base implements PinoLogger {
     this.#logger = logger;
     this.#rules = rules;
     this.#parent = parent;
+    if (parent?.isLeftOut) this.isLeftOut = parent.isLeftOut;
   }
 
   trace(...parameters: unknown[]): void {
@@ -163,7 +172,7 @@ class PinoView extends Base implements PinoLogger {
 
   #log(name: string, parameters: unknown[]): void {
     const chosen = this.#chosenLevel();
-    if (!this.#isEnabled(name, chosen)) return;
+    if (!this.#isEnabled(name, chosen) || this.isLeftOut?.(parameters)) return;
     const call = readCall(parameters, this.#rules);
     const { level, levelnum } = toDaybookLevel(name, this.levels, this.#logger);
     this.#logger.logAdapted(level, levelnum, call.message ?? "", call.fields, {

@@ -1,4 +1,4 @@
-// What the Express and Hono middleware have in common: a request's id, and its one record.
+// What the middleware for Express, Fastify and Hono have in common: a request's id, and its one record.
 import { checkKeys, reportError, type Level, type Logger } from "@daybook/core";
 import { requireLogger } from "../require-logger.js";
 
