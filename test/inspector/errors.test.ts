@@ -187,7 +187,7 @@ describeWith("chromium", "the Errors view", () => {
     expect(await page.locator(":focus").getAttribute("aria-label")).toBe("Groups of errors");
     await press("ArrowUp");
     await expectChosen(251);
-    await texts("kbd:visible").toEqual(expect.arrayContaining(["↓", "Esc", "R", "M"]));
+    await texts("kbd:visible").toEqual(expect.arrayContaining(["↓", "Esc", "r", "m"]));
   });
 
   test("gives a user who may only look no buttons that change a group", async () => {

@@ -71,6 +71,12 @@ export class VirtualList {
     this.#wanted = index < 0 ? undefined : index;
   }
 
+  centre(index: number): void {
+    const [first, end] = this.inView;
+    if (index >= 0) this.shift(index - Math.floor((first + end) / 2));
+    this.reveal(index);
+  }
+
   /** Keeps the same rows in view when others come or go above them. Set `count` first. */
   shift(rows: number): void {
     if (this.#wanted !== undefined) this.#wanted = Math.max(this.#wanted + rows, 0);

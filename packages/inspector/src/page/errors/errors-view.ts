@@ -17,10 +17,10 @@ export class ErrorsView {
   readonly #list: GroupList;
   readonly #pane = new GroupPane((status) => this.#setStatus(status));
   readonly #statusKeys = keyHints([
-    ["R", "resolve"],
-    ["N", "in the next release"],
-    ["M", "mute"],
-    ["O", "reopen"],
+    ["r", "resolve"],
+    ["n", "in the next release"],
+    ["m", "mute"],
+    ["o", "reopen"],
   ]);
   #shown: Shown = { route: {}, mayManage: false };
   /** Ends when another view is shown. */
@@ -85,8 +85,10 @@ export class ErrorsView {
     const status = statusKeys.get(key);
     if (status) this.#setStatus(status);
     else if (key === "/") query.element.select();
-    else if (key === "Enter" && target === list.element) this.#pane.element.focus();
-    else if (key === "Escape") {
+    else if (key === "Enter" && target === list.element) {
+      if (!this.#shown.route.errors) list.move(1);
+      this.#pane.element.focus();
+    } else if (key === "Escape") {
       changeRoute({ errors: "", event: undefined });
       list.element.focus();
     } else return moveByKey(list, event);

@@ -58,11 +58,11 @@ function linksOf(key: number, record: LogRecord, route: Route): (HTMLElement | f
     names.map((name) => tags.find(([other]) => other === name)).find(Boolean);
   const scope = isInScope(scopeOf(record), route) && scopeIn(route);
   const group = tag("client.group")?.[1];
-  const user = tag("user", "user.id", "client.user");
+  const user = tag("client.user", "user", "user.id");
   return [
     typeof group === "string" && link("Its group of errors", { errors: group, ...scope }),
     ...eventLinks({
-      visitor: tag("visitor") ?? user ?? tag("client.session"),
+      visitor: tag("visitor", "user", "user.id", "client.session"),
       user,
       requestId: tag("requestId")?.[1],
     }),

@@ -24,7 +24,7 @@ export class RecordList {
   #rows: readonly Row[] = [];
   /** The side that is at the top. */
   #top: Side = "newer";
-  /** A record to bring into view, and to keep there as the pages around it arrive. */
+  /** The record that the search started at. It stays in the middle as the pages around it arrive. */
   #sought: number | undefined;
   /** The record that was opened last. Keys go on from it. */
   #cursor: number | undefined;
@@ -73,15 +73,17 @@ export class RecordList {
     const firstKey = this.#rows[first]?.key;
     this.#rows = this.#top === "newer" ? [...rows].reverse() : rows;
     const placeOf = (key: number | undefined) => this.#rows.findIndex((row) => row.key === key);
-    if (opened !== undefined && opened !== this.#cursor) this.#sought = this.#cursor = opened;
-    if (opened === undefined) this.#sought = undefined;
+    const isNewlyOpened = opened !== undefined && opened !== this.#cursor;
+    this.#cursor = opened ?? this.#cursor;
+    if (opened !== this.#sought) this.#sought = undefined;
 
     list.count = rows.length;
     list.active = placeOf(this.#cursor);
     const place = placeOf(firstKey);
     if (follows) list.reveal(this.#top === "newer" ? 0 : rows.length - 1);
     else if (place >= 0 && place !== first) list.shift(place - first);
-    if (this.#sought !== undefined) list.reveal(list.active);
+    if (this.#sought !== undefined) list.centre(list.active);
+    else if (isNewlyOpened) list.reveal(list.active);
     list.draw();
   }
 }

@@ -1,17 +1,17 @@
 import type { RecordsInfo } from "../../record-messages.js";
 import { changeRoute } from "../address.js";
 import { untilVisible, type Connection } from "../connection.js";
-import { button, element, setText } from "../dom.js";
+import { element } from "../dom.js";
 import { linkTo, type Route } from "../route.js";
 import { typingPause } from "../search/controls.js";
 import { keyHints, moveByKey } from "../search/keys.js";
-import { oneLine } from "../text.js";
 import { Chart } from "./chart.js";
 import { createFilterBar } from "./filter-bar.js";
 import { RecordList } from "./record-list.js";
 import { RecordPane } from "./record-pane.js";
 import { RecordSearch, type Reader } from "./record-search.js";
-import { spellAbsence, spellHoldings, spellProgress } from "./search-status.js";
+import type { Side } from "./record-window.js";
+import { createSearchStatus } from "./search-status.js";
 
 const infoInterval = 5000;
 
@@ -22,11 +22,10 @@ export class RecordsView {
   readonly #filters: ReturnType<typeof createFilterBar>;
   readonly #chart: Chart;
   readonly #pane: RecordPane;
-  readonly #empty = element("p", { class: "empty quiet", hidden: "" });
-  readonly #progress = element("span", "total");
-  readonly #holdings = element("span", "holdings quiet");
-  readonly #stop = button("Cancel", () => this.#toggleSearch());
-  readonly #toTop = button("Back to the top", () => this.#backToTop(), { hidden: "" });
+  readonly #status = createSearchStatus({
+    toggle: () => this.#toggleSearch(),
+    backToTop: () => this.#backToTop(),
+  });
   #route: Route = {};
   /** What the server last said of its records, and by how much its clock is ahead. */
   #info: RecordsInfo | undefined;
@@ -64,20 +63,13 @@ export class RecordsView {
       ["Enter", "read"],
       ["Esc", "close"],
       ["/", "search"],
-      ["L", "live"],
+      ["l", "live"],
     ]);
-    const foot = element(
-      "div",
-      "foot totals",
-      this.#progress,
-      this.#stop,
-      this.#toTop,
-      this.#holdings,
-    );
+    const { empty, foot } = this.#status;
     this.element = element(
       "section",
       { class: "records-view", "aria-label": "Collected records", hidden: "" },
-      element("div", "pane", this.#filters.element, this.#chart.element, this.#empty, list, foot),
+      element("div", "pane", this.#filters.element, this.#chart.element, empty, list, foot),
       this.#pane.element,
       element("div", "key-bar", keys),
     );
@@ -146,7 +138,7 @@ export class RecordsView {
     clearTimeout(this.#starting);
     this.#search?.stop();
     this.#search = undefined;
-    this.#records.reset(this.#route.order === "oldest" ? "older" : "newer", this.#route.record);
+    this.#records.reset(this.#top, this.#route.record);
   }
 
   /** The search under way is aborted at once, and the next starts after a pause. */
@@ -183,21 +175,15 @@ export class RecordsView {
   }
 
   #drawStatus(): void {
-    const [search, info] = [this.#search, this.#info];
+    const search = this.#search;
     search?.fetchMore();
-    const isBusy = search?.isRunning ?? true;
-    const top = this.#route.order === "oldest" ? "older" : "newer";
-    const isEmpty = !isBusy && !search!.isStopped && search!.window.rows.length === 0;
-    const absence = search?.problem ?? (isEmpty && info ? spellAbsence(this.#route, info) : "");
-    setText(this.#empty, oneLine(absence));
-    setText(this.#progress, spellProgress(search));
-    setText(this.#holdings, info ? spellHoldings(info) : "");
-    setText(this.#stop, search?.isStopped ? "Continue" : "Cancel");
-    this.#empty.hidden = absence === "";
-    this.#stop.hidden = !search || !(isBusy || search.isStopped);
-    this.#toTop.hidden =
-      !search || !(search.window.hasMore[top] || this.#records.distanceTo(top) > 0);
-    this.element.setAttribute("aria-busy", String(isBusy));
+    const isAtTop = !search?.window.hasMore[this.#top] && this.#records.distanceTo(this.#top) === 0;
+    this.#status.show({ search, info: this.#info, route: this.#route, isAtTop });
+    this.element.setAttribute("aria-busy", String(search?.isRunning ?? true));
+  }
+
+  get #top(): Side {
+    return this.#route.order === "oldest" ? "older" : "newer";
   }
 }
 
