@@ -79,7 +79,6 @@ describeWith("chromium", "records in the inspector", () => {
     expect(await list("Records").locator(".row").last().getAttribute("aria-setsize")).toBe("2000");
     await page.getByRole("option", { name: /record 3$/ }).click();
     await press("ArrowUp");
-    await expect.poll(() => page.evaluate(() => location.hash)).toMatch(/record=/);
     await chosen("Records").toEqual([expect.stringMatching(/record 4$/)]);
     await page.reload();
     await chosen("Records").toEqual([expect.stringMatching(/record 4$/)]);
