@@ -9,7 +9,7 @@ const size = 100_000;
 const isSettled = () => !document.querySelector("[aria-busy=true]");
 const nextFrame = (page) => page.evaluate(() => new Promise(requestAnimationFrame));
 
-/** A server with 100,000 keys at a dict's top level, and 100,000 records for a page that asks. */
+/** A server with 100,000 keys at a dict's top level, which can be given 100,000 records. */
 async function startServer() {
   const { configure, memoryStorage, openDict } = await importDaybook();
   const { createServer } = await importDaybook("server");
@@ -22,14 +22,19 @@ async function startServer() {
   }
   await dict.close();
 
-  const daybook = createServer({ storage, inspector: true, limits: { recordsPerSecond: 1e9 } });
-  const host = { recordsLeft: 0 };
-  async function collectSome() {
-    const records = Array.from({ length: 500 }, () => {
-      const number = size - host.recordsLeft--;
+  const daybook = createServer({
+    storage,
+    inspector: true,
+    records: {},
+    limits: { recordsPerSecond: 1e9 },
+  });
+  const host = { collect };
+  async function collect(first) {
+    const records = Array.from({ length: 500 }, (_, index) => {
+      const number = first + index;
       return {
         id: `session-${number.toString(36).padStart(8, "0")}`,
-        timestamp: new Date(1.8e12 + number * 50).toISOString(),
+        timestamp: new Date(Date.now() - (size - number) * 50).toISOString(),
         level: number % 50 ? "info" : "error",
         name: "app.board",
         message: `Moved task ${number}`,
@@ -39,10 +44,7 @@ async function startServer() {
     const body = JSON.stringify({ version: 1, records });
     assert.ok((await daybook.fetch(new Request(`${host.url}/logs`, { method: "POST", body }))).ok);
   }
-  const listener = getRequestListener(async (request) => {
-    if (host.recordsLeft > 0 && request.url.includes("api/records")) await collectSome();
-    return daybook.fetch(request);
-  });
+  const listener = getRequestListener(daybook.fetch);
   const server = createHttpServer(listener).listen(0, "127.0.0.1");
   await once(server, "listening");
   host.url = `http://127.0.0.1:${server.address().port}`;
@@ -109,14 +111,14 @@ async function scrollTree(page) {
 }
 
 async function filterRecords(page) {
-  await page.locator(".filters input").pressSequentially("moved column=3", { delay: 50 });
-  await shown(page, '[aria-busy=false] .foot :text("14,286 of 100,000 records")');
+  await page.locator(".query input").pressSequentially("moved column=3", { delay: 50 });
+  await shown(page, '[aria-busy=false] .total:has-text("14,286 records")');
 }
 
 async function receiveRecords(page, host) {
+  for (let first = 0; first < size; first += 500) await host.collect(first);
   await page.click('a[href="#records"]');
-  host.recordsLeft = size;
-  await shown(page, '.foot :text-is("100,000 records")');
+  await shown(page, '[aria-busy=false] .total:has-text("100,000 records")');
 }
 
 const smoothness = (name, prepare, work) => ({
