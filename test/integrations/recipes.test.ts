@@ -10,7 +10,7 @@ import { parseSamples, readSamples } from "../support/samples.mjs";
 import { frameworksFolder, installFrameworks } from "./frameworks.mjs";
 
 const outputs = {
-  Fastify: /"reqId":"req-1".*"count":0|listed orders.*"reqId"/,
+  Fastify: /"requestId":"given".*"count":0[^]*any logger.*"requestId":"given"[^]*"status":200/,
   "pino-http and nestjs-pino": /listed orders.*"tenant":"none"[^]*request completed/,
   Express: /listed orders.*"requestId":"given"[^]*"status":200/,
   Hono: /listed orders.*"requestId":"given"[^]*"status":200/,

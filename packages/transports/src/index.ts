@@ -22,6 +22,7 @@ export * from "./unknown-options.js";
 export type { OutgoingRecord } from "./records/outgoing.js";
 export { newerSecretName } from "./records/secret-names.js";
 export { textHiderFor } from "./records/secrets.js";
+export type { ScrubOptions } from "./records/prepare.js";
 export type { Transform } from "./records/transform.js";
 export { keepPeopleApart, scrubRecord } from "./scrub/scrub-record.js";
 export { createScrubber, type Scrubber, type ScrubRule } from "./scrub/scrubber.js";

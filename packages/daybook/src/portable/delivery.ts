@@ -24,6 +24,7 @@ export type {
   OtlpHandlerOptions,
   OutgoingRecord,
   OutgoingRequest,
+  ScrubOptions,
   ScrubRule,
   SlackHandlerOptions,
   TokenSource,
