@@ -18,10 +18,12 @@ interface Request {
   log: PinoLogger;
 }
 
+type HeaderValue = string | string[] | undefined;
+
 interface Reply {
   readonly raw: NodeResponse;
   log: PinoLogger;
-  getHeader(name: string): unknown;
+  getHeader(name: string): HeaderValue;
   header(name: string, value: string): unknown;
 }
 
@@ -111,12 +113,8 @@ function addHooks(app: App, given: FastifyLoggerOptions): void {
 }
 
 /** A header's list of names, with one more. */
-function withName(list: unknown, name: string): string {
-  const names =
-    [list ?? []]
-      .flat()
-      .join()
-      .match(/[^\s,]+/g) ?? ([] as string[]);
+function withName(list: HeaderValue, name: string): string {
+  const names: string[] = String(list ?? "").match(/[^\s,]+/g) ?? [];
   return (names.some((one) => one.toLowerCase() === name) ? names : [...names, name]).join(", ");
 }
 
