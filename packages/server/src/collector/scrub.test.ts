@@ -23,6 +23,11 @@ test("cards go, and the secrets that older senders miss, but not those that they
   );
 });
 
+test("a card that is a secret's value goes whole", () => {
+  const { message } = serverScrubber()(collected({ message: "passwd=4242 4242 4242 4242 sent" }));
+  expect(message).toBe("passwd=[redacted] sent");
+});
+
 test("a record with nothing to scrub is not copied", () => {
   const record = sampleRecord({ tags: { client: { session: "a" }, list: [{ a: 1 }] } });
   expect(serverScrubber(["emails"])(record)).toBe(record);

@@ -15,7 +15,11 @@ const afterHeaderName = String.raw`:(?!\d+:\d)(?:[ \t]+"?)?`;
 export function textHiderFor(name: string, neverProse: string): (text: string) => string {
   const headerName = String.raw`(?:${neverProse}|(?:^[ \t]*\w*|[-_])${name})`;
   const headerLine = new RegExp(String.raw`(${headerName}${afterHeaderName})[^\r\n"]+`, "gim");
-  const queryParameter = new RegExp(String.raw`(${name}=)(?:basic |bearer )?[^\s&"]+`, "gi");
+  // A number's groups are one value, or the rest of a card would no longer be known for one.
+  const queryParameter = new RegExp(
+    String.raw`(${name}=)(?:basic |bearer |(?:\d+[ \xa0](?=\d))*)[^\s&"]+`,
+    "gi",
+  );
   const hideInJson = jsonHiderFor(name);
   return (text) => [headerLine, queryParameter].reduce(hideMatches, hideInJson(text));
 }
