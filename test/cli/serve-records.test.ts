@@ -98,6 +98,14 @@ test("--public-logs lets anyone send records, and nothing more", async () => {
   expect(found.records).toHaveLength(1);
 });
 
+test.each([
+  [[], 404],
+  [["--keep-records", "14d"], 200],
+])("with --no-inspector and %j, a search gets %i", async (flags, status) => {
+  const server = await startServe(["--dir", scratchFolder(), "--no-inspector", ...flags]);
+  expect((await post(server, "records/search")).status).toBe(status);
+});
+
 test("the task board keeps its records across a restart", async () => {
   const settings = { TASK_BOARD_DIR: scratchFolder() };
   const first = await startBoard(settings);

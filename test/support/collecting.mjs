@@ -16,9 +16,9 @@ export function asSent(records) {
 
 export function startCollecting({ logging, ...options } = {}) {
   const namespace = getNamespace([crypto.randomUUID()]);
-  namespace.configure({ level: "trace", handlers: [], ...logging });
   const reports = [];
   onTestFinished(namespace.getLogger().on("error", (error) => reports.push(error.message)));
+  namespace.configure({ level: "trace", handlers: [], ...logging });
   const server = createServer({
     storage: memoryStorage(),
     logger: namespace.getLogger(),

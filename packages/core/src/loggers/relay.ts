@@ -10,6 +10,7 @@ import { levelOf } from "./level-of.js";
 import type { Logger } from "./logger.js";
 import type { Plan, Route } from "./plan.js";
 import { getRegistry } from "./registry.js";
+import { reportError } from "./report.js";
 import { findRoutes, findWays, getPlan, type Way } from "./routing.js";
 import { climb, type LoggerNode } from "./tree.js";
 
@@ -35,18 +36,32 @@ export function nearestRelay(top: Logger, name: string): Relay {
   return relays.get(plan)!;
 }
 
-/** As a log call would, but what the handler throws or rejects with is the caller's to report. */
-export function relayTo(route: Route, given: LogRecord): void | Promise<void> {
-  const { handler, level, tags } = route;
+/**
+ * As a log call would, but what `handle` throws or rejects with is the caller's to report. It gives
+ * false if the handler's own level or filters leave the record out.
+ */
+export function relayTo(route: Route, given: LogRecord): false | void | Promise<void> {
+  const { handler, tags } = route;
   const record = tags ? withTagsUnder(given, tags) : given;
   const { busy } = getActivity();
   busy.push(handler);
   try {
-    if (handler.filters && !handler.filters.every((filter) => filter(record))) return;
-    return record.levelnum < level ? handler.observe!(record) : handOver(handler, record);
+    return isWanted(route, record) && handOver(handler, record);
   } finally {
     busy.pop();
   }
+}
+
+/** A record below the handler's level is only shown to it. */
+function isWanted({ handler, level }: Route, record: LogRecord): boolean {
+  try {
+    if (handler.filters && !handler.filters.every((filter) => filter(record))) return false;
+    if (record.levelnum >= level) return true;
+    handler.observe!(record);
+  } catch (error) {
+    reportError(error, handler);
+  }
+  return false;
 }
 
 function nearestNode(top: Logger, name: string): LoggerNode {

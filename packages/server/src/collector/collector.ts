@@ -15,7 +15,7 @@ import {
 } from "@daybook/core";
 import { linkToGroup } from "@daybook/inspector";
 import { Alarm } from "../alarm.js";
-import type { RecordWriter } from "../records/stored/record-writer.js";
+import type { RecordStore } from "../records/record-store.js";
 import { readAlertSettings } from "./alert-settings.js";
 import { batchSchema, toClientRecord, type Client } from "./batch.js";
 import { Intake, type Batch } from "./intake.js";
@@ -30,8 +30,7 @@ export interface CollectorOptions extends Omit<CollectorSettings, "inspector" | 
   /** A client's logger `app` becomes `client.app` below this one: by default, below the root. */
   readonly logger?: Logger;
   readonly mapper?: StackMapper;
-  /** Keeps the records. */
-  readonly writer?: RecordWriter;
+  readonly store?: RecordStore;
 }
 
 /** What is known of a batch beside its body. */
@@ -70,7 +69,7 @@ export class Collector {
     const bounded = boundStorage(storage);
     this.#groups = new StoredGroups({ storage: bounded, report: reportError, linkTo, ...alerts });
     this.#ledger = createLedger(bounded, reportError);
-    this.#intake = new Intake(this.#groups, options.writer, onRecord);
+    this.#intake = new Intake(this.#groups, options.store, onRecord);
     this.#lockQueue = new LockQueue(this.#ledger, (batches, seen) => this.#takeAll(batches, seen));
   }
 

@@ -19,11 +19,14 @@ interface Failures {
   count: number;
   /** How many hand-overs had begun when the first failed. */
   firstAt: number;
+  readonly since: number;
 }
 
 /** Past this many characters the oldest are forgotten, which can repeat a record but loses none. */
 const maxSize = 8_000_000;
 const triesOfARecord = 3;
+/** For how long a handler is waited for, where the record is kept without it. */
+const waitIfKept = 60_000;
 
 /**
  * Gives records to handlers, and remembers which handlers have yet to take a record. When its client
@@ -40,6 +43,8 @@ export class HandOvers {
   readonly #lastTaken = new WeakMap<Handler, number>();
   #underWay: Promise<void>[] = [];
   #begun = 0;
+
+  constructor(private readonly keepsRecords: boolean) {}
 
   /** The record as it was first handed over, and the handlers that lack it, if it has been here. */
   recall(id: string): { record: LogRecord; lacks: (handler: Handler) => boolean } | undefined {
@@ -81,6 +86,7 @@ export class HandOvers {
     let outcome: Promise<void>;
     try {
       const result = relayTo(route, record);
+      if (result === false) return void handlers?.delete(handler);
       if (!result?.then) return taken();
       outcome = Promise.resolve(result);
     } catch (error) {
@@ -88,7 +94,7 @@ export class HandOvers {
     }
     handlers ??= new Map();
     this.#current.set(id, { record, handlers });
-    const failures = handlers.get(handler) ?? { count: 0, firstAt: Infinity };
+    const failures = handlers.get(handler) ?? { count: 0, firstAt: Infinity, since: Date.now() };
     handlers.set(handler, failures);
     const failed = (error: unknown) => {
       reportError(error, handler);
@@ -96,7 +102,8 @@ export class HandOvers {
       failures.firstAt = Math.min(failures.firstAt, this.#begun);
       // A handler that takes later records will never take this one, which must not stop its client.
       const takesOthers = (this.#lastTaken.get(handler) ?? 0) > failures.firstAt;
-      if (takesOthers && failures.count >= triesOfARecord) handlers.delete(handler);
+      const isSafe = this.keepsRecords && Date.now() - failures.since >= waitIfKept;
+      if ((takesOthers || isSafe) && failures.count >= triesOfARecord) handlers.delete(handler);
     };
     this.#underWay.push(outcome.then(taken, failed));
   }

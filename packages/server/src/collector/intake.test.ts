@@ -117,6 +117,45 @@ describe("a batch is acknowledged only once it is stored", () => {
     expect(await rig.messages()).toEqual(["paid"]);
   });
 
+  test("a flush that never ends is called again", async () => {
+    vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+    const flush = vi.fn().mockReturnValueOnce(new Promise(() => {}));
+    const rig = startCollecting({ logging: ofClients({ handle() {}, flush }) });
+    const reply = rig.deliver(asSent(["paid"]));
+    await vi.waitFor(() => expect(flush).toHaveBeenCalled());
+    await vi.advanceTimersByTimeAsync(3100);
+    expect([await reply, await rig.health()]).toEqual([503, 200]);
+  });
+
+  test.each([
+    [{}, 200],
+    [false, 503],
+  ])(
+    "with records: %j, a handler that takes nothing for a minute gives %i",
+    async (records, status) => {
+      vi.useFakeTimers({ toFake: ["Date"] });
+      const handler = {
+        level: "error",
+        observe() {},
+        handle: () => Promise.reject(new Error("down")),
+      };
+      const rig = startCollecting({ records, logging: ofClients(handler) });
+      const batch = asSent([failure]);
+      for (let tries = 0; tries < 3; tries++) {
+        expect(await rig.deliver(batch)).toBe(503);
+        await rig.send(["a record that it only observes"]);
+      }
+      vi.setSystemTime(Date.now() + 60_000);
+      expect(await rig.deliver(batch)).toBe(status);
+    },
+  );
+
+  test("a handler's filter that throws is reported, and refuses nothing", async () => {
+    const filters = [({ tags }) => tags.user.startsWith("a")];
+    const rig = startCollecting({ logging: ofClients(memoryHandler({ filters })) });
+    expect([await rig.deliver(asSent(["paid"])), rig.reports.length]).toEqual([200, 1]);
+  });
+
   test.each([
     ["alone", (handler) => handler],
     ["behind a buffering handler", bufferingHandler],

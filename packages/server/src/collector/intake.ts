@@ -7,7 +7,7 @@ import {
   type LogRecord,
   type Relay,
 } from "@daybook/core";
-import type { RecordWriter } from "../records/stored/record-writer.js";
+import type { RecordStore } from "../records/record-store.js";
 import { nameBelow } from "./batch.js";
 import { HandOvers } from "./hand-overs.js";
 import type { SeenIds } from "./ledger.js";
@@ -32,7 +32,7 @@ export interface Batch {
  * buffer that cannot be written, it takes no others: so nothing overflows, and nothing is taken twice.
  */
 export class Intake {
-  readonly #handOvers = new HandOvers();
+  readonly #handOvers: HandOvers;
   readonly #unsaved = new Unsaved();
   /** The records in those buffers. They count as seen once they are saved. */
   readonly #ids = new Set<string>();
@@ -42,9 +42,11 @@ export class Intake {
 
   constructor(
     private readonly groups: StoredGroups,
-    private readonly writer: RecordWriter | undefined,
+    private readonly store: RecordStore | undefined,
     private readonly onRecord: () => void,
-  ) {}
+  ) {
+    this.#handOvers = new HandOvers(!!store?.isStored);
+  }
 
   get isStuck(): boolean {
     return !this.#unsaved.isEmpty || this.#hasUnsavedGroups;
@@ -102,9 +104,9 @@ export class Intake {
   #keep(record: LogRecord, fault: MappedRecord["fault"], { clockOffset }: Batch): LogRecord {
     const judged = this.groups.add(record, fault, Date.now(), clockOffset);
     markCollected(judged);
-    if (this.writer) {
-      this.writer.add(recordToLine(judged));
-      this.#unsaved.add(this.writer);
+    if (this.store) {
+      this.store.writer.add(recordToLine(judged));
+      this.#unsaved.add(this.store.writer);
     }
     return judged;
   }

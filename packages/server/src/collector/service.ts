@@ -33,8 +33,7 @@ export function collectorService(context: ServiceContext, mapper: StackMapper): 
   const settings = options.records === false ? undefined : options.records;
   const showsRecords = settings !== undefined || options.inspector;
   const store = showsRecords ? new RecordStore(storage, settings) : undefined;
-  const writer = store?.writer;
-  const collector = new Collector({ ...options, mapper, writer }, () => collected.add(1));
+  const collector = new Collector({ ...options, mapper, store }, () => collected.add(1));
   const spendRecords = rateLimit(limits.recordsPerSecond, "records");
   const own = new OwnRecords((body, delivery) => collector.accept(body, delivery));
 

@@ -12,8 +12,9 @@ export const patience = 3000;
  * once they are acknowledged, so each buffer must first put them where they outlive the process.
  */
 export class Unsaved {
-  /** Each with its flush, if one is under way. */
-  readonly #buffers = new Map<Buffered, Promise<void> | undefined>();
+  /** Each with the turn in which it was given records, which no earlier flush covers. */
+  readonly #buffers = new Map<Buffered, number>();
+  #turn = 0;
 
   get isEmpty(): boolean {
     return this.#buffers.size === 0;
@@ -23,36 +24,27 @@ export class Unsaved {
     return this.#buffers.has(buffer);
   }
 
-  /** Only before `save`, or after one that succeeded: a flush under way does not cover it. */
   add(buffer: Buffered): void {
-    this.#buffers.set(buffer, undefined);
+    this.#buffers.set(buffer, this.#turn);
   }
 
   delete(buffer: Buffered): void {
     this.#buffers.delete(buffer);
   }
 
-  /** Rejects if a buffer fails or stalls. It then stays, and the next call asks or awaits it again. */
+  /** Rejects if a buffer fails or stalls. It then stays until this flush or a later one succeeds. */
   async save(): Promise<void> {
-    const flushes = Array.from(this.#buffers, ([buffer, flush]) => flush ?? this.#flush(buffer));
+    const flushes = Array.from(this.#buffers, async ([buffer, turn]) => {
+      // A network handler's outbox is enough: Slack's pace is not the clients' concern.
+      await (buffer.save ? buffer.save() : buffer.flush?.());
+      if (this.#buffers.get(buffer) === turn) this.delete(buffer);
+    });
+    this.#turn++;
     const outcomes = await inTime(
       Promise.allSettled(flushes),
       patience,
       "A handler or the storage",
     );
     for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
-  }
-
-  #flush(buffer: Buffered): Promise<void> {
-    // A network handler's outbox is enough: Slack's pace is not the clients' concern.
-    const flush = (async () => (buffer.save ? buffer.save() : buffer.flush?.()))().then(
-      () => this.delete(buffer),
-      (error: unknown) => {
-        if (this.has(buffer)) this.add(buffer);
-        throw error;
-      },
-    );
-    this.#buffers.set(buffer, flush);
-    return flush;
   }
 }

@@ -52,6 +52,32 @@ test("writers that no lock keeps apart lose nothing at a seal", async () => {
   expect((await keptLogs(storage)).length).toBeGreaterThan(10);
 });
 
+test.each([
+  ["before the retry's append", 0],
+  ["before the segment's seal", 2 * day],
+])("an append that timed out, and lands %s, is kept once", async (_when, wait) => {
+  vi.useFakeTimers({ toFake: ["Date"] });
+  let [isSlow, late] = [false, undefined];
+  const storage = intercepted(memoryStorage(), async (method, _name, call) => {
+    if (method !== "append") return call();
+    await late?.();
+    late = isSlow ? call : undefined;
+    if (isSlow) throw new Error("timed out");
+    return call();
+  });
+  const { writer, searcher } = new RecordStore(storage, {});
+  writer.add(asLine("first"));
+  await writer.flush();
+  isSlow = true;
+  writer.add(asLine("second"));
+  await expect(writer.flush()).rejects.toThrow("timed out");
+  isSlow = false;
+  vi.setSystemTime(Date.now() + wait);
+  await writer.flush();
+  const { matches } = await searcher.search({ order: "oldest" });
+  expect(matches.map(({ record }) => record.message)).toEqual(["first", "second"]);
+});
+
 test("the size bound holds in bytes, and the oldest go first", async () => {
   const storage = memoryStorage();
   const rig = startCollecting({ storage, records: { maxBytes: 400_000 } });

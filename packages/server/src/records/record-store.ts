@@ -58,7 +58,7 @@ export class RecordStore {
     return { keep: this.isStored ? keep : undefined, since, records, scopes, now };
   }
 
-  /** The latest records, or those after an earlier page's cursor. */
+  /** For the released route `/inspector/api/records`: the latest records, or those after a cursor. */
   async feed(after?: number): Promise<FeedPage> {
     const { matches, latest } = await this.searcher.search({ after, limit: feedLength });
     // The cursor is from before a restart that emptied the memory.

@@ -236,6 +236,7 @@ describe("a search is bounded", () => {
     [{ txet: "a" }, "txet"],
     [{ start: "yesterday" }, "start"],
     [{ text: "x".repeat(2001) }, "text"],
+    [{ text: "-a=b ".repeat(31) }, "30 terms"],
   ])("a request with a bad field is refused by its name: %#", async (body, name) => {
     const { error } = await startCollecting().ask("records/search", body);
     expect(error).toEqual({ code: "invalid", message: expect.stringContaining(name) });

@@ -6,6 +6,7 @@ import { readJson } from "../http/read-json.js";
 import { checkMethod, Refusal } from "../http/refusal.js";
 import type { Site } from "../http/service.js";
 import type { RecordStore } from "./record-store.js";
+import { parseTerms } from "./search/terms.js";
 
 const route = /\/records\/(search|count|info)$/;
 const maxBodyBytes = 2 ** 16;
@@ -13,8 +14,8 @@ const maxBodyBytes = 2 ** 16;
 const maxRequests = 16;
 
 const selection = {
-  text: z.string().max(2000).optional(),
-  filter: z.custom<JsonObject>(hasFewFields, "Expected an object of up to 50 fields").optional(),
+  text: z.string().max(2000).refine(hasFewTerms, "Expected up to 30 terms").optional(),
+  filter: z.custom<JsonObject>(hasFewFields, "Expected an object of up to 50 values").optional(),
   app: z.string().optional(),
   environment: z.string().optional(),
   level: z.number().optional(),
@@ -30,6 +31,10 @@ const searchSchema = z.strictObject({
   limit: z.int().min(1).max(1000).optional(),
 });
 const countSchema = z.strictObject({ ...selection, period: z.int().min(1).optional() });
+
+function hasFewTerms(text: string): boolean {
+  return parseTerms(text).length <= 30;
+}
 
 function hasFewFields(filter: unknown): boolean {
   return isObject(filter) && Object.values(filter).flat().length <= 50;

@@ -18,6 +18,7 @@ import { startLogging } from "./logging.js";
 import { loadOptionsModule, type ModuleOptions } from "./options-module.js";
 import { chooseRecords, describeRecords } from "./record-flags.js";
 import { joinOptions } from "./server-options.js";
+import { withoutSearch } from "./without-search.js";
 
 const secondsToStop = 15;
 
@@ -40,7 +41,8 @@ export async function runServe(flags: ServeOptions): Promise<void> {
     // The port comes first: a second copy of a running server must not empty its log files.
     server = await listen(address, options, settings.limits?.connections);
     const app = createApp(options, { ...settings, files: place.files, records }, backend, access);
-    answerWith(server, app, access, options.inspector);
+    const maySearch = options.inspector || flags.keepRecords || settings.records;
+    answerWith(server, maySearch ? app : withoutSearch(app), access, options.inspector);
     const stopped = stopSignal();
     await announce(server.address() as AddressInfo, options, backend, place, {
       token: describeToken(flags, settings, access),

@@ -8,7 +8,6 @@ import { OpenSegment } from "./open-segment.js";
 interface Attempt {
   readonly segment: number;
   readonly position: number;
-  readonly count: number;
 }
 
 /** Appends records to the open segment, and starts the next when its time or its room is up. */
@@ -32,7 +31,6 @@ export class RecordWriter {
   /** Resolves once what was added is durable. If it rejects, a later call writes what is missing. */
   flush(): Promise<void> {
     return this.#turns.run(async () => {
-      await this.#settleDoubt();
       while (this.#queue.length > 0) await this.#writeSome();
     });
   }
@@ -53,26 +51,34 @@ export class RecordWriter {
   async #writeSome(): Promise<void> {
     // A condition cannot tell an empty segment from one that has since been filled and removed.
     const open = this.#open?.end ? this.#open : await this.#catchUp();
+    if (await this.#dropWhatLanded()) return;
     const count = open.room(this.#queue);
     if (count === 0) return this.#roll(open);
-    this.#inDoubt = { segment: open.number, position: Math.max(open.end, 1), count };
+    const earlierDoubt = this.#inDoubt;
+    this.#inDoubt = { segment: open.number, position: Math.max(open.end, 1) };
     const isWritten = await open.append(this.#queue.slice(0, count));
-    this.#inDoubt = undefined;
+    this.#inDoubt = isWritten ? undefined : earlierDoubt;
     if (isWritten) this.#queue.splice(0, count);
     // The records are safe, and a search reads those that the index lacks.
     const isIndexed = isWritten && (await open.index().catch(this.report));
     if (!isWritten || isIndexed === false) await this.#catchUp();
   }
 
-  /** An append that failed may have kept its first lines, or all, which must not be kept twice. */
-  async #settleDoubt(): Promise<void> {
-    if (!this.#inDoubt) return;
-    const { segment, position, count } = this.#inDoubt;
+  /**
+   * An append that failed may have kept its first lines, or all, which must not be kept twice. One
+   * that timed out may yet land, so the doubt lasts until some line has taken its position.
+   */
+  async #dropWhatLanded(): Promise<boolean> {
+    if (!this.#inDoubt) return false;
+    const { segment, position } = this.#inDoubt;
     const log = this.storage.open(segmentName(segment));
-    const { lines } = await using(log, () => readLines(log, position, position + count));
+    const end = position + this.#queue.length;
+    const { lines } = await using(log, () => readLines(log, position, end));
+    if (lines.length === 0) return false;
     const firstOther = lines.findIndex((line, at) => line !== this.#queue[at]);
     this.#queue.splice(0, firstOther < 0 ? lines.length : firstOther);
     this.#inDoubt = undefined;
+    return true;
   }
 
   async #roll(open: OpenSegment): Promise<void> {
