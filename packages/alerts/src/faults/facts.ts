@@ -45,6 +45,11 @@ export function scopeOf({ tags }: LogRecord): Scope {
   return { app: spell(tags.app, 60), environment: spell(tags.environment, 60) };
 }
 
+/** Equal only for equal scopes. */
+export function scopeKey({ app, environment }: Scope): string {
+  return `${app.length} ${app}${environment}`;
+}
+
 /** Such as `shop, production`. Empty if it has neither. */
 export function spellScope({ app, environment }: Scope): string {
   return [app, environment].filter(Boolean).join(", ");

@@ -1,4 +1,4 @@
-import type { Scope } from "../faults/facts.js";
+import { scopeKey, type Scope } from "../faults/facts.js";
 import type { Fingerprint } from "../faults/fingerprint.js";
 import { GroupTable } from "../groups/group-table.js";
 import type { Group } from "./group.js";
@@ -15,7 +15,7 @@ export class ScopedTable extends GroupTable<Group> {
 
   override add(group: Group): void {
     super.add(group);
-    const name = nameOf(group);
+    const name = scopeKey(group);
     this.#byScope.set(name, (this.#byScope.get(name) ?? new Set<Group>()).add(group));
     for (const fault of group.former?.splitOff ?? []) this.#bySplitOff.set(fault, group);
   }
@@ -24,7 +24,7 @@ export class ScopedTable extends GroupTable<Group> {
     const group = this.get(id);
     if (!group) return;
     super.delete(id);
-    const name = nameOf(group);
+    const name = scopeKey(group);
     const groups = this.#byScope.get(name)!;
     groups.delete(group);
     if (groups.size === 0) this.#byScope.delete(name);
@@ -32,7 +32,7 @@ export class ScopedTable extends GroupTable<Group> {
   }
 
   inScope(scope: Scope): ReadonlySet<Group> {
-    return this.#byScope.get(nameOf(scope)) ?? new Set();
+    return this.#byScope.get(scopeKey(scope)) ?? new Set();
   }
 
   /** The groups of each scope, in the order in which the scopes were first met. */
@@ -43,8 +43,4 @@ export class ScopedTable extends GroupTable<Group> {
   splitFrom(print: Fingerprint): Group | undefined {
     return this.#bySplitOff.get(faultName(print));
   }
-}
-
-function nameOf({ app, environment }: Scope): string {
-  return `${app.length} ${app}${environment}`;
 }

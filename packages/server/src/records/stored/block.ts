@@ -1,6 +1,6 @@
 // A line of a segment's index. It says enough of a run of records for a search to pass over them,
 // and for a chart to count them, without reading them.
-import { scopeOf, type Scope } from "@daybook/alerts/server";
+import { scopeKey, scopeOf, type Scope } from "@daybook/alerts/server";
 import { recordFromLine } from "@daybook/core";
 import { z } from "zod";
 import { encodeFilter } from "./bloom-filter.js";
@@ -37,10 +37,6 @@ let scratch = new Uint8Array(0);
 export function bytesOf(line: string): number {
   if (scratch.length < line.length * 3) scratch = new Uint8Array(line.length * 3);
   return encoder.encodeInto(line, scratch).written + 1;
-}
-
-export function scopeKey({ app, environment }: Scope): string {
-  return `${app.length} ${app}${environment}`;
 }
 
 /** The block of these lines, of which the first is at `from`. */

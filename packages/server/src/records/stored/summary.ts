@@ -1,7 +1,7 @@
 // A line of the catalog.
-import type { Scope } from "@daybook/alerts/server";
+import { scopeKey, type Scope } from "@daybook/alerts/server";
 import { z } from "zod";
-import { minute, scopeKey, scopeSchema, type Block } from "./block.js";
+import { minute, scopeSchema, type Block } from "./block.js";
 
 export const summarySchema = z.object({
   /** Its records arrived between these times, by the servers' clocks. */
