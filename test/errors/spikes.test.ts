@@ -1,4 +1,6 @@
+import { fileStorage } from "@daybook/storage/node";
 import { expect, test } from "vitest";
+import { scratchFolder } from "../support/scratch.mjs";
 import { keptSlack, range, startCollector, startTeam, thrown } from "./setup.mjs";
 
 const tags = { app: "shop", environment: "production" };
@@ -34,6 +36,43 @@ test("a spike over several servers is announced once, across a restart, and a la
     await news(3600);
     expect(await server.groups()).toMatchObject([{ isSpiking: false }]);
   }
+});
+
+test("on files, two servers and a restart announce a spike once, and again when it has grown", async () => {
+  const folder = scratchFolder();
+  const team = startTeam();
+  const start = () => team.start({ storage: fileStorage(folder) });
+  const spikes = async (seconds) =>
+    (await team.heard(seconds)).flatMap((line) => /^Spike of \d+/.exec(line) ?? []);
+  const first = start();
+  await first.send(...events(1));
+  await first.close();
+  await spikes(3600);
+
+  const pair = [start(), start()];
+  for (const server of pair) await server.send(...events(12));
+  for (const server of pair) await server.close();
+  expect(await spikes(240)).toEqual(["Spike of 20"]);
+
+  for (const [count, expected] of [
+    [6, []],
+    [12, []],
+    [200, [expect.any(String)]],
+    [200, []],
+  ]) {
+    const restarted = start();
+    await restarted.send(...events(count));
+    await restarted.close();
+    expect(await spikes(240)).toEqual(expected);
+  }
+});
+
+test("1,000 events at once are announced once", async () => {
+  const { server, news } = await startKnown();
+  for (let batch = 0; batch < 4; batch++) await server.send(...events(250));
+  expect(await news(301)).toEqual([expect.stringMatching(/^Spike of 20 events/)]);
+  await server.send(...events(30));
+  expect(await news()).toEqual([]);
 });
 
 test("a muted group has no spike announced", async () => {

@@ -53,6 +53,40 @@ test("a new group's first burst is no spike, and does not hide the next", () => 
   expect(spikesIn(3 * hour, rateAt)).toEqual([2 * hour]);
 });
 
+/** An hourly error, and from the second day on these stretches: their minutes and their rates. */
+function afterADay(...stretches: [minutes: number, rate: number][]): number[] {
+  const rates = stretches.flatMap(([minutes, rate]) => Array<number>(minutes).fill(rate));
+  const spikes = spikesIn(day + 4 * hour, (at) => rates[at - day] ?? 1 / 60);
+  return spikes.map((at) => at - day);
+}
+
+test("a spike that grows to many times its size is a new one, within a minute", () => {
+  expect(afterADay([1, 30], [59, 3], [30, 100], [30, 2000])).toEqual([0, 60, 90]);
+});
+
+test("a large spike that has ebbed does not hide the next", () => {
+  expect(afterADay([1, 1000], [119, 3], [30, 100])).toEqual([0, 120]);
+});
+
+test.each<[string, ...[number, number][]]>([
+  ["1,000 in ten minutes", [10, 100]],
+  ["1,000 in a minute", [1, 1000]],
+  ["a rise over ten minutes", [2, 30], [2, 60], [3, 100], [3, 200]],
+  ["a spike that doubles", [30, 50], [30, 100]],
+  ["a spike with a long tail", [5, 200], [120, 6]],
+  ["a spike in waves", [1, 500], [9, 3], [1, 500], [9, 3], [1, 500]],
+])("%s is one spike", (_, ...stretches) => {
+  expect(afterADay(...stretches)).toEqual([0]);
+});
+
+test("a jump is one spike, wherever in a window it begins", () => {
+  for (let lead = 0; lead < 10; lead++) expect(afterADay([lead, 1], [10, 100])).toEqual([lead]);
+});
+
+test("a new group's long flood does not hide the next, once it has ended", () => {
+  expect(spikesIn(3 * hour, (at) => (at < 30 || at >= 100 ? 100 : 0.1))).toEqual([100]);
+});
+
 test("a rate that stays, and a burst that comes every hour, become usual", () => {
   expect(spikesIn(5 * day, (at) => (at < day ? 0.01 : 20 * officeHours(at)))).toHaveLength(1);
   const hourly = spikesIn(3 * day, (at) => (at % hour ? 0 : 40));

@@ -17,8 +17,13 @@ export interface Rate {
   current: { start: number; events: number; spikes: number };
   /** For each level of rate, highest first: how long it was kept up, and how many spikes had it. */
   history: [level: number, time: number, spikes: number][];
-  /** The latest spike: when it began, and when the rate was last near the threshold or above. */
-  spike?: { since: number; until: number };
+  /** The most events that a window has had, fading over an hour or so. */
+  peak?: number;
+  /**
+   * The latest spike: when it began, when the rate was last near the threshold or above, and the
+   * most events that a window had during its first.
+   */
+  spike?: { since: number; until: number; size?: number };
 }
 
 /** The spike that an event is in. */
@@ -46,6 +51,8 @@ const windowsForASpike = 9;
 const windowsToFade = 2016;
 /** After this many windows well below the threshold, a spike is over. */
 const windowsToEnd = 2;
+/** What is left of the peak after each window. */
+const peakKept = 0.8;
 
 /** `past` has periods in which a group's events were only counted: their lengths and events. */
 export function newRate(now: number, past: readonly [time: number, events: number][] = []): Rate {
@@ -72,18 +79,28 @@ export function addToRate(
   if (now - firstSeen < per) return undefined;
   const usual = usualEvents(rate, per, firstSeen);
   const events = eventsSince(rate, now - per);
-  const overWindow = events / Math.max(threshold.events, timesUsual * usual);
-  const isSudden =
-    eventsSince(rate, now - per / 5) >= Math.max(threshold.events, (2 * timesUsual * usual) / 5);
-  const isOver = overWindow >= 1 || isSudden;
-  if (rate.spike && now - rate.spike.until <= windowsToEnd * per) {
-    if (isOver || overWindow >= 1 / 2) rate.spike.until = now;
-  } else if (isOver) {
-    rate.spike = { since: now, until: now };
+  const latest = eventsSince(rate, now - per / 5);
+  const isFarAbove = (base: number) =>
+    events >= Math.max(threshold.events, timesUsual * base) ||
+    latest >= Math.max(threshold.events, (2 * timesUsual * base) / 5);
+  const isOver = isFarAbove(usual);
+
+  let spike = rate.spike && now - rate.spike.until <= windowsToEnd * per ? rate.spike : undefined;
+  // A spike is announced as it starts, so only its first window shows how large it is.
+  const size = spike && now - spike.since > per ? spike.size : undefined;
+  const hasGrown = !!size && isFarAbove(Math.max(atMostPeak(rate, size), threshold.events));
+  if (isOver && (!spike || hasGrown)) {
+    spike = rate.spike = { since: now, until: now };
     rate.current.spikes++;
   }
+  if (!spike) return undefined;
+  if (!size || !spike.size) {
+    spike.size = Math.max(spike.size ?? 0, events);
+    rate.peak = Math.max(rate.peak ?? 0, events);
+  }
+  if (isOver || events >= Math.max(threshold.events, timesUsual * usual) / 2) spike.until = now;
   if (!isOver) return undefined;
-  return { start: rate.spike!.since - per, describe: () => describe(events, usual, per) };
+  return { start: spike.since - per, describe: () => describe(events, usual, per) };
 }
 
 export function isSpiking(rate: Rate, { per }: SpikeThreshold, now: number): boolean {
@@ -100,20 +117,27 @@ function eventsSince({ recent }: Rate, time: number): number {
   return recent.reduce((sum, [start, events]) => (start >= time ? sum + events : sum), 0);
 }
 
+/** A rate that has not had the time to become usual hides others only for as long as it lasts. */
+function atMostPeak({ peak = Infinity }: Rate, events: number): number {
+  return Math.min(events, peak);
+}
+
 /** The usual rate, as events in a window. */
-function usualEvents({ history, current }: Rate, per: number, firstSeen: number): number {
-  const life = current.start - firstSeen;
+function usualEvents(rate: Rate, per: number, firstSeen: number): number {
+  const life = rate.current.start - firstSeen;
   let time = 0;
   let spikes = 0;
-  for (const entry of history) {
+  let whileYoung = 0;
+  for (const entry of rate.history) {
     time += entry[1];
     spikes += entry[2];
-    const windows = time / per + spikes * windowsForASpike;
-    if (windows >= windowsToBeUsual || time >= life * shareToBeUsual) {
-      return (2 ** (entry[0] / 4) * per) / hour;
+    const events = (2 ** (entry[0] / 4) * per) / hour;
+    if (time / per + spikes * windowsForASpike >= windowsToBeUsual) {
+      return Math.max(events, whileYoung);
     }
+    if (time >= life * shareToBeUsual) whileYoung ||= atMostPeak(rate, events);
   }
-  return 0;
+  return whileYoung;
 }
 
 function closeWindow(rate: Rate, per: number, now: number): void {
@@ -127,6 +151,8 @@ function closeWindow(rate: Rate, per: number, now: number): void {
     ])
     .filter(([, time]) => time > per / 100);
   if (events > 0) remember(rate, per, events, spikes);
+  const peak = Math.max((rate.peak ?? 0) * peakKept, events);
+  rate.peak = Number((peak * peakKept ** ((now - start) / per - 1)).toFixed(2));
   rate.current = { start: now, events: 0, spikes: 0 };
 }
 

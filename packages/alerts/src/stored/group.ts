@@ -61,7 +61,10 @@ export const headSchema = progressSchema.extend({
       recent: series,
       current: z.object({ start: z.number(), events: z.number(), spikes: z.number() }),
       history: z.array(z.tuple([z.number(), z.number(), z.number()])),
-      spike: z.object({ since: z.number(), until: z.number() }).optional(),
+      peak: z.number().optional(),
+      spike: z
+        .object({ since: z.number(), until: z.number(), size: z.number().optional() })
+        .optional(),
     })
     .optional(),
   /** The latest write of each of the last few servers that saved it. */
