@@ -67,12 +67,20 @@ test("a slow clock that cannot be checked keeps a group resolved for 30 days at 
 test("resolved in the next release, only a release that it has not seen reopens it", async () => {
   const seen = range(40).map((release) => met({ release }));
   const { server, heard, group } = await startWith("resolved-in-next-release", ...seen);
-  await server.send(...seen, dated(-day, { release: "old" }), met({ release: "old" }));
+  await server.send(...seen, dated(-day, { release: "old" }));
   expect(await heard()).toEqual([]);
-  expect(await group()).toMatchObject({ isResolvedInNextRelease: true, events: 82 });
+  expect(await group()).toMatchObject({ isResolvedInNextRelease: true, events: 81 });
   await server.send(met({ release: "new" }));
   expect(await heard()).toEqual([expect.stringContaining("back after it was resolved")]);
   expect(await group()).toMatchObject({ status: "open", isResolvedInNextRelease: false });
+});
+
+test.each([20, day])("a release first met %i seconds before Resolve still reopens", async (age) => {
+  const { start, server, group } = await startWith("resolved-in-next-release", met({ release: 1 }));
+  await server.send(dated(-age, { release: 2 }));
+  expect(await group()).toMatchObject({ status: "resolved" });
+  await start().send(met({ release: 2 }));
+  expect(await group()).toMatchObject({ status: "open" });
 });
 
 test("an event with no release reopens a group that waits for the next", async () => {

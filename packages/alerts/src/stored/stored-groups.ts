@@ -110,7 +110,8 @@ export class StoredGroups {
     const release = releaseOf(record) ? hashText(releaseOf(record)) : undefined;
     const isReleaseSeen = release !== undefined && group.seenReleases.has(release);
     reopen(group, time, isReleaseSeen, now);
-    if (release !== undefined && !isReleaseSeen) {
+    // The releases that cannot reopen a group are those that it had seen when it was resolved.
+    if (release !== undefined && !isReleaseSeen && !group.resolution?.isInNextRelease) {
       addRelease(group, release);
       releases.push(release);
     }
