@@ -82,3 +82,12 @@ test("each browser's wording of an aborted request is one fault, and a time-out 
   expect(await countGroups(aborted)).toBe(1);
   expect(await countGroups([...aborted, ...timedOut])).toBe(2);
 });
+
+test.each([
+  [2, { tags: { status: 401 } }, { tags: { status: 500 } }],
+  [2, { value: { statusCode: 401 } }, { value: { statusCode: 500 } }],
+  [1, { tags: { status: 500, durationMs: 401 } }, { tags: { status: "500", durationMs: 404 } }],
+  [1, { tags: { status: "paid", code: "SAVE10" } }, { tags: { status: 7, code: "SAVE20" } }],
+])("records with no error make %i with %j and %j", async (count, ...fields) => {
+  expect(await countGroups(fields.map((one) => ({ message: "GET /cart", ...one })))).toBe(count);
+});

@@ -3,7 +3,7 @@
 // WebKit leaves out tail calls, engines point at different lines, and minified positions move.
 import { errorOf, type LoggedError, type LogRecord } from "@daybook/core";
 import { digestOf, spell } from "../text.js";
-import { codesInFields, codesInMessage } from "./codes.js";
+import { codesInFields, codesInMessage, statusInRecord } from "./codes.js";
 import { releaseOf, scopeOf, type Scope } from "./facts.js";
 import { chainOf, type Fault, type Thrown } from "./fault.js";
 import { withoutHash } from "./hashed-names.js";
@@ -21,7 +21,7 @@ export interface Fingerprint {
   readonly site: string;
   /** The property that an engine's message names. Not every engine names one for the same slip. */
   readonly property?: string;
-  /** Events with one key are different faults if the codes in their errors' fields differ. */
+  /** Events with one key are different faults if the codes in their fields differ. */
   readonly code: string;
 }
 
@@ -74,7 +74,7 @@ export function shapeOf(record: LogRecord, fault: Fault, wording = currentWordin
   const [first, ...causes] = readings;
   if (!error || !first) {
     const key = digestOf([record.name, wording.template(record.message), spell(tags.digest, 100)]);
-    return withoutSite(key, [record.message], "");
+    return withoutSite(key, [record.message], statusInRecord(record));
   }
 
   const [top, caller] = first.frames;

@@ -36,6 +36,8 @@ const dateWords = [
 const hashes = [
   /(?<=\bassets\/)[\w.-]+-[\w-]{8}\.[a-z]+\b\.?/g,
   /(?<![\w.-])[\w.-]+[.-](?![A-Z]?[a-z_-]+\.)[\w-]{8}(?:\.[a-z]+)?\.(?:[cm]?js|css|json|map|wasm|svg|png|jpe?g|webp|avif|woff)\b\.?/g,
+  /(?<=\b(?:_nuxt|_astro|_app\/immutable\/\w+)\/)(?:[\w.-]+[.-])?[\w-]{8}\.[a-z]+\b\.?/g,
+  /(?<=\/)(?![A-Z]?[a-z_-]+(?:[A-Z][a-z]{2,})?\.)[\w-]{8}\.(?:m?js|css)\b\.?/g,
   /(?<![\w.-])(?:[\w.-]+[.-])?[a-f]{7,}\b[\w.-]*/g,
   /(?<=\b(?:[Bb]uild|[Cc]hunk|[Hh]ash|[Vv]ersion|[Dd]eployment)(?: [Ii][Dd])?[ :="']{1,3})(?:[\w-]+-)?(?=[\w-]{1,7}[A-Z])[\w-]{8}(?![\w-])\.?/g,
 ];

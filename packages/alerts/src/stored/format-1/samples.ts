@@ -36,7 +36,9 @@ export function printOfSample(
   const faults = waysOfMapping.map((originalOf) => faultOf(sample, originalOf));
   const proven = faults.find((fault) => shapeOf(record, fault, format1Wording).key === storedKey);
   const shape = shapeOf(record, proven ?? faults[0]!);
-  const isWhole = sample.errors.every(({ fields }) => parseFields(fields));
+  // With no error, the status may have been among the tags that the sample left out or cut.
+  const { errors } = sample;
+  const isWhole = errors[0] ? errors.every(({ fields }) => parseFields(fields)) : !!shape.code;
   return {
     key: keyOf(proven ? shape : { ...shape, key: storedKey }, scopeOf(record)),
     code: isWhole ? shape.code : undefined,
@@ -46,11 +48,13 @@ export function printOfSample(
 
 function recordOf({ logger, message, errors, tags, facts }: Sample): LogRecord {
   const { environment } = facts;
+  const texts = Object.fromEntries(tags);
   const record: Partial<LogRecord> = {
     name: logger,
     message,
     error: errorOf(errors),
-    tags: { ...Object.fromEntries(tags), environment },
+    value: parseFields(texts.value ?? ""),
+    tags: { ...texts, environment },
   };
   return record as LogRecord;
 }
