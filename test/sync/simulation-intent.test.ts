@@ -20,19 +20,19 @@ async function simulateOrTell(scenario, seed) {
 }
 
 it.each(names)("does what each write meant: %s", slow, async (name) => {
-  const happened = new Set();
-  for (const turn of range(0, 6)) {
-    const seed = turn * names.length + names.indexOf(name);
-    const { counts } = await simulateOrTell(scenarioOf(seed, builds), seed);
-    for (const [key, count] of Object.entries(counts)) if (count > 0) happened.add(key);
-  }
   // A simulation in which nothing happened would pass too.
   const { moves, restores, versions } = scenarios[name];
-  const expected = [
+  const missing = new Set([
     ...["marks", "undos", "reports"],
     ...[moves && "moves", restores && "merges", versions > 1 && "migrations"].filter(Boolean),
-  ];
-  expect([...happened]).toEqual(expect.arrayContaining(expected));
+  ]);
+  // Any change to the server's use of storage gives a seed another story, so some may need more.
+  for (let turn = 0; turn < 6 || (missing.size > 0 && turn < 30); turn++) {
+    const seed = turn * names.length + names.indexOf(name);
+    const { counts } = await simulateOrTell(scenarioOf(seed, builds), seed);
+    for (const [key, count] of Object.entries(counts)) if (count > 0) missing.delete(key);
+  }
+  expect([...missing]).toEqual([]);
 });
 
 it("makes conflicts of under 1% of edits that overlap no other", slow, async () => {
