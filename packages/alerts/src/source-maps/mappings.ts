@@ -2,12 +2,7 @@
 // they stay text, in short pieces. Each number in them is the difference from the one before, and
 // a piece can be decoded alone once the sums at its start are known.
 import { countWhile } from "@daybook/core";
-import {
-  decodedMappings,
-  encodedMappings,
-  traceSegment,
-  TraceMap,
-} from "@jridgewell/trace-mapping";
+import { decodedMappings, traceSegment, TraceMap } from "@jridgewell/trace-mapping";
 import type { SourceMapInput, SourceMapSegment } from "@jridgewell/trace-mapping";
 import { createPacer } from "../pacer.js";
 
@@ -20,7 +15,7 @@ export interface Target {
 }
 
 interface Piece {
-  readonly text: string;
+  readonly mappings: string | readonly SourceMapSegment[][];
   /** The position in the script that its first segment counts from. */
   readonly line: number;
   readonly column: number;
@@ -28,29 +23,39 @@ interface Piece {
 }
 
 const pieceLength = 2000;
+/** About how many times larger than their text decoded segments are. */
+const decodedGrowth = 12;
 /** A segment of zeros on a line of its own. Decoded, it shows the sums of all before it. */
 const probe = ";AAAAA";
 
 export class Mappings {
-  private constructor(private readonly pieces: readonly Piece[]) {}
+  private constructor(
+    private readonly pieces: readonly Piece[],
+    /** About the bytes that it takes. */
+    readonly size: number,
+  ) {}
 
   /** `isOrdered` says whether each line's segments go from left to right, as nearly all maps' do. */
-  static async index(given: string, isOrdered: boolean): Promise<Mappings> {
-    const mappings = isOrdered ? given : sorted(given);
+  static async index(mappings: string, isOrdered: boolean): Promise<Mappings> {
+    let next = { line: 0, column: 0, sums: { source: 0, line: 0, column: 0, name: 0 } };
+    if (!isOrdered) {
+      // Only a whole line can be sorted, which the decoder does.
+      const whole = { ...next, mappings: decodedMappings(open(mappings)) };
+      return new Mappings([whole], mappings.length * decodedGrowth);
+    }
     const pace = createPacer();
     const separator = /[,;]/g;
     const pieces: Piece[] = [];
-    let next = { line: 0, column: 0, sums: { source: 0, line: 0, column: 0, name: 0 } };
     for (let start = 0; start < mappings.length;) {
       separator.lastIndex = start + pieceLength;
       const end = separator.exec(mappings)?.index ?? mappings.length;
-      const piece = { ...next, text: mappings.slice(start, end) };
+      const piece = { ...next, mappings: mappings.slice(start, end) };
       pieces.push(piece);
       next = startAfter(piece, mappings[end] === ";");
       start = end + 1;
       await pace();
     }
-    return new Mappings(pieces);
+    return new Mappings(pieces, mappings.length);
   }
 
   /** Where the code at a position of the script came from. Both count from 0. */
@@ -60,7 +65,7 @@ export class Mappings {
     for (const piece of [this.pieces[index], this.pieces[index - 1]]) {
       if (!piece) break;
       const ownColumn = line === piece.line ? column - piece.column : column;
-      const segment = traceSegment(open(piece.text), line - piece.line, ownColumn);
+      const segment = traceSegment(open(piece.mappings), line - piece.line, ownColumn);
       if (segment) return segment.length === 1 ? undefined : addSums(piece.sums, segment);
     }
     return undefined;
@@ -73,17 +78,15 @@ export class Mappings {
   }
 }
 
-/** The decoder sorts each line. */
-function sorted(mappings: string): string {
-  return encodedMappings(open(decodedMappings(open(mappings))));
-}
-
-function open(mappings: string | readonly SourceMapSegment[][]): TraceMap {
+function open(mappings: Piece["mappings"]): TraceMap {
   return new TraceMap({ version: 3, sources: [], names: [], mappings } as SourceMapInput);
 }
 
-function startAfter(piece: Piece, endsLine: boolean): Omit<Piece, "text"> {
-  const lines = decodedMappings(open(piece.text + probe));
+function startAfter(
+  piece: Piece & { mappings: string },
+  endsLine: boolean,
+): Omit<Piece, "mappings"> {
+  const lines = decodedMappings(open(piece.mappings + probe));
   const sums = addSums(piece.sums, lines.at(-1)![0]!) as Required<Target>;
   const breaks = lines.length - 2;
   if (endsLine) return { line: piece.line + breaks + 1, column: 0, sums };

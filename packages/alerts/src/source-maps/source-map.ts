@@ -68,7 +68,7 @@ export class SourceMap {
         ignored: listOf(map.ignoreList ?? map.x_google_ignoreList),
       };
       sections.push(section);
-      size += map.mappings.length + sizeOf(section.contents) + sizeOf(section.names);
+      size += section.mappings.size + sizeOf(section.contents) + sizeOf(section.names);
     }
     return new SourceMap(sections, size);
   }
