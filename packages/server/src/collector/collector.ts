@@ -62,7 +62,7 @@ export class Collector {
   constructor(options: CollectorOptions, onRecord = () => {}) {
     const { storage, logger, sourceMaps, publicUrl } = options;
     const alerts = readAlertSettings(options.alerts);
-    this.#scrub = serverScrubber(options.scrub);
+    this.#scrub = serverScrubber(options.scrub, options.redact);
     const linkTo = publicUrl ? (id: string) => linkToGroup(publicUrl, id) : undefined;
     this.#logger = logger;
     this.#mapper = options.mapper ?? new StackMapper(sourceMaps, reportError);

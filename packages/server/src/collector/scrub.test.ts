@@ -28,6 +28,33 @@ test("a card that is a secret's value goes whole", () => {
   expect(message).toBe("passwd=[redacted] sent");
 });
 
+test("settings, folders and prose stay, and a private key's body goes", () => {
+  const tags = { credentials: "include", withCredentials: true, PWD: "/srv/app" };
+  const record = collected({ message: "Error: invalid_credentials: account locked" }, tags);
+  expect(serverScrubber()(record)).toEqual(record);
+  const message = "{ passwd: 'a' } -----BEGIN EC PRIVATE KEY-----\nMHcC\n-----END";
+  expect(serverScrubber()(collected({ message })).message).toBe(
+    "{ passwd: '[redacted]' } -----BEGIN EC PRIVATE KEY-----[redacted]-----END",
+  );
+});
+
+test("what a page leaves of a dump goes", () => {
+  const message = "{ token: 'a' }\nprivate_key: [redacted]\nMIIE\nvQ==\n-----END PRIVATE KEY-----";
+  expect(serverScrubber()(collected({ message })).message).toBe(
+    "{ token: '[redacted]' }\nprivate_key: [redacted]\n[redacted]-----END PRIVATE KEY-----",
+  );
+});
+
+test.each([
+  [undefined, "4242424242424242 passwd=a"],
+  [["cards"], "[redacted] passwd=a"],
+])("with redact: false and scrub: %j, a server keeps %j", async (scrub, expected) => {
+  const { send, server } = startCollecting({ redact: false, scrub });
+  await send([{ message: "4242424242424242 passwd=a", tags: { passwd: "a" } }]);
+  expect(await server.records.read()).toMatchObject([{ message: expected, tags: { passwd: "a" } }]);
+  expect(() => startCollecting({ redact: ["passwd"] })).toThrow("redact must be true or false");
+});
+
 test("a record with nothing to scrub is not copied", () => {
   const record = sampleRecord({ tags: { client: { session: "a" }, list: [{ a: 1 }] } });
   expect(serverScrubber(["emails"])(record)).toBe(record);

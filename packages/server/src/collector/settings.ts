@@ -20,6 +20,8 @@ export interface CollectorSettings {
   readonly alerts?: AlertSettings;
   /** What to replace in the text of every record that the server takes, beside card numbers. */
   readonly scrub?: ScrubSetting;
+  /** `false` takes what is hidden by default, card numbers too, as it was sent. */
+  readonly redact?: boolean;
 }
 
 export const collectorOptionNames: readonly (keyof CollectorSettings)[] = [
@@ -29,9 +31,13 @@ export const collectorOptionNames: readonly (keyof CollectorSettings)[] = [
   "records",
   "alerts",
   "scrub",
+  "redact",
 ];
 
-export function checkCollectorOptions({ sourceMaps, publicUrl }: CollectorSettings): void {
+export function checkCollectorOptions({ sourceMaps, publicUrl, redact }: CollectorSettings): void {
+  if (redact !== undefined && typeof redact !== "boolean") {
+    throw new TypeError("redact must be true or false.");
+  }
   if (sourceMaps !== undefined && typeof sourceMaps !== "function" && !isFolder(sourceMaps)) {
     throw new TypeError('sourceMaps must be a folder, such as "dist", or a function.');
   }

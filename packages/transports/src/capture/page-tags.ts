@@ -1,5 +1,6 @@
 // What a page adds to the records that it sends: who met them, and what led to an error.
 import { levels, sharedState, type LogRecord } from "@daybook/core";
+import { randomId } from "../records/record-id.js";
 import type { Scrubber } from "../scrub/scrubber.js";
 import { currentTrail } from "./breadcrumbs/trail.js";
 
@@ -25,8 +26,7 @@ export function withPageTags(record: LogRecord, scrubber: Scrubber): LogRecord {
 /** A random id that says nothing of the person, and is the same in each of their tabs and visits. */
 function visitorId(): string {
   return sharedState("daybook.visitor.1", () => {
-    const parts = crypto.getRandomValues(new Uint32Array(3));
-    const fresh = Array.from(parts, (part) => part.toString(36).padStart(7, "0")).join("");
+    const fresh = randomId();
     try {
       const id = localStorage.getItem(visitorKey) || fresh;
       localStorage.setItem(visitorKey, id);

@@ -1,6 +1,6 @@
 // Records in OTLP's JSON encoding, with attributes named by OpenTelemetry's semantic conventions.
 import { errorOf, type Json, type JsonObject, type LogRecord } from "@daybook/core";
-import type { OutgoingRecord } from "../records/outgoing.js";
+import type { OutgoingRecord } from "../records/outgoing-record.js";
 
 /** The lowest Daybook level of each severity, highest first. */
 const severities = [

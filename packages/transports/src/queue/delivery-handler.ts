@@ -36,6 +36,8 @@ export type Gate = (
   /** `record` is transformed and scrubbed. Nothing of `logged`, which is not, may be sent. */
   readonly handle: (record: LogRecord, logged: LogRecord) => void;
   readonly observe?: (record: LogRecord) => void;
+  /** Adds what must be in the outbox before its records count as stored. */
+  readonly releaseForSave?: () => void;
   /** Adds what a flush must not leave behind. */
   readonly releaseForFlush?: () => void;
   /** Adds whatever is held back, since there may be no later chance. */
@@ -58,7 +60,11 @@ export function createHandler(
   checkOptions(options);
   let queue: Queue | undefined;
   let isEcho = false;
-  const { scrubber, prepare } = createPreparation(options, (record) => toOutgoing(record, options));
+  const { scrubber, prepare } = createPreparation(
+    options,
+    (error) => sender.report(`the transform failed: ${String(error)}`, error),
+    (record) => toOutgoing(record, options),
+  );
   const gate = createGate((line) => getQueue().add(line), scrubber);
 
   function pass(logged: LogRecord, take: (record: LogRecord, logged: LogRecord) => void): void {
@@ -85,7 +91,10 @@ export function createHandler(
       isEcho = namesUrl(record, url);
       if (!wasEcho || !isEcho) pass(destination.addTags?.(record, scrubber) ?? record, gate.handle);
     },
-    save: () => getQueue().secure(),
+    save() {
+      gate.releaseForSave?.();
+      return getQueue().secure();
+    },
     async flush() {
       gate.releaseForFlush?.();
       await getQueue().flush();

@@ -15,13 +15,14 @@ export interface ScrubOptions {
 
 export interface Preparation {
   readonly scrubber: Scrubber;
-  /** Transforms and scrubs. It gives nothing for a record that the transform drops. */
+  /** Transforms and scrubs. It gives nothing for a record that the transform drops or fails on. */
   readonly prepare: (record: LogRecord) => LogRecord | undefined;
 }
 
 /** `hideSecrets` is what the handler does to its records later, if anything. */
 export function createPreparation(
   { scrub, transform, redact }: ScrubOptions,
+  report: (error: unknown) => void,
   hideSecrets?: (record: LogRecord) => LogRecord,
 ): Preparation {
   if (transform !== undefined && typeof transform !== "function") {
@@ -31,7 +32,7 @@ export function createPreparation(
   return {
     scrubber,
     prepare(logged) {
-      const record = transform ? applyTransform(logged, transform) : logged;
+      const record = transform ? applyTransform(logged, transform, report) : logged;
       const scrubbed = record && scrubRecord(record, scrubber);
       // A pattern may have replaced the name by which a secret is known.
       return scrubbed !== record && scrub && hideSecrets

@@ -1,8 +1,9 @@
+import { inspect } from "node:util";
 import { afterEach, expect, test, vi } from "vitest";
-import { hideSecrets } from "./secrets.js";
+import { toOutgoing } from "./outgoing.js";
 
 afterEach(() => void vi.unstubAllGlobals());
-const hide = (value) => hideSecrets({ timestamp: new Date(0), tags: {}, value }).value;
+const hide = (value) => toOutgoing({ timestamp: new Date(0), tags: {}, value }, {}).value;
 
 test("secret keys are hidden at any depth and in any case, and the original is untouched", () => {
   const headers = { AUTHORIZATION: "s", "Set-Cookie": ["s"], "x-api-key": "s", accept: "*" };
@@ -71,4 +72,57 @@ test.each([0, 1, 2])("JSON that is %i deep in other JSON loses just its secrets"
   const given = withSecrets((secret) => secret);
   const hidden = withSecrets(() => "[redacted]");
   expect(hide(nest(given, depth))).toBe(nest(hidden, depth));
+});
+
+test.each([
+  { credentials: "include", withCredentials: true, hasCredentials: false, passphrase: null },
+  { "access-control-allow-credentials": "true", PWD: "/srv/app", OLDPWD: "C:\\app" },
+  { rawHeaders: ["Access-Control-Allow-Credentials", "true"] },
+])("a setting or a folder is no secret: %j", (data) => {
+  const forms = [data, JSON.stringify(data), inspect(data)];
+  for (const form of forms) expect(hide(form)).toEqual(form);
+});
+
+test.each([
+  "Error: invalid_credentials: account locked",
+  "InvalidCredentials: the user is locked",
+  "Credentials: expired, sign in again",
+  "Access-Control-Allow-Credentials: true\r\nPWD=/srv/app",
+  "Unexpected token: '<'",
+  "A key starts with -----BEGIN PRIVATE KEY----- and a line break",
+])("%j stays", (text) => {
+  expect(hide(text)).toBe(text);
+});
+
+test.each([
+  { passwd: "s3cret", private_key: "s3cret", password: "s3cret", token: 53 },
+  { credentials: { user: "s3cret", pass: ["}", "s3cret"] } },
+  { credentials: "include s3cret", PWD: "s3cret", DB_PWD: "/s3cret", hasPassword: true },
+  { password: "it's s3cret", secret: `"it's" s3cret`, "x-token": '`"it\'s" s3cret' },
+])("%j is hidden, also as util.inspect writes it", (data) => {
+  expect(new Set(Object.values(hide(data)))).toEqual(new Set(["[redacted]"]));
+  for (const options of [{ breakLength: Infinity }, { compact: false }, { colors: true }]) {
+    const hidden = hide(`bad config ${inspect({ id: "kept", ...data }, options)}`);
+    expect(hidden).toContain("kept");
+    expect(hidden).not.toMatch(/s3cret|53/);
+  }
+});
+
+test("an inspected object loses just its secrets", () => {
+  expect(hide("{ passwd: 'a', user: 'b' }")).toBe("{ passwd: '[redacted]', user: 'b' }");
+});
+
+test.each(["credentials: s3cret", "X-Credentials: Basic s3cret", "Uid=sa;PWD=s3cret"])(
+  "%j is hidden",
+  (text) => expect(hide(text)).not.toContain("s3cret"),
+);
+
+test.each(["", "RSA ", "OPENSSH ", "ENCRYPTED "])("the body of a %sprivate key goes", (kind) => {
+  const body = `MIIEs3cret${"A".repeat(54)}\n`.repeat(3);
+  const key = `-----BEGIN ${kind}PRIVATE KEY-----\n${body}-----END ${kind}PRIVATE KEY-----`;
+  const forms = [key, `private_key: ${key}`, JSON.stringify([key]), inspect({ key })];
+  for (const form of [...forms, key.replaceAll("\n", " ")]) {
+    expect(hide(`${form}\nkept`)).toMatch(/^(?!.*s3cret).*kept$/s);
+    expect(hide(form.slice(0, 150))).not.toContain("s3cret");
+  }
 });

@@ -1,8 +1,8 @@
 import { redactedMarker, type LogRecord } from "@daybook/core";
-import { secretName } from "./secret-names.js";
+import { fieldTestFor, secretName } from "./secret-names.js";
 import { jsonHiderFor } from "./secrets-in-json.js";
 
-const secretKey = new RegExp(`${secretName}$`, "i");
+const isSecret = /* @__PURE__ */ fieldTestFor(secretName);
 
 /** A stack frame's line and column are no value, as in `/reset-password:10:5`. */
 const afterHeaderName = String.raw`:(?!\d+:\d)(?:[ \t]+"?)?`;
@@ -74,15 +74,16 @@ function trimOwnUrls(text: string, origin: string): string {
   });
 }
 
-/** A copy that is fit to leave the machine. */
-export function hideSecrets(record: LogRecord): LogRecord {
+/** A copy that is fit to leave the machine. `hideFirst` sees each text while it is whole. */
+export function hideSecrets(record: LogRecord, hideFirst?: (text: string) => string): LogRecord {
   const origin = globalThis.location?.origin;
   const text = JSON.stringify(record, function (this: unknown[], key, value: unknown) {
     // In a list of headers, such as Node's `rawHeaders`, a value follows its name.
     const label = Array.isArray(this) ? this[Number(key) - 1] : key;
-    if (typeof label === "string" && secretKey.test(label)) return redactedMarker;
+    if (typeof label === "string" && isSecret(label, value)) return redactedMarker;
     if (typeof value !== "string") return value;
-    return hideSecretsInText(origin ? trimOwnUrls(value, origin) : value);
+    const rest = hideFirst?.(value) ?? value;
+    return hideSecretsInText(origin ? trimOwnUrls(rest, origin) : rest);
   });
   return { ...(JSON.parse(text) as LogRecord), timestamp: record.timestamp };
 }

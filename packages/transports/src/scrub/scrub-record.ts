@@ -35,7 +35,7 @@ export function keepPeopleApart(scrubbed: Fields, original: Fields): void {
 }
 
 function scrubField(key: string, data: unknown, scrubber: Scrubber, depth: number): unknown {
-  if (scrubber.isSecretKey?.(key)) return redactedMarker;
+  if (scrubber.isSecret?.(key, data)) return redactedMarker;
   const scrubbed = scrubData(data, scrubber, depth);
   const isTraceId = scrubbed === redactedMarker && traceKey.test(key) && /^\d+$/.test(String(data));
   return isTraceId ? data : scrubbed;

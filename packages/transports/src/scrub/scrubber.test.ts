@@ -10,6 +10,7 @@ test.each([
   ...["4242424242424242", "4242 4242 4242 4242", "4242-4242-4242-4242", "4222222222222"],
   ...["5555555555554444", "2223003122003222", "3782 822463 10005", "3056 930902 5904"],
   ...["6011111111111117", "3566002020360505", "6205 5000 0000 0000 004", "6759649826438453"],
+  ...["+", "%20", ".", "  ", "\u2009", "\u202f", "–"].map((gap) => `4111${`${gap}1111`.repeat(3)}`),
 ])("the card %s is scrubbed wherever it stands", (card) => {
   const places = [
     "#",
@@ -20,15 +21,17 @@ test.each([
     '"a\\n#"',
     "# 12/29",
     "2024 #",
+    "note=my+card+#",
+    "\x1b[33m#\x1b[39m \x1b[1;31m#",
   ];
   for (const place of [...places, "# and #", "1.50 #,#"]) {
     expect(scrub(place.replaceAll("#", card))).toBe(place);
   }
 });
 
-test("a security code does not hide the card before it, nor a cut its start", () => {
+test("a security code does not hide the card before it", () => {
   expect(scrub("4242 4242 4242 4242 123")).toBe("# 123");
-  expect(scrub("declined: 4242 4242 4242 42…")).toBe("declined: #…");
+  expect(scrub("3782 822463 10005 1234 12")).toBe("# 1234 12");
 });
 
 test.each([
@@ -38,6 +41,10 @@ test.each([
   ["a UUID of digits", "42424242-4242-4242-4242-424242424242"],
   ["a trace", "00-4242424242424242abcdef0123456789-b4242424242424242-01"],
   ["a longer number", "42424242424242424242"],
+  ["what an ellipsis follows", "Loading orders for 2027-01-04… Waiting 3600000…"],
+  ["a phone number", "+4915163806289 tel:+4915163806289 ?to=%2B4915163806289"],
+  ["a barcode", "4010142866248"],
+  ["a list of fractions", "4242.4242 4242.4242"],
   ["a fraction", "0.4242424242424242"],
   ["an order", "402-4242424-242424 ORD4242424242424242"],
   ["a frame", "at pay (https://shop.test/main.js:42424242:42424242)"],
@@ -55,6 +62,8 @@ test.each([
   ["email='o'brien@example.com', <zoë@bücher.example>", "email='#', <#>"],
   ["/users/ada%2Bx%40example.com/cart", "/users/#/cart"],
   ["pay@https://a.test/a.js:1:2 pay@main.min.js:1:2 react@19.1.0 @acme/shop@1.0.0"],
+  ["shop@2.4.1-beta.rc web@2027.01.04.abcdef api@v1.2.final"],
+  ["ada@163.com", "#"],
 ])("emails in %s", (text, expected = text) => {
   expect(scrub(text, ["emails"])).toBe(expected);
   expect(scrub(text)).toBe(text);
@@ -73,14 +82,8 @@ test("matches that overlap are all gone", () => {
   expect(scrub("4242424242424242@example.com", ["emails"])).toBe("#");
 });
 
-test("the word that a logger's cut has split goes too", () => {
-  expect(scrub("to ada@exa…[cut from 70000 characters]", ["emails"])).toBe(
-    "to #…[cut from 70000 characters]",
-  );
-});
-
 // With time that grew as the square of the length, each would outlast the test's limit.
-test.each(["a", "4", "4242 ", "a.", "a@", "a@a.", "a'", "%40", "1.", "…[cut"])(
+test.each(["a", "4", "4242 ", "a.", "a@", "a@a.", "a'", "%40", "1."])(
   "a megabyte of %j is read through",
   (piece) => {
     const text = `@ ${piece.repeat(1e6 / piece.length)}! ada@example.com`;

@@ -1,5 +1,5 @@
 import { kindOf, redactedMarker } from "@daybook/core";
-import { findCards, findCutCards, isCardNumber } from "./cards.js";
+import { findCards, isCardNumber } from "./cards.js";
 import { findEmails } from "./emails.js";
 import { finderOf, type Finder } from "./finder.js";
 
@@ -11,24 +11,15 @@ export interface Scrubber {
   readonly text: (text: string) => string;
   readonly number: (number: number) => number | string;
   /** Whether all that stands under a key is hidden. */
-  readonly isSecretKey?: (key: string) => boolean;
+  readonly isSecret?: (key: string, value: unknown) => boolean;
 }
-
-const longestCutWord = 100;
-
-/** A logger cuts a very long text before any handler sees it, and may split a match there. */
-const findCutWord = /* @__PURE__ */ finderOf(/\S+/g, /…\[cut/, ({ index, 0: word }) => {
-  const length = word.indexOf("…[cut");
-  return [index + Math.max(length - longestCutWord, 0), index + length];
-});
 
 /** It throws for a rule that it does not know. */
 export function createScrubber(rules: readonly ScrubRule[] = [], withCards = true): Scrubber {
   if (kindOf(rules) !== "Array") throw new TypeError('`scrub` must be a list, such as ["emails"].');
   const hasCards = withCards || rules.includes("cards");
   const finders = rules.filter((rule) => rule !== "cards").map(finderFor);
-  if (finders.length > 0) finders.push(findCutWord);
-  if (hasCards) finders.push(findCards, findCutCards);
+  if (hasCards) finders.push(findCards);
   return {
     text: (text) => replaceSpans(text, finders),
     number: (number) =>

@@ -12,6 +12,7 @@ import {
 import type { Json, LogRecord } from "@daybook/core";
 import { pause } from "../http/retry-loop.js";
 import { toOutgoing } from "../records/outgoing.js";
+import { hideSecretsInDumps } from "../records/secrets-in-dumps.js";
 import { FloodGate } from "./flood-gate.js";
 import type { VerdictReader } from "./prepared-verdict.js";
 
@@ -23,6 +24,7 @@ export interface AlertGateOptions {
   readonly textLimit: number;
   /** Whether the handler's own groups have spikes. */
   readonly spike: boolean;
+  readonly hasOutbox: boolean;
   readonly redact?: boolean;
   readonly verdictOn: VerdictReader;
 }
@@ -51,6 +53,11 @@ export class AlertGate {
     if (!verdict.take(this.#onCount, this.options.destination, record)) return;
     this.#alert(record, verdict);
     this.observe(record);
+  };
+
+  /** Counts keep to their schedule, since a server saves after every batch. */
+  readonly releaseForSave = (): void => {
+    if (this.options.hasOutbox) this.#flood.release();
   };
 
   /** An app may flush after every error, so a group gives up only its next count. */
@@ -84,7 +91,7 @@ export class AlertGate {
     const trail = this.#trails.before(record);
     const frames = fault[0]?.frames ?? [];
     const format = () =>
-      formatAlert(toOutgoing(record, this.options), {
+      formatAlert(toOutgoing(record, this.options, hideSecretsInDumps), {
         ...this.#withoutSecrets({ frames, trail }),
         hasReturned,
         spike,
@@ -110,6 +117,6 @@ export class AlertGate {
   /** Hides in any plain data what would be hidden in a record. */
   #withoutSecrets<Data>(data: Data): Data {
     const carrier = { timestamp: new Date(), message: "", tags: {}, value: data as Json };
-    return toOutgoing(carrier as LogRecord, this.options).value as Data;
+    return toOutgoing(carrier as LogRecord, this.options, hideSecretsInDumps).value as Data;
   }
 }

@@ -15,8 +15,8 @@ const namedAfterFlood = 40;
 
 /**
  * Keeps a flood of different errors from filling the queue faster than it drains. Past a hundred
- * messages in a second, the rest wait for that second's end, when the likeliest to be real go on
- * and one message stands for the others.
+ * messages in a second, the rest wait for that second's end or for `release`, when the likeliest to
+ * be real go on and one message stands for the others.
  */
 export class FloodGate {
   #secondStart = 0;

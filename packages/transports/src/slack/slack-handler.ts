@@ -68,6 +68,7 @@ export function slackHandler(options: SlackHandlerOptions): DeliveryHandler {
     context: Math.max(context, 0),
     textLimit,
     spike,
+    hasOutbox: !!options.outbox,
     redact,
   };
   return deliveryHandler(

@@ -13,6 +13,7 @@ import {
   type HandlerOptions,
 } from "@daybook/core";
 import { isExiting, onExit } from "@daybook/core/node";
+import type { DeliveryHandler } from "../../queue/delivery-handler.js";
 import { createPreparation, type ScrubOptions } from "../../records/prepare.js";
 import { reportUnknownOptions } from "../../unknown-options.js";
 import type { SyslogChannel, SyslogSender } from "./channel.js";
@@ -68,7 +69,7 @@ const optionNames: readonly (keyof SyslogHandlerOptions)[] = [
 export function syslogHandler(options: SyslogHandlerOptions = {}): BuiltInHandler {
   reportUnknownOptions("syslogHandler", options, optionNames);
   const formatter = chooseFormatter(options) ?? defaultFormatter();
-  const { prepare } = createPreparation(options);
+  const { prepare } = createPreparation(options, (error) => reportError(error, handler));
   const { channel, address, maxSize } = chooseChannel(options);
   const queue = new MessageQueue({
     channel,
@@ -87,7 +88,7 @@ export function syslogHandler(options: SyslogHandlerOptions = {}): BuiltInHandle
   });
   let cancelExitHook: (() => void) | undefined;
 
-  const handler: BuiltInHandler = {
+  const handler: BuiltInHandler & Pick<DeliveryHandler, "save"> = {
     ...handlerBasics(options, formatter),
     handle(logged) {
       const record = prepare(logged);
@@ -98,6 +99,8 @@ export function syslogHandler(options: SyslogHandlerOptions = {}): BuiltInHandle
       cancelExitHook ??= onExit(() => queue.flushSync());
       if (isExiting()) queue.flushSync();
     },
+    // There is no outbox to wait for, and a collector must not stop for a daemon that is away.
+    save: () => Promise.resolve(),
     flush: () => queue.flush(),
     close: () =>
       queue.close().finally(() => {
