@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { describeWith } from "../support/requirements.mjs";
-import { shareInspector, startInspected } from "./setup.mjs";
+import { overflowOf, shareInspector, startInspected } from "./setup.mjs";
 
 /** `admin` may do everything; `one` and `two` may use their own dicts, and send records. */
 function authorize(request, { action, dict }) {
@@ -108,7 +108,18 @@ describeWith("chromium", "signing in", () => {
       [],
     );
 
-    await page.getByRole("button", { name: "Sign out" }).click();
+    await page.setViewportSize({ width: 390, height: 700 });
+    const signOut = page.getByRole("button", { name: "Sign out" });
+    const { x, width } = await signOut.boundingBox();
+    expect(x + width).toBeCloseTo(390 - 12);
+    expect(await page.locator(".status").isVisible()).toBe(true);
+    host.intercept = ({ method }, forward) =>
+      method === "POST" ? new Response(null, { status: 503 }) : forward();
+    await page.reload();
+    await texts(".status").toEqual(["The server answered 503."]);
+    expect(await overflowOf(page, "html, .top, .status")).toEqual([]);
+    host.intercept = (request, forward) => forward();
+    await signOut.click();
     expect(await page.textContent("body")).not.toContain("notes");
     await page.reload();
     await texts("label").toEqual(["Token"]);

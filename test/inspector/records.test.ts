@@ -105,7 +105,10 @@ describeWith("chromium", "records in the inspector", () => {
   });
 
   test("a search shows that it runs, is aborted by Cancel or a new filter, and waits out a 429", async () => {
-    const { host, page, messages, total } = await inspectRecords(samples, "#records&live=off");
+    const { host, page, messages, texts, total } = await inspectRecords(
+      samples,
+      "#records&live=off",
+    );
     await total("4 records");
     const aborted = [];
     page.on("requestfailed", (request) => aborted.push(request.postDataJSON().text));
@@ -134,6 +137,7 @@ describeWith("chromium", "records in the inspector", () => {
     await page.getByRole("button", { name: "Continue" }).click();
     await messages("saved");
     await total("1 record");
+    await texts(".records:focus .grow").toEqual(["saved"]);
     expect(held).toHaveLength(7);
   });
 
@@ -150,7 +154,7 @@ describeWith("chromium", "records in the inspector", () => {
       { time: 1, category: "fetch", message: "POST /pay 500", requestId: "r 1" },
     ];
     const { page, messages, texts, press } = await inspectRecords([
-      { message: "charging", tags: { requestId: "r 1" } },
+      { message: "charging", tags: { requestId: "r 1", status: 500 } },
       { message: "failed", level: "error", error, tags: { ...clicked, long, breadcrumbs } },
     ]);
     await page.getByRole("option", { name: "failed" }).click();
@@ -168,7 +172,14 @@ describeWith("chromium", "records in the inspector", () => {
       await messages("failed", "charging");
     }
     await page.getByRole("link", { name: "Records of POST /pay 500" }).click();
-    await messages("charging");
+    await messages("charging status=500$");
+    await page.getByRole("option", { name: "charging" }).click();
+    await texts(".record-details .links a").toEqual([
+      "This request's records",
+      "This page load's or process's records",
+      "Records around it",
+    ]);
+    await page.goBack();
     await page.goBack();
     await page.getByRole("button", { name: "Close the record" }).focus();
     await press("Escape");
@@ -195,6 +206,7 @@ describeWith("chromium", "records in the inspector", () => {
     await texts(".axis :visible").toContainEqual(expect.stringMatching(/^\d\d:\d\d$/));
     await page.getByRole("button", { name: "before this chart" }).click();
     await messages("stray");
+    await texts(".records:focus .grow").toEqual(["stray"]);
     expect(await overflowOf(page, "html, .filters, .chart, .records-view .totals")).toEqual([]);
 
     await page.getByRole("button", { name: "Show every time" }).click();

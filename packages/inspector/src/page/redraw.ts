@@ -19,3 +19,10 @@ export function redrawing<Data>(parent: HTMLElement, draw: (data: Data) => (Node
     (same ?? parent.closest<HTMLElement>("[tabindex]"))?.focus({ preventScroll: true });
   };
 }
+
+/** If `draw` hides or removes the control that has the focus, `fallback` takes the focus. */
+export function keepFocus(fallback: HTMLElement, draw: () => void): void {
+  const focused = document.activeElement;
+  draw();
+  if (focused && !focused.checkVisibility()) fallback.focus({ preventScroll: true });
+}

@@ -3,7 +3,7 @@ import { changeRoute } from "../address.js";
 import type { Connection } from "../connection.js";
 import { button, element, setText } from "../dom.js";
 import { link } from "../events/links.js";
-import { redrawing } from "../redraw.js";
+import { keepFocus, redrawing } from "../redraw.js";
 import { isInScope, scopeIn, type Route } from "../route.js";
 import {
   createChoice,
@@ -185,7 +185,7 @@ export class GroupList {
       inAll > 0 ? "No group matches." : "An error appears here once a client sends one.",
     );
     this.#empty.hidden = this.#rows.length > 0 || isRunning;
-    this.#cancel.hidden = !isRunning;
+    keepFocus(this.list.element, () => (this.#cancel.hidden = !isRunning));
     this.element.setAttribute("aria-busy", String(isRunning));
   }
 }

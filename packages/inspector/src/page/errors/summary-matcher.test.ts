@@ -22,6 +22,9 @@ test.each([
   ["page=2", true],
   ['release=2.4.1 tags.user="Zoë Adams" -environment=production', true],
   ["release=2.4", false],
+  ["payment -status=500", false],
+  ['payment -"tags.my key"=1', false],
+  ['payment -"page=3" -tags.user=Bo', true],
 ])("a search of groups for %s gives %s", (text, expected) => {
   expect(summaryMatcher(text)(group)).toBe(expected);
 });

@@ -2,12 +2,18 @@
 import type { GroupSummary } from "@daybook/alerts/server";
 import { foldCase } from "../text.js";
 
+/** A `key=value` whose key is none of those that a summary has. */
+const otherTag = /^(?!(tags\.)?(app|environment|name|release|user)=)([^="]+|"[^"]*")=./;
+
 /** Whether a summary holds every word and "phrase", and none of those that follow a `-`. */
 export function summaryMatcher(text: string): (group: GroupSummary) => boolean {
   const terms = [...text.matchAll(/(-?)((?:"[^"]*"?|[^\s"])+)/g)].map(([, minus, term]) => ({
     isWanted: !minus,
     text: foldCase(term!.replace(/^tags\./, "").replaceAll('"', "")),
+    isOtherTag: otherTag.test(term!),
   }));
+  // Only a group's events can show that it lacks such a tag.
+  if (terms.some(({ isWanted, isOtherTag }) => !isWanted && isOtherTag)) return () => false;
   return (group) => {
     const { title, message, place, logger, app, environment, releaseNames, users } = group;
     const all = foldCase(

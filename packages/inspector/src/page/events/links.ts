@@ -18,9 +18,11 @@ export function requestRoute(id: Json): Route {
 export function eventLinks(event: { visitor?: Tag; user?: Tag; requestId?: Json }): HTMLElement[] {
   const { visitor, user, requestId } = event;
   const byTag = (text: string, tag: Tag) => link(text, { isRecords: true, q: tagTerm(...tag) });
+  const isSession = visitor?.[0] === "client.session";
   return [
-    visitor && byTag("This visitor's records", visitor),
-    user && user[0] !== visitor?.[0] && byTag("This user's records", user),
+    visitor && !isSession && visitor[0] !== user?.[0] && byTag("This visitor's records", visitor),
+    user && byTag("This user's records", user),
     requestId !== undefined && link("This request's records", requestRoute(requestId)),
+    isSession && byTag("This page load's or process's records", visitor),
   ].filter((made) => !!made);
 }

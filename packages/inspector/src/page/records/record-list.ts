@@ -2,6 +2,7 @@ import { scopeOf } from "@daybook/alerts/server";
 import { errorOf, type LogRecord } from "@daybook/core";
 import { element, fill } from "../dom.js";
 import { scopeBadge } from "../events/parts.js";
+import { asksForTag } from "../search/terms.js";
 import { oneLine, spellTime } from "../text.js";
 import { VirtualList } from "../virtual-list.js";
 import { flatten, levelBadge, spellField } from "./fields.js";
@@ -22,6 +23,8 @@ interface Actions {
 export class RecordList {
   readonly list: VirtualList;
   #rows: readonly Row[] = [];
+  /** The text of the search's filter. */
+  #filter = "";
   /** The side that is at the top. */
   #top: Side = "newer";
   /** The record that the search started at. It stays in the middle as the pages around it arrive. */
@@ -35,7 +38,7 @@ export class RecordList {
         label: "Records",
         role: "listbox",
         className: "records",
-        draw: (row, index) => drawRecordRow(row, this.#rows[index]!.record),
+        draw: (row, index) => drawRecordRow(row, this.#rows[index]!.record, this.#filter),
         choose: (index, by) => choose(this.#rows[index]!, by),
         onUserScroll: () => {
           this.#sought = undefined;
@@ -47,8 +50,9 @@ export class RecordList {
   }
 
   /** Empties it for a new search, which may start at a record. */
-  reset(top: Side, key: number | undefined): void {
+  reset(top: Side, key: number | undefined, filter = ""): void {
     this.#top = top;
+    this.#filter = filter;
     this.#rows = [];
     this.#sought = this.#cursor = key;
     this.list.count = 0;
@@ -88,11 +92,11 @@ export class RecordList {
   }
 }
 
-function drawRecordRow(row: HTMLElement, record: LogRecord): void {
+function drawRecordRow(row: HTMLElement, record: LogRecord, filter: string): void {
   const { timestamp, name, message, tags } = record;
   const error = errorOf(record);
   const fields = flatten(tags)
-    .filter(([key]) => !commonTags.test(key))
+    .filter(([key, value]) => !commonTags.test(key) && !asksForTag(filter, key, value))
     .slice(0, 12)
     .map(([key, value]) => ` ${key}=${spellField(value)}`);
   const reason = error && error.message !== message ? ` ${error.type}: ${error.message}` : "";

@@ -2,6 +2,7 @@ import type { RecordsInfo } from "../../record-messages.js";
 import { changeRoute } from "../address.js";
 import { untilVisible, type Connection } from "../connection.js";
 import { element } from "../dom.js";
+import { keepFocus } from "../redraw.js";
 import { linkTo, type Route } from "../route.js";
 import { typingPause } from "../search/controls.js";
 import { keyHints, moveByKey } from "../search/keys.js";
@@ -138,7 +139,7 @@ export class RecordsView {
     clearTimeout(this.#starting);
     this.#search?.stop();
     this.#search = undefined;
-    this.#records.reset(this.#top, this.#route.record);
+    this.#records.reset(this.#top, this.#route.record, this.#route.q);
   }
 
   /** The search under way is aborted at once, and the next starts after a pause. */
@@ -169,7 +170,7 @@ export class RecordsView {
     this.#filters.show(this.#route, this.#info?.scopes ?? []);
     if (search) {
       this.#records.show(search.window.rows, this.#route.record, follows);
-      this.#chart.show(search.tally, search.span);
+      keepFocus(this.#records.list.element, () => this.#chart.show(search.tally, search.span));
     }
     this.#drawStatus();
   }
@@ -178,7 +179,8 @@ export class RecordsView {
     const search = this.#search;
     search?.fetchMore();
     const isAtTop = !search?.window.hasMore[this.#top] && this.#records.distanceTo(this.#top) === 0;
-    this.#status.show({ search, info: this.#info, route: this.#route, isAtTop });
+    const status = { search, info: this.#info, route: this.#route, isAtTop };
+    keepFocus(this.#records.list.element, () => this.#status.show(status));
     this.element.setAttribute("aria-busy", String(search?.isRunning ?? true));
   }
 

@@ -12,6 +12,15 @@ export function tagTerm(key: string, value: Json): string {
   return termFor(`tags.${key}`, value);
 }
 
-export function withTerm(text: string | undefined, term: string): string {
-  return ` ${text} `.includes(` ${term} `) ? text! : `${text ?? ""} ${term}`.trim();
+export function withTerm(text = "", term: string): string {
+  return hasTerm(text, term) ? text : `${text} ${term}`.trim();
+}
+
+/** Whether the filter asks for this very tag, so that all its results have it. */
+export function asksForTag(text: string, key: string, value: Json): boolean {
+  return hasTerm(text, tagTerm(key, value)) || hasTerm(text, termFor(key, value));
+}
+
+function hasTerm(text: string, term: string): boolean {
+  return ` ${text} `.includes(` ${term} `);
 }
