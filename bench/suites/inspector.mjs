@@ -111,7 +111,7 @@ async function scrollTree(page) {
 }
 
 async function filterRecords(page) {
-  await page.locator(".query input").pressSequentially("moved column=3", { delay: 50 });
+  await page.getByLabel("Filter records").pressSequentially("moved column=3", { delay: 50 });
   await shown(page, '[aria-busy=false] .total:has-text("14,286 records")');
 }
 
