@@ -5,8 +5,12 @@ export const sharingChecks: Checks = {
     const [log, other] = [open(), open()];
     const reads: Promise<unknown>[] = [];
     let seenEnd: number | undefined;
+    let latestAnswered = 0;
     const look = async () => {
-      seenEnd = (await log.read(0, 0)).end;
+      const number = reads.length;
+      const { end } = await log.read(0, 0);
+      // Reads may end out of order, as when one waits for a sync and a later one finds no log.
+      if (number >= latestAnswered) [latestAnswered, seenEnd] = [number, end];
     };
     const stop = log.watch(() => reads.push(look()));
     await add(other, "a");
