@@ -18,6 +18,13 @@ export class FileHash {
   }
 }
 
+/** The id of bytes that are all at hand. */
+export function idOf(bytes: Uint8Array): string {
+  const hash = new FileHash();
+  hash.update(bytes);
+  return hash.finish();
+}
+
 /** Stands for any text in a store's key. */
 export function keyHash(text: string, digits: number): string {
   // As JSON, since UTF-8 would make all lone surrogates alike.

@@ -2,5 +2,5 @@
 export { Catalog, ownerTag, type CopyRecord } from "./catalog/catalog.js";
 export { byCopy, endOf, furthestChain, type Part } from "./catalog/parts.js";
 export * from "./catalog/sweep.js";
-export { FileHash, keyHash, randomToken } from "./hash.js";
+export { FileHash, idOf, keyHash, randomToken } from "./hash.js";
 export { checkStore, isFull, type Bytes, type FileStore } from "./store.js";

@@ -22,7 +22,7 @@ export interface InspectorHost {
   /** The names of every log in the server's storage. */
   readonly listLogs: () => Promise<readonly string[]>;
   /** The latest collected records, or those after an earlier page's cursor. */
-  readonly recentRecords: (after: number) => FeedPage | Promise<FeedPage>;
+  readonly recentRecords: (after: number) => Promise<FeedPage>;
   readonly listGroups: () => Promise<GroupSummary[]>;
   /** A group of errors, if there is one of that id. Its status is set first, if one is given. */
   readonly describeGroup: (id: string, status?: StatusChange) => Promise<GroupDetails | undefined>;

@@ -31,8 +31,5 @@ export interface Reports {
   readonly warn: (message: string) => void;
 }
 
-/**
- * Milliseconds for which records wait for their maps. A client waits 5 seconds for its reply, and
- * the server's handlers may take one of them.
- */
+/** Milliseconds for which records wait for their maps. A client waits 5 seconds for its reply. */
 export const mapPatience = 3000;

@@ -107,7 +107,8 @@ export class StoredGroups {
     const spike = this.#addToRate(group, time, now);
     addEvent(group, record, now);
 
-    const release = releaseOf(record) ? hashText(releaseOf(record)) : undefined;
+    const releaseName = releaseOf(record);
+    const release = releaseName ? hashText(releaseName) : undefined;
     const isReleaseSeen = release !== undefined && group.seenReleases.has(release);
     reopen(group, time, isReleaseSeen, now);
     // The releases that cannot reopen a group are those that it had seen when it was resolved.

@@ -1,6 +1,6 @@
 import type { Build, MapReference, UploadedScript } from "@daybook/alerts/server";
 import { inTime, storageDeadline } from "@daybook/core";
-import { FileHash, keyHash, randomToken, type Bytes, type FileStore } from "@daybook/files/server";
+import { idOf, keyHash, randomToken, type Bytes, type FileStore } from "@daybook/files/server";
 
 /** A script, and when it was uploaded. Of two with one path, the later counts. */
 export interface ListedScript extends UploadedScript {
@@ -36,12 +36,6 @@ export const appKey = (app: string) => `${keyHash(app, 20)}.`;
 export const buildKey = ({ app, release }: Build) => appKey(app) + keyHash(release, 20);
 
 export const isWhole = ({ keys, size }: MapCopy) => keys.length === Math.ceil(size / partSize);
-
-export function idOf(bytes: Uint8Array): string {
-  const hash = new FileHash();
-  hash.update(bytes);
-  return hash.finish();
-}
 
 /**
  * The uploaded maps in a file store, beside the dicts' files.

@@ -1,6 +1,6 @@
 import { checkMapSize, checkSourceMap, isPlainName } from "@daybook/alerts/server";
 import type { MapReference } from "@daybook/alerts/server";
-import { FileHash } from "@daybook/files/server";
+import { idOf } from "@daybook/files/server";
 import { startProgress } from "../../terminal/progress.js";
 import type { BuiltScript } from "./build-folder.js";
 
@@ -41,7 +41,5 @@ async function identify(text: string): Promise<MapReference> {
   const bytes = Buffer.from(text);
   checkMapSize(bytes.length);
   await checkSourceMap(text);
-  const hash = new FileHash();
-  hash.update(bytes);
-  return { id: hash.finish(), size: bytes.length };
+  return { id: idOf(bytes), size: bytes.length };
 }
